@@ -1,0 +1,38 @@
+import js from "@eslint/js";
+import { configs as lit } from "eslint-plugin-lit";
+import { defineConfig } from "eslint/config";
+import globals from "globals";
+import typescript from "typescript-eslint";
+
+/** A folder of `src` may import itself, `common`, and the folders named here. */
+const layer = (folder, ...allowed) => ({
+  files: [`src/${folder}/**`],
+  rules: {
+    "no-restricted-imports": [
+      "error",
+      {
+        patterns: [
+          ...["embed", "frame", "login", "server", "cli"]
+            .filter((other) => other !== folder && !allowed.includes(other))
+            .map((other) => ({
+              regex: `\\.\\./${other}/(?!.*\\?bundle$)`,
+              message: "Move shared code to src/common.",
+            })),
+          ...(folder === "cli" ? [] : [{ regex: "^node:", message: "Only src/cli may import from Node." }]),
+        ],
+      },
+    ],
+  },
+});
+
+export default defineConfig(
+  { ignores: ["dist"] },
+  js.configs.recommended,
+  { files: ["**/*.ts"], extends: [typescript.configs.recommended] },
+  { files: ["**/*.ts"], rules: { "@typescript-eslint/explicit-module-boundary-types": "error" } },
+  { files: ["src/frame/**", "demo/site/browser/**"], extends: [lit["flat/recommended"]] },
+  { files: ["**/*.js"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+  { files: ["test/components/**"], languageOptions: { globals: globals.mocha } },
+  ...["common", "embed", "frame", "login", "server"].map((folder) => layer(folder)),
+  layer("cli", "server"),
+);

@@ -1,0 +1,44 @@
+// Finds the programs that the tests drive.
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+
+const folders = [...(process.env.PATH ?? "").split(delimiter), "/usr/sbin", "/opt/homebrew/bin", "/opt/google/chrome"];
+const windowsFolders = [process.env.PROGRAMFILES, process.env["PROGRAMFILES(X86)"], process.env.LOCALAPPDATA];
+
+function find(variable, names, places = []) {
+  const chosen = process.env[variable];
+  if (chosen && !existsSync(chosen)) throw new Error(`${variable} is ${chosen}, which does not exist.`);
+  return (
+    chosen || [...names.flatMap((name) => folders.map((folder) => join(folder, name))), ...places].find(existsSync)
+  );
+}
+
+const onWindows = (path) => windowsFolders.filter(Boolean).map((folder) => join(folder, path));
+
+export async function findChrome() {
+  const { chromium } = await import("playwright-core");
+  return find(
+    "CHROME_PATH",
+    ["chromium", "google-chrome", "google-chrome-stable", "chromium-browser"],
+    [
+      "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+      "/Applications/Chromium.app/Contents/MacOS/Chromium",
+      ...onWindows("Google/Chrome/Application/chrome.exe"),
+      chromium.executablePath(),
+    ],
+  );
+}
+
+export const findFirefox = () =>
+  find(
+    "FIREFOX_PATH",
+    ["firefox-esr", "firefox"],
+    ["/Applications/Firefox.app/Contents/MacOS/firefox", ...onWindows("Mozilla Firefox/firefox.exe")],
+  );
+
+export const findNginx = () => find("NGINX_PATH", ["nginx"]);
+
+export const isRoot = process.getuid?.() === 0;
+
+/** Chromium will not start as root with its sandbox on. */
+export const CHROME_FLAGS = ["--disable-background-networking", ...(isRoot ? ["--no-sandbox"] : [])];

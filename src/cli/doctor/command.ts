@@ -1,0 +1,86 @@
+import { DEFAULT_BASE_PATH } from "../../common/routes.js";
+import { configSchema } from "../../server/config/schema.js";
+import { originProblem, urlProblem } from "../../server/config/urls.js";
+import { EXIT, InputError, parseArguments, required, type Command } from "../command.js";
+import { checkAccounts } from "./accounts.js";
+import { checkConfig } from "./config.js";
+import { Examination, type Deployment } from "./examination.js";
+import { checkButton, checkLoginPage } from "./pages.js";
+import { formatReport, tidyFindings } from "./report.js";
+import { checkAssertion, checkCors, checkMetadata } from "./site-endpoints.js";
+import { checkWellKnown } from "./well-known.js";
+
+const DEFAULT_TIMEOUT = "10";
+
+async function examine(deployment: Deployment): Promise<Examination> {
+  const exam = new Examination(deployment);
+  const endpoints = await checkConfig(exam);
+  await checkWellKnown(exam, endpoints);
+  const accounts = endpoints.accounts_endpoint ? await checkAccounts(exam, endpoints.accounts_endpoint) : [];
+  if (endpoints.id_assertion_endpoint) await checkAssertion(exam, endpoints.id_assertion_endpoint, accounts[0]?.id);
+  if (endpoints.disconnect_endpoint) await checkCors(exam, "disconnect", endpoints.disconnect_endpoint);
+  if (endpoints.client_metadata_endpoint) await checkMetadata(exam, endpoints.client_metadata_endpoint);
+  if (endpoints.login_url) await checkLoginPage(exam, endpoints.login_url);
+  await checkButton(exam, accounts);
+  return exam;
+}
+
+function urlArgument(value: string | undefined, name: string, problemOf: (text: string) => string | undefined): URL {
+  const problem = problemOf(required(value, name));
+  if (problem) throw new InputError(`${name} ${problem}`);
+  return new URL(value!);
+}
+
+function readArguments(args: string[]): Deployment & { json: boolean } {
+  const { values, positionals } = parseArguments({
+    args,
+    allowPositionals: true,
+    options: {
+      "client-id": { type: "string" },
+      origin: { type: "string" },
+      cookie: { type: "string" },
+      "base-path": { type: "string" },
+      timeout: { type: "string", default: DEFAULT_TIMEOUT },
+      json: { type: "boolean", default: false },
+    },
+  });
+  // Not quoted back: a stray argument is often half of a cookie.
+  if (positionals.length > 1) throw new InputError("Give one CONFIG_URL, and put a cookie in quotes.");
+  const cookie = (values.cookie ?? process.env.FEDCM_COOKIE)?.trim().replace(/^cookie:\s*/i, "");
+  if (cookie && /[^ -~]/.test(cookie)) throw new InputError("The cookie must be one line of ASCII.");
+  const timeoutMs = Math.ceil(Number(values.timeout) * 1000);
+  if (!(timeoutMs > 0 && timeoutMs <= 600_000))
+    throw new InputError("--timeout must be a number of seconds, up to 600.");
+  const basePath = configSchema.shape.basePath.safeParse(values["base-path"]);
+  if (!basePath.success) throw new InputError(`--base-path ${basePath.error.issues[0]!.message}`);
+  return {
+    configURL: urlArgument(positionals[0], "CONFIG_URL", urlProblem),
+    clientId: required(values["client-id"], "--client-id"),
+    origin: urlArgument(values.origin, "--origin", originProblem).origin,
+    basePath: basePath.data,
+    cookie,
+    timeoutMs,
+    json: values.json,
+  };
+}
+
+export const doctorCommand: Command = {
+  summary: "Check a deployment, and say how to mend each fault",
+  usage: `Usage: fedcm-button doctor CONFIG_URL --client-id ID --origin SITE [options]
+
+  --client-id ID     The site's client id
+  --origin SITE      The site's origin
+  --cookie COOKIE    A signed-in Cookie header, to check the accounts too. It is never printed.
+                     FEDCM_COOKIE does the same and stays out of the process list.
+  --base-path PATH   Where the button is served. Default ${DEFAULT_BASE_PATH}
+  --timeout SECONDS  For each request. Default ${DEFAULT_TIMEOUT}
+  --json             Print {ok, findings: [{check, status, message, mend}]}`,
+
+  async run(args) {
+    const { json, ...deployment } = readArguments(args);
+    const findings = tidyFindings((await examine(deployment)).findings, deployment.cookie);
+    const ok = findings.every(({ status }) => status !== "fail");
+    console.log(json ? JSON.stringify({ ok, findings }, null, 2) : formatReport(findings));
+    return ok ? EXIT.ok : EXIT.failed;
+  },
+};

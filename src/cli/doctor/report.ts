@@ -1,0 +1,47 @@
+import type { Finding } from "./examination.js";
+
+const SECRET_LENGTH = 6;
+
+/** A provider may echo the cookie, whole, cut or encoded. Any run of it long enough to matter is hidden. */
+function hideCookie(text: string, cookie: string): string {
+  const secrets = cookie
+    .split(";")
+    .map((pair) => pair.slice(pair.indexOf("=") + 1).trim())
+    .flatMap((value) => [value, encodeURIComponent(value)]);
+  const hidden = new Set<number>();
+  for (let start = 0; start + SECRET_LENGTH <= text.length; start++) {
+    const run = text.slice(start, start + SECRET_LENGTH);
+    if (!secrets.some((secret) => secret.includes(run))) continue;
+    for (let offset = 0; offset < SECRET_LENGTH; offset++) hidden.add(start + offset);
+  }
+  const masked = text.replace(/./gs, (character, index: number) => (hidden.has(index) ? "*" : character));
+  return cookie
+    .split(/;\s*/)
+    .filter(Boolean)
+    .reduce((rest, pair) => rest.replaceAll(pair, "*"), masked);
+}
+
+/** One line for each check that passed, one for each distinct fault, and no cookie in any. */
+export function tidyFindings(findings: Finding[], cookie: string | undefined): Finding[] {
+  const notPassed = new Set(findings.filter(({ status }) => status !== "ok").map(({ check }) => check));
+  const kept = findings.filter(({ check, status }) => status !== "ok" || !notPassed.has(check));
+  const distinct = [...new Map(kept.map((finding) => [finding.check + finding.message, finding])).values()];
+  if (!cookie) return distinct;
+  return distinct.map((finding) => ({
+    ...finding,
+    message: hideCookie(finding.message, cookie),
+    mend: finding.mend && hideCookie(finding.mend, cookie),
+  }));
+}
+
+export function formatReport(findings: Finding[]): string {
+  const lines = findings
+    .filter(({ status }) => status !== "ok")
+    .map(
+      ({ status, check, message, mend }) =>
+        `${status.toUpperCase()}  ${check}: ${message}${mend ? `\n      ${mend}` : ""}`,
+    );
+  const count = (wanted: Finding["status"]): number => findings.filter(({ status }) => status === wanted).length;
+  const summary = `Checks: ${count("ok")} ok, ${count("fail")} failed, ${count("warn")} warned, ${count("skip")} skipped.`;
+  return [...lines, summary].join("\n");
+}

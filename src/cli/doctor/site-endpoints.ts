@@ -1,0 +1,76 @@
+// The endpoints that act for a site. No request here is one that a sound provider answers with a token.
+import { REQUIRE_DEST } from "./accounts.js";
+import { AS_FEDCM, ask, checkJson, checkJsonType, checkNoRedirect, type Answer } from "./ask.js";
+import { shown, type Examination } from "./examination.js";
+
+const NO_ACCOUNT = "fedcm-button-doctor";
+const STRANGER = "https://unregistered.invalid";
+
+const grantsToken = (answer: Answer | undefined): boolean =>
+  !!answer?.ok && !!(answer.json?.token ?? answer.json?.continue_on);
+
+function post(
+  exam: Examination,
+  subject: string,
+  url: URL,
+  headers: object,
+  account: string,
+): Promise<Answer | undefined> {
+  const { clientId, origin } = exam.deployment;
+  const field = subject === "assertion" ? "account_id" : "account_hint";
+  const body = new URLSearchParams({ client_id: clientId, [field]: account });
+  return ask(exam, subject, url, { method: "POST", headers: { Origin: origin, ...headers }, body });
+}
+
+/** Even a refusal needs CORS and JSON, or the site never hears why. */
+export async function checkCors(exam: Examination, subject: "assertion" | "disconnect", url: URL): Promise<boolean> {
+  const { origin, clientId } = exam.deployment;
+  const answer = await post(exam, subject, url, AS_FEDCM, NO_ACCOUNT);
+  if (!answer || !checkNoRedirect(exam, subject, url, answer)) return false;
+  const broken = [404, 405].includes(answer.status) || answer.status >= 500;
+  const fault = broken && `${url} answers a POST with ${answer.status}.`;
+  if (!exam.check(`${subject}.status`, fault, "Accept a form POST there, and refuse one with no session with a 401."))
+    return false;
+  checkJsonType(exam, subject, answer);
+
+  const allowed = answer.headers.get("access-control-allow-origin");
+  const credentials = answer.headers.get("access-control-allow-credentials");
+  exam.check(
+    `${subject}.cors`,
+    (allowed !== origin || credentials !== "true") &&
+      `CORS allows the origin ${shown(allowed)}, credentials ${shown(credentials)}.`,
+    `Register ${origin} for "${clientId}". Send Access-Control-Allow-Origin: ${origin} and Access-Control-Allow-Credentials: true, on errors too.`,
+  );
+  return true;
+}
+
+export async function checkAssertion(exam: Examination, url: URL, accountId: string | undefined): Promise<void> {
+  if (!(await checkCors(exam, "assertion", url))) return;
+  const { cookie } = exam.deployment;
+  const session = cookie ? { Cookie: cookie } : {};
+  const account = accountId ?? NO_ACCOUNT;
+  const probes = [
+    ["sec-fetch-dest", {}, account, "without Sec-Fetch-Dest", REQUIRE_DEST],
+    [
+      "origin",
+      { ...AS_FEDCM, Origin: STRANGER },
+      account,
+      `to ${STRANGER}`,
+      "Check that Origin is registered for client_id.",
+    ],
+    ["account", AS_FEDCM, NO_ACCOUNT, "for a made-up account", "Check that account_id belongs to the session."],
+  ] as const;
+
+  for (const [name, headers, id, how, mend] of probes) {
+    const granted = grantsToken(await post(exam, "assertion", url, { ...headers, ...session }, id));
+    if (granted || accountId) exam.check(`assertion.${name}`, granted && `${url} issues a token ${how}.`, mend);
+    else exam.skip(`assertion.${name}`, `Give a cookie to prove that no token is issued ${how}.`);
+  }
+}
+
+export async function checkMetadata(exam: Examination, endpoint: URL): Promise<void> {
+  const { clientId, origin } = exam.deployment;
+  const url = new URL(endpoint);
+  url.searchParams.set("client_id", clientId);
+  checkJson(exam, "metadata", url, await ask(exam, "metadata", url, { headers: { ...AS_FEDCM, Origin: origin } }));
+}

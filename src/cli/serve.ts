@@ -1,0 +1,68 @@
+import { once } from "node:events";
+import { readdir, readFile } from "node:fs/promises";
+import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
+import { join } from "node:path";
+import { PINNED_NAME } from "../server/button/content.js";
+import { READ, textReply } from "../server/http/exchange.js";
+import { createHandler } from "../server/http/handler.js";
+import { createButtonHandler, toNodeHandler } from "../server/index.js";
+import { EXIT, InputError, parseArguments, required, type Command } from "./command.js";
+import { readConfigFile } from "./config-file.js";
+
+const DEFAULTS = { host: "127.0.0.1", port: "5190" };
+const HEALTH_PATH = "/healthz";
+const SHUTDOWN_MS = 3000;
+
+async function pinnedScripts(folder: string | undefined): Promise<string[]> {
+  if (!folder) return [];
+  const names = await readdir(folder).catch(() => {
+    throw new InputError(`--keep: ${folder} is not a folder that can be read.`);
+  });
+  return Promise.all(
+    names.filter((name) => PINNED_NAME.test(name)).map((name) => readFile(join(folder, name), "utf8")),
+  );
+}
+
+export const serveCommand: Command = {
+  summary: "Serve the button, as a sidecar behind the provider's proxy",
+  usage: `Usage: fedcm-button serve --config FILE [--port PORT] [--host HOST] [--keep DIR]
+
+  --config FILE  The provider's config
+  --port PORT    Default ${DEFAULTS.port}; 0 picks a free one
+  --host HOST    Default ${DEFAULTS.host}
+  --keep DIR     Also serve the earlier embed.<version>.js files in DIR, for sites that pin
+
+${HEALTH_PATH} answers 200. SIGTERM and SIGINT let open requests finish.`,
+
+  async run(args) {
+    const { values } = parseArguments({
+      args,
+      options: {
+        config: { type: "string" },
+        keep: { type: "string" },
+        host: { type: "string", default: DEFAULTS.host },
+        port: { type: "string", default: DEFAULTS.port },
+      },
+    });
+    const port = Number(values.port);
+    if (!/^\d+$/.test(values.port) || port > 65_535) throw new InputError("--port must be a number from 0 to 65535.");
+    const config = await readConfigFile(required(values.config, "--config"));
+    const button = createButtonHandler(config, { earlierScripts: await pinnedScripts(values.keep) });
+    const healthy = { methods: READ, reply: () => textReply(200, "ok") };
+    const health = createHandler((path) => (path === HEALTH_PATH ? healthy : undefined));
+
+    const stopped = Promise.race([once(process, "SIGTERM"), once(process, "SIGINT")]);
+    const server = createServer(toNodeHandler(button, health)).listen(port, required(values.host, "--host"));
+    await once(server, "listening").catch((error: Error) => {
+      throw new Error(`${error.message}. Choose another --port or --host.`);
+    });
+    const host = values.host.includes(":") ? `[${values.host}]` : values.host;
+    console.log(`Serving http://${host}:${(server.address() as AddressInfo).port}${config.basePath}/embed.js`);
+
+    await stopped;
+    setTimeout(() => server.closeAllConnections(), SHUTDOWN_MS).unref();
+    await once(server.close(), "close");
+    return EXIT.ok;
+  },
+};

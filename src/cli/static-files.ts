@@ -1,0 +1,38 @@
+import { createHash } from "node:crypto";
+import { buttonLabels } from "../common/labels/catalog.js";
+import { LABELS_PATH } from "../common/routes.js";
+import { clientInfo, embedScript, framePage, pinInfo, pinnedName } from "../server/button/content.js";
+import type { FileConfig } from "./config-file.js";
+
+/** A client id is any text, so its file is named by its hash. */
+export const clientFile = (id: string): string =>
+  `/clients/${createHash("sha256").update(id).digest("hex").slice(0, 32)}.json`;
+
+/** The frame is `frame.html` in English, and `frame.de.html` and so on in the other languages. */
+export const frameFile = (locale: string): string => (locale === "en" ? "/frame.html" : `/frame.${locale}.html`);
+
+/** What a build replaces below `basePath`. Pinned scripts and the provider's own files stay. */
+export const GENERATED = /^(clients|labels|frame(\.[a-z\d-]+)?\.html(\.br|\.gz)?)$/;
+
+export interface StaticFile {
+  /** Below `basePath`. */
+  path: string;
+  text: string;
+  compress: boolean;
+}
+
+export async function staticFiles(config: FileConfig): Promise<StaticFile[]> {
+  const script = embedScript(config);
+  const labels = buttonLabels(config.labels);
+  const file = (path: string, text: string): StaticFile => ({ path, text, compress: !path.endsWith(".json") });
+  return [
+    file("/embed.js", script),
+    file(`/${await pinnedName(script)}`, script),
+    file("/embed.json", await pinInfo(config, script)),
+    ...Object.keys(labels).flatMap((locale) => [
+      file(frameFile(locale), framePage(config, labels, locale)),
+      file(`${LABELS_PATH}/${locale}.json`, JSON.stringify(labels[locale])),
+    ]),
+    ...config.clients.map((client) => file(clientFile(client.id), clientInfo(config, client))),
+  ];
+}

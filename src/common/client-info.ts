@@ -1,0 +1,21 @@
+import { CLIENT_PATH } from "./routes.js";
+
+/** What anyone may know about a client. */
+export interface ClientInfo {
+  origins: string[];
+  /** The client's `initiateLoginUri`, with `iss` added. */
+  login?: string | undefined;
+}
+
+/** An unknown client has no origins. Undefined means that the provider gave no usable answer. */
+export async function fetchClientInfo(base: string, clientId: string): Promise<ClientInfo | undefined> {
+  try {
+    const response = await fetch(`${base}${CLIENT_PATH}?client_id=${encodeURIComponent(clientId)}`, {
+      signal: AbortSignal.timeout(5000),
+    });
+    const info = (await response.json()) as ClientInfo;
+    return Array.isArray(info.origins) ? info : undefined;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,45 @@
+import { DEFAULT_COLOR, isDark, type Brand } from "./brand.js";
+import { genericLabels, type Catalog, type LabelOverrides } from "./labels/catalog.js";
+import { DEFAULT_BASE_PATH } from "./routes.js";
+
+/** The part of a provider's config that sites may see. */
+export interface PublicSettings {
+  configURL: string;
+  brand: Brand;
+  basePath?: string | undefined;
+  popup?: boolean | undefined;
+  originTrialTokens?: string[] | undefined;
+  labels?: LabelOverrides | undefined;
+}
+
+/** The settings with all the work done that embed.js would otherwise carry code for. */
+export interface EmbedSettings {
+  configURL: string;
+  origin: string;
+  /** The absolute URL of `basePath`. */
+  base: string;
+  name: string;
+  logo: string | undefined;
+  color: string;
+  onDark: boolean;
+  popup: boolean;
+  trials: string[];
+  labels: Catalog;
+}
+
+export function embedSettings(settings: PublicSettings): EmbedSettings {
+  const { origin } = new URL(settings.configURL);
+  const { name, logo, color = DEFAULT_COLOR } = settings.brand;
+  return {
+    configURL: settings.configURL,
+    origin,
+    base: origin + (settings.basePath ?? DEFAULT_BASE_PATH).replace(/\/$/, ""),
+    name,
+    logo,
+    color,
+    onDark: isDark(color),
+    popup: settings.popup ?? false,
+    trials: settings.originTrialTokens ?? [],
+    labels: genericLabels(settings.labels),
+  };
+}

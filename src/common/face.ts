@@ -1,0 +1,26 @@
+import { direction } from "./locale.js";
+import type { Look } from "./options.js";
+
+export interface FaceState {
+  look: Look;
+  locale: string;
+  color: string;
+  /** The brand color takes white text. */
+  onDark: boolean;
+  disabled: boolean;
+  busy: boolean;
+}
+
+/**
+ * Gives a native button the classes and variables that face.css reads. Both buttons go through here, so they match.
+ * Styles are set through the CSSOM, which a Content-Security-Policy without inline styles allows.
+ */
+export function dress(button: HTMLButtonElement, { look, locale, color, onDark, disabled, busy }: FaceState): void {
+  button.className = [look.type, look.theme, look.size, look.shape, look["logo-align"], onDark ? "deep" : ""].join(" ");
+  button.style.setProperty("--brand", color);
+  button.style.borderRadius = look.radius && `${look.radius}px`;
+  button.lang = locale;
+  button.dir = direction(locale);
+  button.disabled = disabled;
+  button.ariaBusy = `${busy}`;
+}

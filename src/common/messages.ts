@@ -1,0 +1,27 @@
+// A cached embed.js talks to newer frames and popups. Add messages and fields; never change or remove one.
+
+/** Frame to site. Neither holds data, and neither depends on who is looking. */
+export const READY = "fedcm-button:ready";
+export const CLICK = "fedcm-button:click";
+
+/** Site to frame. HELLO asks a frame that the site rendered itself for READY. UPDATE holds `options`. */
+export const HELLO = "fedcm-button:hello";
+export const UPDATE = "fedcm-button:update";
+export const REFRESH = "fedcm-button:refresh";
+export const FOCUS = "fedcm-button:focus";
+
+/** Popup to site. OPENED proves that the two are still linked. RESULT holds `token` or `error`. */
+export const OPENED = "fedcm-button:opened";
+export const RESULT = "fedcm-button:result";
+
+export interface Message {
+  type?: unknown;
+  options?: Record<string, unknown>;
+  token?: unknown;
+  error?: { code?: unknown; url?: unknown };
+}
+
+/** The event's message if it comes from that window at that origin, else an empty one. */
+export function messageFrom(event: MessageEvent, source: Window | null | undefined, origin: string): Message {
+  return (source && event.source === source && event.origin === origin && (event.data as Message)) || {};
+}

@@ -1,0 +1,10 @@
+// Paths below `basePath` that the browser bundles ask for.
+export const FRAME_PATH = "/frame";
+export const CLIENT_PATH = "/client";
+export const LABELS_PATH = "/labels";
+export const POPUP_PATH = "/popup";
+
+export const DEFAULT_BASE_PATH = "/button";
+
+/** The query parameter that tells the provider's login page where the popup goes on. */
+export const RETURN_TO = "return_to";

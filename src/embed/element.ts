@@ -1,0 +1,211 @@
+import type { EmbedSettings } from "../common/embed-settings.js";
+import { FedcmButtonError } from "../common/error.js";
+import faceStyles from "../common/face.css?inline";
+import type { FaceState } from "../common/face.js";
+import { browser } from "../common/fedcm.js";
+import { pickLocale } from "../common/locale.js";
+import { warn } from "../common/log.js";
+import { REFRESH } from "../common/messages.js";
+import { readLook, type Choice } from "../common/options.js";
+import { ATTRIBUTES, REQUEST_ATTRIBUTES, upgradeProperties } from "./attributes.js";
+import { endFlow, flow, runFlow } from "./flow.js";
+import { createGenericButton, type GenericButton } from "./generic-button.js";
+import overlayStyles from "./overlay.css?inline";
+import { createOverlay, type Overlay } from "./overlay.js";
+import { tryPaths } from "./paths.js";
+import { lookUpClient } from "./registration.js";
+import { hasActiveMode, hasFedcm, viaFedcm } from "./via-fedcm.js";
+import { focusPopup } from "./via-popup.js";
+
+/** A server has no HTMLElement, and must still be able to import this file. */
+const BaseElement = (globalThis.HTMLElement ?? Object) as typeof HTMLElement;
+
+const connected = new Set<FedcmButton>();
+let styles: CSSStyleSheet | undefined;
+
+/**
+ * A sign-in button that shows a returning visitor's name and picture, without the page learning either.
+ *
+ * @tag fedcm-button
+ * @slot frame - An iframe of the provider's frame that the site rendered itself, to load beside the script.
+ * @fires {CustomEvent<CredentialDetail>} fedcm-credential - The visitor signed in.
+ * @fires {CustomEvent<null>} fedcm-cancel - The dialog or popup was closed, or the browser gave no reason.
+ * @fires {CustomEvent<ErrorDetail>} fedcm-error - Signing in failed for a known cause.
+ */
+export class FedcmButton extends BaseElement {
+  static observedAttributes = ATTRIBUTES;
+
+  /** The site's id at the provider. Required. @attr client-id */
+  declare clientId: string | null;
+  /** Sent as `params.nonce`. Not `nonce`, which browsers blank on pages with a CSP. @attr auth-nonce */
+  declare authNonce: string | null;
+  /** The wording of the label and of the dialog's title. @attr context */
+  declare context: Choice<"context">;
+  /** Offers only the account with this email or id. @attr login-hint */
+  declare loginHint: string | null;
+  /** Offers only accounts of this domain. @attr domain-hint */
+  declare domainHint: string | null;
+  /** The details to ask for, separated by commas or spaces. @attr fields */
+  declare fields: string | null;
+  /** A JSON object for the provider. The property also takes an object. @attr params */
+  declare params: string | object | null;
+  /** Lets the browser sign a returning visitor in without asking. @attr auto-select */
+  declare autoSelect: boolean;
+  /** Also shows the browser's passive prompt. @attr prompt */
+  declare prompt: boolean;
+  /** Also posts the token there, as the form field `token`. Same origin only. @attr login-uri */
+  declare loginUri: string | null;
+  /** The first way of signing in to try. @attr ux-mode */
+  declare uxMode: "auto" | "popup" | "redirect";
+  /** The site's ordinary login route, for when neither dialog nor popup works. @attr fallback-url */
+  declare fallbackUrl: string | null;
+  /** A labelled button, or a square with only the logo or avatar. @attr type */
+  declare type: Choice<"type">;
+  /** The colors. `auto` follows the page's `color-scheme`. @attr theme */
+  declare theme: Choice<"theme">;
+  /** 280 by 40, 240 by 32 or 200 by 24 pixels, unless CSS says otherwise. @attr size */
+  declare size: Choice<"size">;
+  /** The corners. @attr shape */
+  declare shape: Choice<"shape">;
+  /** A corner radius in pixels, in place of `shape`. @attr radius */
+  declare radius: string | number | null;
+  /** The logo at the edge, or centered with the label. @attr logo-align */
+  declare logoAlign: Choice<"logo-align">;
+  /** A language tag. By default the nearest `lang`, else the browser's, else English. @attr locale */
+  declare locale: string | null;
+  /** `off` loads no frame and asks nothing about the visitor. @attr personalize */
+  declare personalize: "auto" | "off";
+  /** Ignores clicks and `signIn()`, and shows no prompt. @attr disabled */
+  declare disabled: boolean;
+
+  #settings: EmbedSettings;
+  #generic: GenericButton;
+  #overlay: Overlay;
+  #face!: FaceState;
+  #syncQueued = false;
+  /** The request that the prompt was last offered with. */
+  #prompted = "";
+  #langObserver = new MutationObserver(() => this.#update());
+
+  constructor(settings: EmbedSettings) {
+    super();
+    this.#settings = settings;
+    this.#generic = createGenericButton(settings);
+    this.#overlay = createOverlay(this, this.#generic.button, settings);
+    // A constructed stylesheet needs no `style-src` in the site's Content-Security-Policy.
+    if (!styles) (styles = new CSSStyleSheet()).replaceSync(faceStyles + overlayStyles);
+    const root = this.attachShadow({ mode: "open" });
+    root.adoptedStyleSheets.push(styles);
+    root.append(this.#generic.button, this.#overlay.layer);
+    root.addEventListener("slotchange", () => this.#update());
+    this.addEventListener("click", () => void this.signIn());
+  }
+
+  connectedCallback(): void {
+    upgradeProperties(this);
+    connected.add(this);
+    this.#langObserver.observe(document, { subtree: true, attributeFilter: ["lang"] });
+    this.#update();
+  }
+
+  disconnectedCallback(): void {
+    connected.delete(this);
+    this.#langObserver.disconnect();
+    this.#overlay.load(null);
+    this.#update();
+  }
+
+  attributeChangedCallback(): void {
+    this.#update();
+  }
+
+  override focus(options?: FocusOptions): void {
+    this.#overlay.focus(options);
+  }
+
+  /** Does what a click does, so call it from one. The outcome is an event; the promise never rejects. */
+  async signIn(): Promise<void> {
+    if (this.disabled) return;
+    if (flow && !flow.passive) return focusPopup();
+    const done = runFlow(this, false, (request, signal) => {
+      this.#draw();
+      return tryPaths(this, this.#settings, request, this.#face.locale, signal);
+    });
+    if (await done) this.#refreshFaces();
+    this.#draw();
+  }
+
+  /** Ends the link between this site and the account with that id or email. The face turns generic. */
+  async disconnect(accountHint: string): Promise<void> {
+    if (flow?.passive) endFlow();
+    try {
+      const { configURL } = this.#settings;
+      await browser.IdentityCredential!.disconnect!({ configURL, clientId: this.clientId!, accountHint });
+    } catch (error) {
+      throw new FedcmButtonError("disconnect_failed", `${error}`);
+    } finally {
+      this.#refreshFaces();
+    }
+  }
+
+  /** Call it when the visitor signs out of the site, so that `auto-select` does not sign them in again. */
+  async signOut(): Promise<void> {
+    if (flow?.passive) endFlow();
+    if (hasFedcm()) await navigator.credentials.preventSilentAccess();
+  }
+
+  #refreshFaces(): void {
+    for (const button of connected) button.#overlay.send(REFRESH);
+  }
+
+  /** Draws at once. Requests wait for a microtask, so that a burst of changes or a remount makes one. */
+  #update(): void {
+    if (connected.has(this)) this.#draw();
+    if (this.#syncQueued) return;
+    this.#syncQueued = true;
+    queueMicrotask(() => {
+      this.#syncQueued = false;
+      if (this.isConnected) this.#syncFrame();
+      else if (flow?.button === this) endFlow();
+      this.#syncPrompt();
+    });
+  }
+
+  #draw(): void {
+    const { labels, color, onDark } = this.#settings;
+    this.#face = {
+      look: readLook((name) => this.getAttribute(name)),
+      locale: pickLocale(this.locale, Object.keys(labels), this),
+      color,
+      onDark,
+      disabled: this.disabled,
+      busy: flow?.button === this && !flow.passive,
+    };
+    this.#overlay.update(this.#face, this.#generic.draw(this.#face));
+  }
+
+  #syncFrame(): void {
+    const { clientId } = this;
+    const personalize = this.personalize === "auto";
+    this.#overlay.load((personalize && browser.IdentityProvider?.getUserInfo && clientId) || null, this.#face);
+    this.#draw();
+    if (!clientId) warn("client-id must be set.");
+    // Here a click leads to the popup or a redirect, so learn beforehand which of them can work.
+    else if (personalize && !hasActiveMode()) void lookUpClient(this.#settings, clientId);
+  }
+
+  /** Offers the prompt once, and again only if its request changes while it is pending. */
+  #syncPrompt(): void {
+    const wanted = this.isConnected && this.prompt && !this.disabled && this.clientId && hasFedcm();
+    const request = wanted ? `${REQUEST_ATTRIBUTES.map((name) => this.getAttribute(name))}` : "";
+    const pending = flow?.passive && flow.button === this;
+    const offered = this.#prompted;
+    if (request === offered) return;
+    this.#prompted = request;
+    if (pending) endFlow();
+    if (!request || flow || (offered && !pending)) return;
+    void runFlow(this, true, (details, signal) => viaFedcm(this.#settings.configURL, details, signal)).then(
+      (signedIn) => signedIn && this.#refreshFaces(),
+    );
+  }
+}

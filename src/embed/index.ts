@@ -1,0 +1,34 @@
+import { HEX_COLOR } from "../common/brand.js";
+import { embedSettings, type PublicSettings } from "../common/embed-settings.js";
+import type { ErrorDetail } from "../common/error.js";
+import { webUrl } from "../common/web-url.js";
+import { define } from "./define.js";
+import type { FedcmButton } from "./element.js";
+import type { CredentialDetail } from "./request.js";
+
+export { FedcmButtonError } from "../common/error.js";
+export type { CredentialDetail, ErrorDetail, FedcmButton, PublicSettings };
+
+/** Defines `<fedcm-button>` from the site's own bundle, in place of the provider's embed.js. On a server it only checks the settings. */
+export function defineFedcmButton(settings: PublicSettings, tag?: string): void {
+  if (!webUrl(settings?.configURL)) throw new TypeError("configURL must be the URL of the provider's FedCM config.");
+  if (!settings.brand?.name) throw new TypeError("brand.name must be the provider's name.");
+  const { color } = settings.brand;
+  if (color !== undefined && !HEX_COLOR.test(color)) throw new TypeError("brand.color must be #rgb or #rrggbb.");
+  if (typeof document !== "undefined") define(embedSettings(settings), tag);
+}
+
+export interface FedcmButtonEventMap {
+  "fedcm-credential": CustomEvent<CredentialDetail>;
+  "fedcm-cancel": CustomEvent<null>;
+  "fedcm-error": CustomEvent<ErrorDetail>;
+}
+
+declare global {
+  interface HTMLElementTagNameMap {
+    "fedcm-button": FedcmButton;
+  }
+  // The events bubble, so elements, the document and the window all get them.
+  // eslint-disable-next-line @typescript-eslint/no-empty-object-type
+  interface GlobalEventHandlersEventMap extends FedcmButtonEventMap {}
+}

@@ -1,0 +1,116 @@
+import type { EmbedSettings } from "../common/embed-settings.js";
+import type { FaceState } from "../common/face.js";
+import { CLICK, FOCUS, HELLO, messageFrom, READY, UPDATE } from "../common/messages.js";
+import { FRAME_PATH } from "../common/routes.js";
+import { webUrl } from "../common/web-url.js";
+import { create, queryOf } from "./dom.js";
+import type { FedcmButton } from "./element.js";
+import { lookUpClient } from "./registration.js";
+
+export interface Overlay {
+  layer: HTMLElement;
+  /** Shows the frame of this client, or none. */
+  load(clientId: string | null, face?: FaceState): void;
+  update(face: FaceState, title: string): void;
+  send(type: string): void;
+  focus(options?: FocusOptions): void;
+}
+
+/** The provider's frame, laid over the generic `button`, and the messages to and from it. */
+export function createOverlay(host: FedcmButton, button: HTMLButtonElement, settings: EmbedSettings): Overlay {
+  const frameUrl = settings.base + FRAME_PATH;
+  const slot = create("slot", { name: "frame", hidden: true });
+  const layer = create("div", { inert: true }, slot);
+  let frame: HTMLIFrameElement | undefined;
+  let loadedClient: string | null = null;
+  let listening: AbortController | undefined;
+  let ready = false;
+  let options: object;
+
+  const send = (type: string, data?: object): void => {
+    if (ready) frame!.contentWindow?.postMessage({ type, ...data }, settings.origin);
+  };
+
+  function focus(how?: FocusOptions): void {
+    (button.inert ? frame! : button).focus(how);
+    if (button.inert) send(FOCUS);
+  }
+
+  /** Makes the frame, or else the generic button, the one that is seen and focused. */
+  function swap(): void {
+    // A swap between press and release would lose the click.
+    if (ready && button.matches(":active")) return void setTimeout(swap, 100);
+    const hadFocus = host.shadowRoot!.activeElement;
+    layer.inert = !ready;
+    button.inert = ready;
+    if (hadFocus) focus({ preventScroll: true });
+  }
+
+  /** An iframe that inherits `color-scheme: normal` follows the system, not the page, and turns opaque. */
+  function matchColorScheme(): void {
+    if (frame) frame.style.colorScheme = /\(2\d\d/.test(getComputedStyle(layer).color) ? "dark" : "light";
+  }
+  layer.ontransitionend = matchColorScheme;
+
+  /** The iframe that the site rendered as a child, if it is this client's. */
+  function serverRendered(clientId: string | null): HTMLIFrameElement | undefined {
+    const child = slot.assignedElements()[0] as HTMLIFrameElement | undefined;
+    const url = webUrl(child?.src);
+    return url?.href.startsWith(`${frameUrl}?`) && url.searchParams.get("client_id") === clientId ? child : undefined;
+  }
+
+  function load(clientId: string | null, face?: FaceState): void {
+    const adopted = serverRendered(clientId);
+    if (clientId === loadedClient && (adopted ? adopted === frame : slot.hidden)) return;
+    loadedClient = clientId;
+    listening?.abort();
+    ready = false;
+    swap();
+    if (slot.hidden) frame?.remove();
+    frame = undefined;
+    slot.hidden = !adopted;
+    if (!clientId) return;
+
+    const { signal } = (listening = new AbortController());
+    const current = (frame =
+      adopted ??
+      layer.appendChild(
+        create("iframe", {
+          allow: "identity-credentials-get",
+          src: frameUrl + queryOf({ client_id: clientId, ...face!.look, locale: face!.locale, embed: 1 }),
+        }),
+      ));
+    // An adopted frame may still be blank, where an exact origin would log an error. HELLO holds no data.
+    const hello = (): void => adopted?.contentWindow?.postMessage({ type: HELLO }, "*");
+    hello();
+
+    // A refused frame fires load too. If no message follows, find out whether the site is registered.
+    const onLoad = (): void => {
+      hello();
+      setTimeout(() => ready || signal.aborted || lookUpClient(settings, clientId), 500);
+    };
+    const onMessage = (event: MessageEvent): void => {
+      const { type } = messageFrom(event, current.contentWindow, settings.origin);
+      if (type === CLICK) host.click();
+      if (type === READY) {
+        ready = true;
+        matchColorScheme();
+        send(UPDATE, { options });
+        swap();
+      }
+    };
+    current.addEventListener("load", onLoad, { signal });
+    addEventListener("message", onMessage, { signal });
+  }
+
+  function update({ look, locale, disabled, busy }: FaceState, title: string): void {
+    options = { ...look, locale, disabled, busy, loginHint: host.loginHint, domainHint: host.domainHint };
+    if (frame) {
+      frame.title = title;
+      frame.tabIndex = disabled ? -1 : 0;
+    }
+    send(UPDATE, { options });
+  }
+
+  return { layer, load, update, send, focus };
+}

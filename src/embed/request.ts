@@ -1,0 +1,62 @@
+import { FedcmButtonError } from "../common/error.js";
+import type { Context } from "../common/options.js";
+import { webUrl } from "../common/web-url.js";
+import type { FedcmButton } from "./element.js";
+
+/** The detail of `fedcm-credential`. */
+export interface CredentialDetail {
+  /** What the provider issued: a string, unless it chose other JSON. */
+  token: string;
+  via: "fedcm" | "popup";
+  isAutoSelected: boolean;
+}
+
+/** What the site asks for, read from the attributes at the moment of the click. */
+export interface SignInRequest {
+  clientId: string;
+  context: Context;
+  autoSelect: boolean;
+  loginHint: string | undefined;
+  domainHint: string | undefined;
+  fields: string[] | undefined;
+  params: { nonce?: unknown } | undefined;
+  loginUri: string | undefined;
+}
+
+export const invalidAttribute = (name: string, rule: string): FedcmButtonError =>
+  new FedcmButtonError("invalid_attribute", `${name} must be ${rule}.`);
+
+export const providerError = (code: unknown, url: unknown): FedcmButtonError =>
+  new FedcmButtonError(
+    (typeof code === "string" && code) || "provider_error",
+    "The provider refused.",
+    webUrl(url)?.href,
+  );
+
+function readParams(text: string | null): object | undefined {
+  if (!text) return;
+  try {
+    if (text.trim()[0] === "{") return JSON.parse(text) as object;
+  } catch {
+    // Reported below.
+  }
+  throw invalidAttribute("params", "a JSON object");
+}
+
+export function readRequest(button: FedcmButton): SignInRequest {
+  const { clientId, authNonce, fields } = button;
+  const params = readParams(button.getAttribute("params"));
+  const loginUri = webUrl(button.loginUri, document.baseURI);
+  if (!clientId) throw invalidAttribute("client-id", "set");
+  if (button.loginUri && loginUri?.origin !== location.origin) throw invalidAttribute("login-uri", "on this origin");
+  return {
+    clientId,
+    context: button.context,
+    autoSelect: button.autoSelect,
+    loginHint: button.loginHint || undefined,
+    domainHint: button.domainHint || undefined,
+    fields: fields === null ? undefined : (fields.toLowerCase().match(/[\w-]+/g) ?? []),
+    params: authNonce ? { ...params, nonce: authNonce } : params,
+    loginUri: loginUri?.href,
+  };
+}

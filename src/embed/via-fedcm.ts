@@ -1,0 +1,36 @@
+import { browser } from "../common/fedcm.js";
+import { providerError, type CredentialDetail, type SignInRequest } from "./request.js";
+
+export const hasFedcm = (): boolean => !!browser.IdentityCredential;
+
+/** Active mode has no flag of its own. It came in Chrome 132, with `params` and `IdentityProvider.resolve`. */
+export const hasActiveMode = (): boolean => !!browser.IdentityProvider?.resolve;
+
+/** Shows the browser's dialog. Rejects with a FedcmButtonError if the provider refused, else with the browser's error. */
+export async function viaFedcm(
+  configURL: string,
+  request: SignInRequest,
+  signal: AbortSignal,
+  active?: boolean,
+): Promise<CredentialDetail> {
+  const { clientId, context, autoSelect, loginHint, domainHint, fields, params } = request;
+  const nonce = hasActiveMode() ? undefined : params?.nonce;
+  try {
+    const { token, isAutoSelected } = (await navigator.credentials.get({
+      identity: {
+        context,
+        mode: active ? "active" : undefined,
+        providers: [{ configURL, clientId, loginHint, domainHint, fields, params, nonce }],
+      },
+      mediation: autoSelect ? "optional" : "required",
+      signal,
+    } as CredentialRequestOptions)) as unknown as CredentialDetail;
+    return { token, via: "fedcm", isAutoSelected: !!isAutoSelected };
+  } catch (caught) {
+    const error = caught as { name: string; error?: string; code?: unknown; url?: string };
+    if (error.name === "IdentityCredentialError") throw providerError(error.error || error.code, error.url);
+    // Versions that knew `mode` by other words refuse "active". Their passive dialog still signs the visitor in.
+    if (active && error.name === "TypeError") return viaFedcm(configURL, request, signal);
+    throw caught;
+  }
+}

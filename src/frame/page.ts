@@ -1,0 +1,85 @@
+// The served frame: connects the element to the query string and to the site's page.
+import { fetchClientInfo, type ClientInfo } from "../common/client-info.js";
+import { pickLocale } from "../common/locale.js";
+import { CLICK, FOCUS, HELLO, messageFrom, READY, REFRESH, UPDATE } from "../common/messages.js";
+import { choose, propertyName, readLook } from "../common/options.js";
+import { LABELS_PATH } from "../common/routes.js";
+import { FedcmPersonalizedButton } from "./personalized-button.js";
+
+const button = document.body.firstElementChild as FedcmPersonalizedButton;
+const query = new URLSearchParams(location.search);
+const locales = document.body.dataset.locales!.split(" ");
+
+// frame-ancestors has already limited the parent to the client's origins. Where the browser hides which of them it
+// is, the frame's messages go to the parent whatever its origin: they hold no data.
+const [parentOrigin] = [...(location.ancestorOrigins ?? [])].filter((origin) => origin !== "null");
+const tellParent = (type: string): void => parent.postMessage({ type }, parentOrigin ?? "*");
+
+let embedded = query.has("embed");
+let wantedLocale: string;
+let clientInfo: Promise<ClientInfo | undefined> | undefined;
+
+/** The page holds one language. Another is fetched, and the present one stays until it comes. */
+async function showLocale(locale: string): Promise<void> {
+  wantedLocale = locale;
+  try {
+    if (!button.labels![locale]) {
+      const labels = (await (await fetch(`.${LABELS_PATH}/${locale}.json`)).json()) as string[];
+      button.labels = { ...button.labels, [locale]: labels };
+    }
+    if (wantedLocale === locale) button.locale = document.documentElement.lang = locale;
+  } catch {
+    // The button still works in the language that it has.
+  }
+}
+
+function showLook(get: (name: string) => unknown): void {
+  const look = readLook(get);
+  for (const [name, value] of Object.entries(look)) Object.assign(button, { [propertyName(name)]: value });
+  void showLocale(pickLocale(String(get("locale") ?? ""), locales));
+  // A bare iframe cannot learn its page's color scheme. A wrong guess fills the corners, so guess the button's own.
+  document.documentElement.style.colorScheme = !embedded && /light|brand/.test(look.theme) ? "light" : "";
+}
+
+/** Where a click takes the top window, unless the site handles it. */
+async function loginUrl(): Promise<string | undefined> {
+  if (embedded || choose("action", query.get("action"), ["navigate", "message"]) === "message") return;
+  const info = await (clientInfo ??= fetchClientInfo(".", button.clientId!));
+  if (!info) clientInfo = undefined;
+  return info?.login;
+}
+
+customElements.define("fedcm-personalized-button", FedcmPersonalizedButton);
+showLook((name) => query.get(name));
+button.disabled = query.has("disabled") && query.get("disabled") !== "false";
+// No email matches a space: the face stays generic until the site has sent its real hint, or none.
+if (embedded) button.loginHint = " ";
+
+addEventListener("message", (event) => {
+  const { type, options } = messageFrom(event, parent, parentOrigin ?? event.origin);
+  if (type === HELLO) tellParent(READY);
+  if (type === REFRESH) void button.refresh();
+  if (type === FOCUS) button.focus();
+  if (type === UPDATE && options) {
+    embedded = true;
+    showLook((name) => options[name]);
+    button.loginHint = String(options.loginHint ?? "");
+    button.domainHint = String(options.domainHint ?? "");
+    button.disabled = options.disabled === true;
+    button.busy = options.busy === true;
+  }
+});
+
+addEventListener("pageshow", (event) => event.persisted && void button.refresh());
+
+// Looked up on approach, so that the click itself seldom waits.
+for (const approach of ["pointerover", "focusin"]) button.addEventListener(approach, () => void loginUrl());
+
+button.addEventListener("click", async () => {
+  if (button.disabled) return;
+  const url = await loginUrl();
+  if (url) top!.location.href = url;
+  else tellParent(CLICK);
+});
+
+if (embedded) void button.updateComplete.then(() => tellParent(READY));

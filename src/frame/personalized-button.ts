@@ -1,0 +1,187 @@
+import { html, LitElement, nothing, unsafeCSS, type PropertyDeclarations, type PropertyValues } from "lit";
+import { DEFAULT_COLOR, HEX_COLOR, initial, isDark } from "../common/brand.js";
+import faceStyles from "../common/face.css?inline";
+import { dress, type FaceState } from "../common/face.js";
+import type { UserInfo } from "../common/fedcm.js";
+import type { Catalog } from "../common/labels/catalog.js";
+import { aroundPlaceholder, pickLocale } from "../common/locale.js";
+import { LOOK, propertyName, readLook, type Choice } from "../common/options.js";
+import { webUrl } from "../common/web-url.js";
+import { displayName, explainRejection, matchingAccounts } from "./accounts.js";
+import personalStyles from "./personal.css?inline";
+import { requestUserInfo, type EarlyRequest } from "./user-info.js";
+
+/** How long a name may stay up while a refresh gets no answer. */
+const STALE_MS = 5000;
+
+const TEXT_ATTRIBUTES = [
+  ...Object.keys(LOOK),
+  "radius",
+  "locale",
+  "config-url",
+  "client-id",
+  "brand-name",
+  "brand-logo",
+  "brand-color",
+  "picture-origins",
+];
+
+/**
+ * The button inside the provider's frame. It shows who is signed in, and leaves the click to its page.
+ *
+ * @tag fedcm-personalized-button
+ */
+export class FedcmPersonalizedButton extends LitElement {
+  static override styles = unsafeCSS(faceStyles + personalStyles);
+
+  static override properties: PropertyDeclarations = {
+    ...Object.fromEntries(TEXT_ATTRIBUTES.map((attribute) => [propertyName(attribute), { attribute, reflect: true }])),
+    loginHint: { attribute: "login-hint" },
+    domainHint: { attribute: "domain-hint" },
+    disabled: { type: Boolean },
+    busy: { type: Boolean },
+    labels: { type: Object },
+    accounts: { attribute: false },
+  };
+
+  /** The labels of an element that is given none. */
+  static labels: Catalog;
+
+  /** The provider's FedCM config file. Without it, the element shows `accounts` as given. @attr config-url */
+  declare configUrl?: string;
+  /** The site's client id. @attr client-id */
+  declare clientId?: string;
+  /** The provider's name. @attr brand-name */
+  declare brandName?: string;
+  /** The URL of the provider's logo. @attr brand-logo */
+  declare brandLogo?: string;
+  /** `#rgb` or `#rrggbb`. @attr brand-color */
+  declare brandColor?: string;
+  /** Origins that pictures may come from besides the page's own, separated by spaces. @attr picture-origins */
+  declare pictureOrigins?: string;
+  /** @attr context */
+  declare context?: Choice<"context">;
+  /** @attr type */
+  declare type?: Choice<"type">;
+  /** @attr theme */
+  declare theme?: Choice<"theme">;
+  /** @attr size */
+  declare size?: Choice<"size">;
+  /** @attr shape */
+  declare shape?: Choice<"shape">;
+  /** @attr logo-align */
+  declare logoAlign?: Choice<"logo-align">;
+  /** @attr radius */
+  declare radius?: string;
+  /** @attr locale */
+  declare locale?: string;
+  /** Shows only the account with this email. @attr login-hint */
+  declare loginHint?: string;
+  /** Shows only accounts with an email at this domain. @attr domain-hint */
+  declare domainHint?: string;
+  /** @attr disabled */
+  declare disabled?: boolean;
+  /** Shows that a sign-in is under way. @attr busy */
+  declare busy?: boolean;
+  /** Labels by locale, as `buttonLabels()` returns them. @attr labels */
+  declare labels?: Catalog;
+  /** The browser's answer, or sample accounts for a preview. */
+  declare accounts?: UserInfo[];
+
+  #face!: FaceState;
+  #latestRequest = 0;
+  #brokenImages = new Set<string | null | undefined>();
+
+  /** Asks the browser again who is signed in. */
+  async refresh(): Promise<void> {
+    const { configUrl, clientId } = this;
+    if (!configUrl || !clientId) return;
+    const request = ++this.#latestRequest;
+    const show = (accounts: UserInfo[]): void => {
+      if (request === this.#latestRequest) this.accounts = accounts;
+    };
+    const stale = setTimeout(show, STALE_MS, []);
+    const answer = (this as EarlyRequest).earlyRequest ?? requestUserInfo(configUrl, clientId);
+    (this as EarlyRequest).earlyRequest = undefined;
+    try {
+      show([...(await answer)]);
+    } catch (error) {
+      explainRejection(error as Error, configUrl);
+      show([]);
+    }
+    clearTimeout(stale);
+  }
+
+  override focus(options?: FocusOptions): void {
+    this.#button?.focus(options);
+  }
+
+  get #button(): HTMLButtonElement | null | undefined {
+    return this.shadowRoot?.querySelector("button");
+  }
+
+  get #catalog(): Catalog {
+    return this.labels ?? FedcmPersonalizedButton.labels;
+  }
+
+  protected override willUpdate(changed: PropertyValues): void {
+    if (this.configUrl && (changed.has("configUrl") || changed.has("clientId"))) {
+      this.accounts = [];
+      void this.refresh();
+    }
+    const color = HEX_COLOR.test(this.brandColor!) ? this.brandColor! : DEFAULT_COLOR;
+    this.#face = {
+      look: readLook((name) => this[propertyName(name) as keyof this]),
+      locale: pickLocale(this.locale, Object.keys(this.#catalog), this),
+      color,
+      onDark: isDark(color),
+      disabled: !!this.disabled,
+      busy: !!this.busy,
+    };
+  }
+
+  protected override render(): unknown {
+    const { look, locale } = this.#face;
+    const brand = this.brandName ?? "";
+    const [account = {}, ...others] = matchingAccounts(this.accounts ?? [], this.loginHint, this.domainHint);
+    const name = displayName(account);
+    const sentence = LOOK.context.indexOf(look.context) + (name ? LOOK.context.length : 0);
+    const [before, after] = aroundPlaceholder(this.#catalog[locale]![sentence]!);
+
+    // The button and the logo are the same nodes on both faces, so neither focus nor the load event can tell them apart.
+    // prettier-ignore
+    return html`<button>${
+      name && html`<span class="avatar" aria-hidden="true">${initial(name)}${this.#picture(account)}</span>`
+    }<span class="logo" role="img" aria-label=${brand} aria-hidden=${!name}>${
+      this.#image(this.brandLogo) ?? initial(brand)
+    }</span><span class="text"><span class="label">${before}<bdi>${name || brand}</bdi>${after}</span>${
+      name && account.email && account.email !== name ? html` <span class="email"><bdi>${account.email}</bdi></span>` : nothing
+    }</span>${
+      name && others.length ? html`<span class="more" dir="ltr">+${others.length}</span>` : nothing
+    }</button>`;
+  }
+
+  protected override updated(): void {
+    dress(this.#button!, this.#face);
+  }
+
+  #picture({ picture }: UserInfo): unknown {
+    // A picture requested any sooner would delay the frame's load event, which the site can time.
+    if (document.readyState !== "complete") return addEventListener("load", this.#redraw, { once: true });
+    const url = webUrl(picture, location.href);
+    const allowed = [location.origin, ...(this.pictureOrigins?.split(/\s+/) ?? [])];
+    return url && allowed.includes(url.origin) ? this.#image(url.href) : nothing;
+  }
+
+  #image(url: string | undefined): unknown {
+    if (!url || this.#brokenImages.has(url)) return undefined;
+    return html`<img alt="" referrerpolicy="no-referrer" src=${url} @error=${this.#onImageError} />`;
+  }
+
+  #onImageError(event: Event): void {
+    this.#brokenImages.add((event.target as Element).getAttribute("src"));
+    this.#redraw();
+  }
+
+  #redraw = (): void => this.requestUpdate();
+}

@@ -1,0 +1,63 @@
+// For the provider's own pages. Each function is safe in any browser, in or out of a popup.
+import { CONTINUATION_KEY, type Continuation } from "../common/continuation.js";
+import { browser, type LoginStatus } from "../common/fedcm.js";
+import { setLegacyStatus, type LegacySwitch } from "../common/legacy-chrome.js";
+import { assertLoginStatus } from "../common/login-status.js";
+import { RESULT } from "../common/messages.js";
+import { RETURN_TO } from "../common/routes.js";
+import { webUrl } from "../common/web-url.js";
+
+export type { LoginStatus };
+
+/** Tells the browser whether anyone is signed in here: https://w3c-fedid.github.io/login-status/ */
+export async function setLoginStatus(status: LoginStatus, options: LegacySwitch = {}): Promise<void> {
+  assertLoginStatus(status);
+  try {
+    setLegacyStatus(status, options);
+    await (navigator as { login?: { setStatus(status: LoginStatus): Promise<void> } }).login?.setStatus(status);
+  } catch {
+    // A cross-site frame may not set the status.
+  }
+}
+
+/**
+ * Call it once the visitor has logged in. It closes the browser's login popup, or takes the provider's popup back to
+ * its account chooser, and does nothing in an ordinary tab.
+ *
+ * @param returnTo The `return_to` parameter that the login page was opened with. By default, this page's own.
+ */
+export function closeLoginPopup(returnTo?: string | null): void {
+  if (typeof location === "undefined") return;
+  const url = webUrl(returnTo ?? new URLSearchParams(location.search).get(RETURN_TO), location.href);
+  if (url?.origin === location.origin) location.replace(url);
+  else browser.IdentityProvider?.close?.();
+}
+
+export interface ContinuationOptions {
+  /** The account that the token is for, if the visitor changed it on this page. */
+  accountId?: string;
+  /** The client that the token is for. Needed in the provider's popup if this page is not the `continueOn` URL itself. */
+  clientId?: string;
+}
+
+/** Ends a `continueOn` page by handing its token to the site. Resolves with false if no sign-in was waiting for it. */
+export async function resolveContinuation(token: unknown, options: ContinuationOptions = {}): Promise<boolean> {
+  try {
+    if (resolveInPopup(token, options.clientId)) return true;
+    if (!browser.IdentityProvider?.resolve) return false;
+    await browser.IdentityProvider.resolve(token, options.accountId ? { accountId: options.accountId } : {});
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function resolveInPopup(token: unknown, clientId: string | undefined): boolean {
+  const site = window.opener as Window | null;
+  const waiting = site && (JSON.parse(sessionStorage.getItem(CONTINUATION_KEY) ?? "null") as Continuation | null);
+  // The opener can navigate its popup, so it must not get a token from another client's continuation.
+  if (!waiting || (clientId ? clientId !== waiting.clientId : location.href !== waiting.url)) return false;
+  sessionStorage.removeItem(CONTINUATION_KEY);
+  site.postMessage({ type: RESULT, token }, waiting.origin);
+  return true;
+}

@@ -1,0 +1,65 @@
+// What the button's routes answer with. The handler and the static build both take it from here.
+import type { ClientInfo } from "../../common/client-info.js";
+import { embedSettings } from "../../common/embed-settings.js";
+import type { Catalog } from "../../common/labels/catalog.js";
+import { packLabels } from "../../common/labels/packed.js";
+import embed from "../../embed/script.ts?bundle";
+import early from "../../frame/early.ts?bundle";
+import style from "../../frame/page.css?bundle";
+import page from "../../frame/page.ts?bundle";
+import { providerOrigin, type CheckedConfig, type Client } from "../config/config.js";
+import { digest, fingerprint } from "../http/digest.js";
+import { Html, markup } from "../http/html.js";
+import { pagePolicy } from "../page-headers.js";
+
+export function embedScript(config: CheckedConfig): string {
+  // With `<` escaped, the script is also safe inside an inline script element.
+  const json = (value: unknown): string => JSON.stringify(value).replace(/</g, "\\u003c");
+  const { labels, ...settings } = embedSettings(config);
+  return `((SETTINGS,LABELS)=>{${embed.code}})(${json(settings)},${json(packLabels(labels))})`;
+}
+
+export const PINNED_NAME = /^embed\.[\da-f]{16}\.js$/;
+export const pinnedName = async (script: string): Promise<string> => `embed.${await fingerprint(script)}.js`;
+
+/** The body of embed.json: the URL of this very script, and its hash for the `integrity` attribute. */
+export async function pinInfo(config: CheckedConfig, script: string): Promise<string> {
+  return JSON.stringify({
+    url: `${providerOrigin(config)}${config.basePath}/${await pinnedName(script)}`,
+    integrity: `sha384-${btoa(String.fromCharCode(...(await digest("SHA-384", script))))}`,
+  });
+}
+
+/** The frame in one language. It is the same for all clients, so it is compressed once however many there are. */
+export function framePage(config: CheckedConfig, labels: Catalog, locale: string): string {
+  const { name, logo, color } = config.brand;
+  const attributes = Object.entries({
+    "config-url": config.configURL,
+    "brand-name": name,
+    "brand-logo": logo,
+    "brand-color": color,
+    "picture-origins": config.pictureOrigins.join(" "),
+    locale,
+    labels: JSON.stringify({ [locale]: labels[locale] }),
+  }).map(([attribute, value]) => value && markup` ${attribute}="${value}"`);
+
+  return [
+    markup`<!doctype html><html lang="${locale}"><meta charset="utf-8"><title>${name}</title>`,
+    markup`<style>${new Html(style.code)}</style><body data-locales="${Object.keys(labels).join(" ")}">`,
+    markup`<fedcm-personalized-button${attributes}></fedcm-personalized-button>`,
+    markup`<script>${new Html(early.code)}</script><script type="module">${new Html(page.code)}</script>`,
+  ]
+    .map(({ text }) => text)
+    .join("");
+}
+
+/** The frame's policy up to its list of ancestors. `getUserInfo` needs configURL in `connect-src`. */
+export const framePolicyStart = (config: CheckedConfig): string =>
+  `${pagePolicy(config, [early, page], style)}; connect-src 'self'; form-action 'none'; frame-ancestors `;
+
+/** The login URL follows https://openid.net/specs/openid-connect-core-1_0.html#ThirdPartyInitiatedLogin */
+export function clientInfo(config: CheckedConfig, client: Client): string {
+  const login = client.initiateLoginUri ? new URL(client.initiateLoginUri) : undefined;
+  login?.searchParams.set("iss", config.issuer ?? providerOrigin(config));
+  return JSON.stringify({ origins: client.origins, login: login?.href } satisfies ClientInfo);
+}

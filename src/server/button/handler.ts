@@ -1,0 +1,96 @@
+import { buttonLabels } from "../../common/labels/catalog.js";
+import { matchLocale } from "../../common/locale.js";
+import { CLIENT_PATH, FRAME_PATH, LABELS_PATH } from "../../common/routes.js";
+import { checkConfig, clientFinder, type Client, type Config } from "../config/config.js";
+import { createAsset, type Asset } from "../http/asset.js";
+import { checksum } from "../http/digest.js";
+import { READ, textReply, type HeaderMap, type Incoming, type Reply, type Route } from "../http/exchange.js";
+import { createHandler, reporter, type ErrorHook, type Handler } from "../http/handler.js";
+import { clientInfo, embedScript, framePage, framePolicyStart, pinInfo, PINNED_NAME, pinnedName } from "./content.js";
+import { DATA_HEADERS, frameHeaders, PINNED_HEADERS, SCRIPT_HEADERS } from "./headers.js";
+import { UNKNOWN_CLIENT_FRAME, UNKNOWN_CLIENT_INFO } from "./refusals.js";
+
+export interface ButtonOptions {
+  /** Called when the `clients` function throws or returns a wrong client. By default it logs. */
+  onError?: ErrorHook;
+  /** The texts of earlier embed.js versions, to keep their pinned URLs working. */
+  earlierScripts?: string[];
+}
+
+type ClientReply = (incoming: Incoming, client: Client | undefined, query: URLSearchParams) => Reply | Promise<Reply>;
+
+/** Serves embed.js and the frame, in front of any FedCM provider. Throws a TypeError that names any wrong field. */
+export function createButtonHandler(input: Config, options: ButtonOptions = {}): Handler {
+  const config = checkConfig(input);
+  const findClient = clientFinder(config);
+  const report = reporter(options);
+  const labels = buttonLabels(config.labels);
+  const locales = Object.keys(labels);
+  const script = embedScript(config);
+
+  const fixed = (text: string, headers: HeaderMap): Route => {
+    const asset = createAsset(() => text);
+    return { methods: READ, reply: (incoming) => asset(incoming, headers) };
+  };
+
+  const perClient = (reply: ClientReply): Route => ({
+    methods: READ,
+    reply(incoming) {
+      const query = new URLSearchParams(incoming.search);
+      const found = findClient(query.get("client_id"));
+      if (!(found instanceof Promise)) return reply(incoming, found, query);
+      return found.then(
+        (client) => reply(incoming, client, query),
+        (error: unknown) => (report(error, incoming), textReply(500, "The client could not be looked up.")),
+      );
+    },
+  });
+
+  const frames = new Map<string, Asset>(locales.map((tag) => [tag, createAsset(() => framePage(config, labels, tag))]));
+  const sharedHeaders = frameHeaders(config);
+  const policyStart = framePolicyStart(config);
+  const frame = perClient((incoming, client, query) => {
+    if (!client) return UNKNOWN_CLIENT_FRAME;
+    const ancestors = client.origins.join(" ");
+    const headers = Object.assign({ "Content-Security-Policy": policyStart + ancestors }, sharedHeaders);
+    const locale = query.get("locale");
+    // With the ancestors in the ETag, a cache that revalidates learns of a change to them.
+    return frames.get((locale && matchLocale(locale, locales)) || "en")!(incoming, headers, `-${checksum(ancestors)}`);
+  });
+
+  const info = perClient((_, client) =>
+    client ? { status: 200, headers: DATA_HEADERS, body: clientInfo(config, client) } : UNKNOWN_CLIENT_INFO,
+  );
+
+  // Hashing is asynchronous, so the pinned routes are set up by their first request.
+  let pinned: Promise<Map<string, Route>> | undefined;
+  async function pinnedRoutes(): Promise<Map<string, Route>> {
+    const routes = new Map([["embed.json", fixed(await pinInfo(config, script), DATA_HEADERS)]]);
+    for (const text of [script, ...(options.earlierScripts ?? [])]) {
+      routes.set(await pinnedName(text), fixed(text, PINNED_HEADERS));
+    }
+    return routes;
+  }
+  const prefix = `${config.basePath}/`;
+  const pin: Route = {
+    methods: READ,
+    async reply(incoming) {
+      const route = (await (pinned ??= pinnedRoutes())).get(incoming.path.slice(prefix.length));
+      return route?.reply(incoming) ?? textReply(404, "No such version. embed.json names the current one.");
+    },
+  };
+
+  const below: [string, Route][] = [
+    ["/embed.js", fixed(script, SCRIPT_HEADERS)],
+    ["/embed.json", pin],
+    [FRAME_PATH, frame],
+    [CLIENT_PATH, info],
+    ...locales.map((tag): [string, Route] => [
+      `${LABELS_PATH}/${tag}.json`,
+      fixed(JSON.stringify(labels[tag]), DATA_HEADERS),
+    ]),
+  ];
+  const routes = new Map(below.map(([path, route]) => [config.basePath + path, route]));
+  const isPinned = (path: string): boolean => path.startsWith(prefix) && PINNED_NAME.test(path.slice(prefix.length));
+  return createHandler((path) => routes.get(path) ?? (isPinned(path) ? pin : undefined));
+}

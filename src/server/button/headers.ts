@@ -1,0 +1,34 @@
+// The headers of the button's routes. The handler and the nginx snippet both take them from here.
+import type { CheckedConfig } from "../config/config.js";
+import { CONTENT_TYPE, type HeaderMap } from "../http/exchange.js";
+import { originTrialHeaders } from "../page-headers.js";
+
+const cacheable = (type: string, lifetime: string): HeaderMap => ({
+  "Content-Type": type,
+  "Cache-Control": `public, ${lifetime}`,
+  Vary: "Accept-Encoding",
+  "X-Content-Type-Options": "nosniff",
+  "Cross-Origin-Resource-Policy": "cross-origin",
+});
+
+/** The `integrity` attribute and the embed's look-ups need CORS. */
+export const ANY_ORIGIN: HeaderMap = { "Access-Control-Allow-Origin": "*" };
+
+/** This is also how long a removed origin can still show a cached frame. */
+const CLIENT_LIFETIME = "max-age=600";
+
+export const SCRIPT_HEADERS = {
+  ...cacheable(CONTENT_TYPE.js, "max-age=3600, stale-while-revalidate=86400"),
+  ...ANY_ORIGIN,
+};
+export const PINNED_HEADERS = { ...cacheable(CONTENT_TYPE.js, "max-age=31536000, immutable"), ...ANY_ORIGIN };
+export const DATA_HEADERS = { ...cacheable(CONTENT_TYPE.json, CLIENT_LIFETIME), ...ANY_ORIGIN };
+
+/** All but the Content-Security-Policy, which names the client's origins. */
+export const frameHeaders = (config: CheckedConfig): HeaderMap => ({
+  ...cacheable(CONTENT_TYPE.html, CLIENT_LIFETIME),
+  "Referrer-Policy": "no-referrer",
+  // Lets cross-origin isolated sites show the frame.
+  "Cross-Origin-Embedder-Policy": "credentialless",
+  ...originTrialHeaders(config),
+});

@@ -1,0 +1,6 @@
+import type { ClientInfo } from "../../common/client-info.js";
+import { jsonReply, textReply } from "../http/exchange.js";
+import { ANY_ORIGIN } from "./headers.js";
+
+export const UNKNOWN_CLIENT_FRAME = textReply(404, "Unknown client_id. The provider must list it under clients.");
+export const UNKNOWN_CLIENT_INFO = jsonReply(404, { origins: [] } satisfies ClientInfo, ANY_ORIGIN);

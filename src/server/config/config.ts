@@ -1,0 +1,44 @@
+import type * as z from "zod";
+import { configError, parseOrExplain } from "./problems.js";
+import { clientSchema, configSchema } from "./schema.js";
+
+export type Client = z.output<typeof clientSchema>;
+
+/** Finds a client in the provider's own records. Other fields on it reach the adapter unchanged. */
+export type ClientLookup = (id: string) => Client | null | undefined | Promise<Client | null | undefined>;
+
+export type Config = Omit<z.input<typeof configSchema>, "clients"> & { clients: Client[] | ClientLookup };
+
+/** A config with defaults filled in and URLs in one spelling. */
+export type CheckedConfig = Omit<z.output<typeof configSchema>, "clients"> & { clients: Client[] | ClientLookup };
+
+export type FindClient = (id: string | null) => Client | undefined | Promise<Client | undefined>;
+
+export function checkConfig(config: Config): CheckedConfig {
+  const lookup = typeof config?.clients === "function" ? config.clients : undefined;
+  const checked = parseOrExplain(configSchema, lookup ? { ...config, clients: [] } : config, "config");
+  const origin = providerOrigin(checked);
+  if (checked.loginUrl && new URL(checked.loginUrl).origin !== origin) {
+    throw configError("config", [`loginUrl is on another origin than configURL. Browsers need it on ${origin}.`]);
+  }
+  return { ...checked, clients: lookup ?? checked.clients };
+}
+
+export const providerOrigin = ({ configURL }: { configURL: string }): string => new URL(configURL).origin;
+
+const lookedUpClient = clientSchema.loose();
+
+/** Nothing is kept for an unknown id, so made-up ids cost no memory. */
+export function clientFinder({ clients }: CheckedConfig): FindClient {
+  if (typeof clients !== "function") {
+    const byId = new Map<string | null, Client>(clients.map((client) => [client.id, client]));
+    return (id) => byId.get(id);
+  }
+  return async (id) => {
+    const client = id ? await clients(id) : undefined;
+    if (!client) return undefined;
+    const checked = parseOrExplain(lookedUpClient, client, `client ${JSON.stringify(id)}`);
+    // A database may match ids loosely. The browser does not.
+    return checked.id === id ? checked : undefined;
+  };
+}

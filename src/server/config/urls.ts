@@ -1,0 +1,61 @@
+import * as z from "zod";
+
+/** URL parsers allow quotes, `;` and `$` in a host, which would change the meaning of a header. */
+const PLAIN_HOST = /^([a-z\d_-]+(\.[a-z\d_-]+)*\.?|\[[\da-f:]+\])$/;
+
+export const isLoopback = (hostname: string): boolean => /^((.+\.)?localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+
+/** What is wrong with a URL that browsers must treat as secure, and how to mend it. */
+export function urlProblem(text: string): string | undefined {
+  const shown = JSON.stringify(text);
+  if (/^[^/]*(\/\/)?[^/]*\*/.test(text)) return `${shown} has a wildcard. Name each origin in full.`;
+  if (!/^https?:\/\//i.test(text)) return `${shown} is not an absolute web URL. Start it with https:// and the host.`;
+  if (!URL.canParse(text) || /\p{Cc}/u.test(text)) return `${shown} is not a valid URL. Check its host and port.`;
+  const url = new URL(text);
+  if (!PLAIN_HOST.test(url.hostname)) return `${shown} has a host with a character that no host name has. Remove it.`;
+  if (url.username || url.password) return "holds a user name or password. Remove them.";
+  if (url.protocol === "http:" && !isLoopback(url.hostname)) {
+    return `${shown} is plain HTTP, which browsers allow for FedCM only on loopback. Use https://${url.host}.`;
+  }
+  return undefined;
+}
+
+export function originProblem(text: string): string | undefined {
+  const problem = urlProblem(text);
+  if (problem) return problem;
+  const { href, origin } = new URL(text);
+  return href === `${origin}/` ? undefined : `${JSON.stringify(text)} has a path or query. Write only ${origin}.`;
+}
+
+/**
+ * Text that `problem` finds nothing wrong with, trimmed and then put in one spelling.
+ * `outline` is as much of the rule as a JSON Schema can tell an editor.
+ */
+export function checkedText(
+  outline: RegExp,
+  problem: (text: string) => string | undefined,
+  normalize = (text: string): string => text,
+): z.ZodType<string, string> {
+  return z
+    .string()
+    .meta({ pattern: outline.source })
+    .transform((raw, context) => {
+      const message = problem(raw.trim());
+      if (!message) return normalize(raw.trim());
+      context.addIssue({ code: "custom", message });
+      return z.NEVER;
+    });
+}
+
+export const URL_OUTLINE = /^\s*[Hh][Tt][Tt][Pp][Ss]?:\/\//;
+const ORIGIN_OUTLINE = new RegExp(`${URL_OUTLINE.source}[^/*?#]+\\/?\\s*$`);
+
+export const secureUrl = checkedText(URL_OUTLINE, urlProblem, (text) => new URL(text).href);
+export const origin = checkedText(ORIGIN_OUTLINE, originProblem, (text) => new URL(text).origin);
+
+const isInlineImage = (text: string): boolean => /^data:image\/[\w+.-]+[;,]/.test(text);
+export const imageUrl = checkedText(
+  new RegExp(`${URL_OUTLINE.source}|^\\s*data:image\\/`),
+  (text) => (isInlineImage(text) ? undefined : urlProblem(text)),
+  (text) => new URL(text).href,
+);

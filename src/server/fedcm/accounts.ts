@@ -1,0 +1,58 @@
+import type { Incoming } from "../http/exchange.js";
+import { LIMITS } from "../limits.js";
+import type { Account } from "./adapter.js";
+import type { Provider } from "./provider.js";
+import { Refusal } from "./refusal.js";
+
+const isText = (value: unknown): value is string => typeof value === "string" && value !== "";
+
+/** Why a browser would refuse an account, and with it the whole list. */
+export function accountProblem(account: Partial<Account> | null, seenIds: Set<string>): string | undefined {
+  if (!isText(account?.id)) return "has no id that is a string";
+  if (seenIds.has(account.id)) return "repeats an id";
+  if (![account.name, account.email, account.username, account.tel].some(isText)) {
+    return "has none of name, email, username and tel";
+  }
+  seenIds.add(account.id);
+  return undefined;
+}
+
+/** The session's accounts. A wrong one is reported and left out, so that the others still work. */
+export async function sessionAccounts(provider: Provider, incoming: Incoming): Promise<Account[]> {
+  const accounts = await provider.adapter.accounts(incoming.request());
+  if (!Array.isArray(accounts)) throw new TypeError("adapter.accounts must return an array; [] when signed out.");
+  if (accounts.length > LIMITS.accounts) {
+    provider.report(new RangeError(`adapter.accounts returned more than ${LIMITS.accounts} accounts.`), incoming);
+    throw new Refusal(422, "server_error");
+  }
+  const seenIds = new Set<string>();
+  return accounts.filter((account, index) => {
+    const problem = accountProblem(account, seenIds);
+    if (problem) provider.report(new TypeError(`adapter.accounts: account ${index} ${problem}.`), incoming);
+    return !problem;
+  });
+}
+
+export async function requireAccount(provider: Provider, incoming: Incoming, id: string | null): Promise<Account> {
+  const account = (await sessionAccounts(provider, incoming)).find((candidate) => candidate.id === id);
+  if (!account) throw new Refusal(401, "access_denied", "That account is not signed in.");
+  return account;
+}
+
+export const loginHints = ({ login_hints, id, email }: Account): string[] =>
+  login_hints ?? (email && email !== id ? [id, email] : [id]);
+
+/** Only FedCM's fields, so that the rest of a database row never leaves the server. */
+export const publicAccount = (account: Account): Account => ({
+  id: account.id,
+  name: account.name ?? undefined,
+  given_name: account.given_name ?? undefined,
+  email: account.email ?? undefined,
+  username: account.username ?? undefined,
+  tel: account.tel ?? undefined,
+  picture: account.picture ?? undefined,
+  approved_clients: account.approved_clients ?? undefined,
+  login_hints: loginHints(account),
+  domain_hints: account.domain_hints ?? undefined,
+  label_hints: account.label_hints ?? undefined,
+});

@@ -1,0 +1,109 @@
+// The endpoints that the browser calls: https://w3c-fedid.github.io/FedCM/#idp-api
+import type { Client } from "../config/config.js";
+import { clientIdOf, jsonReply, type HeaderMap, type Incoming, type Reply, type Route } from "../http/exchange.js";
+import { loginHints, publicAccount, requireAccount, sessionAccounts } from "./accounts.js";
+import { DEFAULT_FIELDS, readForm, readList, readParams, requireClient, requireFedcm } from "./checks.js";
+import type { Provider } from "./provider.js";
+import { asRefusal, Refusal } from "./refusal.js";
+import { issueToken } from "./token.js";
+
+/** Browsers have read the code under both `error` and `code`. */
+const errorReply = ({ status, code, url, reason }: Refusal, headers?: HeaderMap): Reply =>
+  jsonReply(status, { error: { error: code, code, url }, error_description: reason }, headers);
+
+const SIGNED_OUT = new Refusal(401, "access_denied", "Nobody is signed in.");
+
+function getEndpoint(provider: Provider, answer: (incoming: Incoming) => Promise<object>): Route {
+  return {
+    methods: ["GET"],
+    reply: (incoming) =>
+      answer(incoming)
+        .then((value) => jsonReply(200, value))
+        .catch((thrown: unknown) => errorReply(asRefusal(thrown, provider, incoming))),
+  };
+}
+
+type FormAnswer = (
+  incoming: Incoming,
+  form: URLSearchParams,
+  site: { client: Client; origin: string },
+) => Promise<object>;
+
+/** An endpoint that acts for a site. Only an origin registered for the client can read its answers. */
+function siteEndpoint(provider: Provider, answer: FormAnswer): Route {
+  return {
+    methods: ["POST"],
+    async reply(incoming) {
+      let cors: HeaderMap | undefined;
+      try {
+        requireFedcm(incoming);
+        const form = await readForm(incoming);
+        const site = await requireClient(provider, form.get("client_id"), incoming.header("origin"));
+        cors = {
+          "Access-Control-Allow-Origin": site.origin,
+          "Access-Control-Allow-Credentials": "true",
+          Vary: "Origin",
+        };
+        return jsonReply(200, await answer(incoming, form, site), cors);
+      } catch (thrown) {
+        return errorReply(asRefusal(thrown, provider, incoming), cors);
+      }
+    },
+  };
+}
+
+export const accountsEndpoint = (provider: Provider): Route =>
+  getEndpoint(provider, async (incoming) => {
+    requireFedcm(incoming);
+    const accounts = await sessionAccounts(provider, incoming);
+    if (!accounts.length) throw SIGNED_OUT;
+    return { accounts: accounts.map(publicAccount) };
+  });
+
+export const metadataEndpoint = (provider: Provider): Route =>
+  getEndpoint(provider, async (incoming) => {
+    const client = await provider.findClient(clientIdOf(incoming));
+    if (!client) throw new Refusal(404, "unauthorized_client", "Unknown client_id.");
+    return { privacy_policy_url: client.privacyPolicyUrl, terms_of_service_url: client.termsOfServiceUrl };
+  });
+
+export const assertionEndpoint = (provider: Provider): Route =>
+  siteEndpoint(provider, async (incoming, form, { client, origin }) => {
+    const params = readParams(form.get("params"));
+    const account = await requireAccount(provider, incoming, form.get("account_id"));
+    // Before Chrome 132 there were no `fields`, only this flag for the default three.
+    const implied = form.get("disclosure_text_shown") === "true" ? DEFAULT_FIELDS : null;
+    const result = await issueToken(provider, {
+      request: incoming.request(),
+      account,
+      client,
+      origin,
+      nonce: (params.nonce as string | undefined) ?? (form.get("nonce") || undefined),
+      params,
+      // Browsers that know `fields` send `mode`, and leave `fields` out when the site asks for none.
+      fields: readList(form.get("fields") ?? (form.has("mode") ? null : DEFAULT_FIELDS)),
+      disclosureShownFor: readList(form.get("disclosure_shown_for") ?? implied),
+      isAutoSelected: form.get("is_auto_selected") === "true",
+      via: "fedcm",
+    });
+    return "token" in result ? result : { continue_on: result.continueOn };
+  });
+
+export const disconnectEndpoint = (provider: Provider): Route =>
+  siteEndpoint(provider, async (incoming, form, { client }) => {
+    const hint = form.get("account_hint");
+    if (!hint) throw new Refusal(400, "invalid_request", "account_hint is missing.");
+    const accounts = await sessionAccounts(provider, incoming);
+    if (!accounts.length) throw SIGNED_OUT;
+
+    // Chromium may send the + of an email unescaped, which a form reads as a space.
+    const find = (text: string) =>
+      accounts.find((account) => [account.id, account.email, ...loginHints(account)].includes(text));
+    const withPlus = hint.replaceAll(" ", "+");
+    const accountHint = !find(hint) && find(withPlus) ? withPlus : hint;
+    const account = find(accountHint);
+
+    const chosen = await provider.adapter.disconnect!({ request: incoming.request(), client, accountHint, account });
+    // Given an id that it does not know, the browser forgets all of this provider's accounts for the site.
+    return { account_id: typeof chosen === "string" ? chosen : (account?.id ?? "*") };
+  });

@@ -1,0 +1,59 @@
+import { DEFAULT_COLOR, isDark } from "../../common/brand.js";
+import { legacyConfigFields } from "../../common/legacy-chrome.js";
+import { POPUP_PATH } from "../../common/routes.js";
+import type { CheckedConfig, Config } from "../config/config.js";
+import { jsonReply, READ, type Route } from "../http/exchange.js";
+import { createHandler, type Handler } from "../http/handler.js";
+import type { Account, Adapter } from "./adapter.js";
+import { accountsEndpoint, assertionEndpoint, disconnectEndpoint, metadataEndpoint } from "./endpoints.js";
+import { popupRoute } from "./popup.js";
+import { createProvider } from "./provider.js";
+
+export const WELL_KNOWN_PATH = "/.well-known/web-identity";
+
+function publicFile(value: object): Route {
+  const reply = jsonReply(200, value, { "Cache-Control": "public, max-age=3600" });
+  return { methods: READ, reply: () => reply };
+}
+
+function branding({ brand }: CheckedConfig): object {
+  const { name, logo, color = DEFAULT_COLOR } = brand;
+  const icon = brand.icon ?? (/^http[^?]+\.(png|jpe?g|webp|ico)(\?|$)/i.test(logo ?? "") ? logo : undefined);
+  return {
+    name,
+    background_color: color,
+    color: isDark(color) ? "#ffffff" : "#000000",
+    icons: icon && [{ url: icon }],
+  };
+}
+
+/** Serves FedCM's files and endpoints, and the popup, over the provider's adapter. Throws a TypeError that names any wrong field. */
+export function createFedcmHandler<A extends Account>(input: Config, adapter: Adapter<A>): Handler {
+  const provider = createProvider(input, adapter as unknown as Adapter);
+  const { config, origin, loginUrl } = provider;
+  const routes = new Map<string, Route>();
+
+  function mount(name: string, route: Route): string {
+    const path = `${config.basePath}/fedcm/${name}`;
+    routes.set(path, route);
+    return origin + path;
+  }
+
+  const shared = { accounts_endpoint: mount("accounts", accountsEndpoint(provider)), login_url: loginUrl };
+  routes.set(WELL_KNOWN_PATH, publicFile({ provider_urls: [config.configURL], ...shared }));
+  routes.set(
+    new URL(config.configURL).pathname,
+    publicFile({
+      ...shared,
+      id_assertion_endpoint: mount("assertion", assertionEndpoint(provider)),
+      client_metadata_endpoint: mount("client-metadata", metadataEndpoint(provider)),
+      disconnect_endpoint: adapter.disconnect && mount("disconnect", disconnectEndpoint(provider)),
+      supports_use_other_account: config.useOtherAccount,
+      branding: branding(config),
+      ...legacyConfigFields(loginUrl, config),
+    }),
+  );
+  if (config.popup) routes.set(config.basePath + POPUP_PATH, popupRoute(provider));
+
+  return createHandler((path) => routes.get(path));
+}

@@ -1,0 +1,20 @@
+import type { Incoming } from "../http/exchange.js";
+import type { Provider } from "./provider.js";
+
+/** A request that fails a check. It is thrown, but is no Error: a flood of them needs no stack traces. */
+export class Refusal {
+  constructor(
+    readonly status: number,
+    readonly code: string,
+    /** For the developer who sent the request. */
+    readonly reason?: string,
+    readonly url?: string,
+  ) {}
+}
+
+/** Anything else that was thrown is the provider's fault: it goes to the error hook, and no detail goes out. */
+export function asRefusal(thrown: unknown, provider: Provider, incoming: Incoming): Refusal {
+  if (thrown instanceof Refusal) return thrown;
+  provider.report(thrown, incoming);
+  return new Refusal(500, "server_error");
+}

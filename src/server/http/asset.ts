@@ -1,0 +1,56 @@
+import { fingerprint } from "./digest.js";
+import type { HeaderMap, Incoming, Reply } from "./exchange.js";
+
+type Encoding = "br" | "gzip" | "identity";
+
+interface Encoded {
+  tag: string;
+  body: Uint8Array;
+}
+
+export const ACCEPTS = {
+  br: /(^|,)\s*br\s*(,|$|;(?!\s*q=0(\.0*)?\s*(,|$)))/i,
+  gzip: /(^|,)\s*gzip\s*(,|$|;(?!\s*q=0(\.0*)?\s*(,|$)))/i,
+};
+
+function chooseEncoding(incoming: Incoming): Encoding {
+  const accepted = incoming.header("accept-encoding") ?? "";
+  if (incoming.brotli && ACCEPTS.br.test(accepted)) return "br";
+  return ACCEPTS.gzip.test(accepted) && typeof CompressionStream !== "undefined" ? "gzip" : "identity";
+}
+
+async function encode(text: string, encoding: Encoding, incoming: Incoming): Promise<Uint8Array> {
+  const bytes = new TextEncoder().encode(text);
+  if (encoding === "identity") return bytes;
+  if (encoding === "br") return incoming.brotli!(bytes);
+  const stream = new Response(bytes).body!.pipeThrough(new CompressionStream("gzip"));
+  return new Uint8Array(await new Response(stream).arrayBuffer());
+}
+
+/** Answers with a fixed text. `variant` sets this answer's ETag apart from those with other `headers`. */
+export type Asset = (incoming: Incoming, headers: HeaderMap, variant?: string) => Reply | Promise<Reply>;
+
+/** The text is made, hashed and compressed on first use, so start-up does none of it. */
+export function createAsset(makeText: () => string): Asset {
+  const encodings: Partial<Record<Encoding, Encoded | Promise<Encoded>>> = {};
+
+  async function prepare(encoding: Encoding, incoming: Incoming): Promise<Encoded> {
+    const text = makeText();
+    const [tag, body] = await Promise.all([fingerprint(text), encode(text, encoding, incoming)]);
+    return (encodings[encoding] = { tag, body });
+  }
+
+  return (incoming, baseHeaders, variant = "") => {
+    const encoding = chooseEncoding(incoming);
+    const reply = ({ tag, body }: Encoded): Reply => {
+      const quoted = `"${tag}${variant}"`;
+      const headers: HeaderMap = Object.assign({ ETag: `W/${quoted}` }, baseHeaders);
+      const cached = incoming.header("if-none-match");
+      if (cached && (cached === "*" || cached.includes(quoted))) return { status: 304, headers };
+      if (encoding !== "identity") headers["Content-Encoding"] = encoding;
+      return { status: 200, headers, body };
+    };
+    const encoded = (encodings[encoding] ??= prepare(encoding, incoming));
+    return encoded instanceof Promise ? encoded.then(reply) : reply(encoded);
+  };
+}

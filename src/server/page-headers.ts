@@ -1,0 +1,32 @@
+// Headers for the provider's own pages.
+import type { LoginStatus } from "../common/fedcm.js";
+import { legacyStatusHeaders, type LegacySwitch } from "../common/legacy-chrome.js";
+import { assertLoginStatus } from "../common/login-status.js";
+import { providerOrigin, type CheckedConfig } from "./config/config.js";
+
+/** Send them with the top-level answer that logs a visitor in or out. Pass the config to honour `legacyChrome`. */
+export function loginStatusHeaders(status: LoginStatus, config: LegacySwitch = {}): Record<string, string> {
+  assertLoginStatus(status);
+  return { "Set-Login": status, ...legacyStatusHeaders(status, config) };
+}
+
+/** Turns on the config's origin trials in one of the provider's pages. */
+export function originTrialHeaders(config: { originTrialTokens?: string[] | undefined }): Record<string, string> {
+  return config.originTrialTokens?.length ? { "Origin-Trial": config.originTrialTokens.join(", ") } : {};
+}
+
+export const pictureOrigins = (config: CheckedConfig): string[] => [providerOrigin(config), ...config.pictureOrigins];
+
+/** A Content-Security-Policy that allows one page's inline code, by hash, and the logo and pictures. */
+export function pagePolicy(config: CheckedConfig, scripts: { hash: string }[], style: { hash: string }): string {
+  const logo = config.brand.logo && new URL(config.brand.logo);
+  const images = new Set(["'self'", ...config.pictureOrigins]);
+  if (logo) images.add(logo.protocol === "data:" ? "data:" : logo.origin);
+  return [
+    "default-src 'none'",
+    `script-src ${scripts.map(({ hash }) => `'${hash}'`).join(" ")}`,
+    `style-src '${style.hash}'`,
+    `img-src ${[...images].join(" ")}`,
+    "base-uri 'none'",
+  ].join("; ");
+}

@@ -1,0 +1,73 @@
+import { createHash } from "node:crypto";
+import { readFile } from "node:fs/promises";
+import { build, defineConfig, type Plugin, type Rolldown } from "vite";
+import { minifyScript } from "./scripts/minify.js";
+
+// Recent targets, so that nothing is rewritten into longer code. The sources use only what docs/browsers.md lists.
+const TARGETS = { target: "es2022", cssTarget: "chrome123" };
+
+async function buildInline(entry: string): Promise<string> {
+  const isStyle = entry.endsWith(".css");
+  const result = await build({
+    configFile: false,
+    logLevel: "warn",
+    build: {
+      ...TARGETS,
+      write: false,
+      minify: false,
+      cssMinify: true,
+      modulePreload: false,
+      rolldownOptions: { input: entry, output: { format: "es" } },
+    },
+  });
+  const [file] = (result as Rolldown.RolldownOutput).output;
+  if (isStyle) return String((file as unknown as Rolldown.OutputAsset).source).trim();
+  return minifyScript(file.code);
+}
+
+/** `import bundle from "./entry.ts?bundle"` builds that entry for the browser, so the server reads no files. */
+function inlineBundles(): Plugin {
+  const prefix = "\0bundle:";
+  return {
+    name: "inline-bundles",
+    enforce: "pre",
+    async resolveId(source, importer) {
+      if (!source.endsWith("?bundle")) return null;
+      const resolved = await this.resolve(source.replace("?bundle", ""), importer);
+      return resolved && `${prefix}${resolved.id}.js`;
+    },
+    async load(id) {
+      if (!id.startsWith(prefix)) return null;
+      const code = await buildInline(id.slice(prefix.length, -".js".length));
+      if (/<\/(script|style)|<script/i.test(code)) this.error(`${id} would end its inline element early.`);
+      const hash = `sha256-${createHash("sha256").update(code).digest("base64")}`;
+      return `export default ${JSON.stringify({ code, hash })};`;
+    },
+  };
+}
+
+const { dependencies } = JSON.parse(await readFile("package.json", "utf8")) as { dependencies: object };
+
+export default defineConfig({
+  plugins: [inlineBundles()],
+  build: {
+    ...TARGETS,
+    minify: false,
+    cssMinify: true,
+    lib: {
+      formats: ["es"],
+      entry: {
+        server: "src/server/index.ts",
+        embed: "src/embed/index.ts",
+        frame: "src/frame/index.ts",
+        login: "src/login/index.ts",
+        react: "src/embed/react.ts",
+        cli: "src/cli/main.ts",
+      },
+    },
+    rolldownOptions: {
+      external: [/^node:/, ...Object.keys(dependencies)],
+      output: { chunkFileNames: "chunks/[name]-[hash].js" },
+    },
+  },
+});
