@@ -1,0 +1,87 @@
+// An ordinary OpenID provider. Nothing in this file knows about FedCM.
+import { randomBytes } from "node:crypto";
+import { exportJWK, generateKeyPair } from "jose";
+import Provider, { interactionPolicy, type Adapter, type AdapterPayload } from "oidc-provider";
+import type { Registration } from "../demo.js";
+import type { User, Users } from "./users.js";
+
+const TEN_MINUTES = 600;
+
+export const isOidcPath = (url = ""): boolean => /^\/(oidc\/|\.well-known\/openid-configuration)/.test(url);
+
+function memoryStore(): Adapter {
+  const records = new Map<string, AdapterPayload>();
+  return {
+    upsert: async (id, payload) => void records.set(id, payload),
+    find: async (id) => records.get(id),
+    findByUid: async (uid) => [...records.values()].find((record) => record.uid === uid),
+    findByUserCode: async () => undefined,
+    consume: async (id) => void Object.assign(records.get(id) ?? {}, { consumed: Math.floor(Date.now() / 1000) }),
+    destroy: async (id) => void records.delete(id),
+    revokeByGrantId: async (grantId) =>
+      records.forEach((record, id) => record.grantId === grantId && records.delete(id)),
+  };
+}
+
+const claimsOf = ({ id, name, email, picture }: User) => ({ sub: id, name, email, picture });
+
+export async function createOidc(registration: Registration, users: Users): Promise<Provider> {
+  const { privateKey } = await generateKeyPair("RS256", { extractable: true });
+  // The demo's own session decides who is signed in, so every authorization goes by its login page.
+  const policy = interactionPolicy.base();
+  policy
+    .get("login")!
+    .checks.add(new interactionPolicy.Check("choose", "Choose an account", (ctx) => !ctx.oidc.result?.login));
+
+  return new Provider(registration.provider, {
+    adapter: memoryStore,
+    clients: [
+      {
+        client_id: registration.clientId,
+        client_secret: registration.clientSecret,
+        redirect_uris: [`${registration.site}/callback`],
+        token_endpoint_auth_method: "client_secret_post",
+      },
+    ],
+    jwks: { keys: [await exportJWK(privateKey)] },
+    cookies: { keys: [randomBytes(32).toString("hex")] },
+    claims: { openid: ["sub"], profile: ["name", "picture"], email: ["email"] },
+    conformIdTokenClaims: false,
+    features: { devInteractions: { enabled: false } },
+    interactions: { policy, url: (_, { uid }) => `/interaction/${uid}` },
+    routes: Object.fromEntries(
+      ["authorization", "token", "jwks", "userinfo", "end_session", "pushed_authorization_request"].map((name) => [
+        name,
+        `/oidc/${name}`,
+      ]),
+    ),
+    ttl: Object.fromEntries(
+      ["AccessToken", "Grant", "IdToken", "Interaction", "Session"].map((name) => [name, TEN_MINUTES]),
+    ),
+    findAccount(_, id) {
+      const user = users.find(id);
+      return user && { accountId: id, claims: () => claimsOf(user) };
+    },
+    renderError(ctx, { error, error_description }) {
+      ctx.type = "text";
+      ctx.body = `${error}: ${error_description}`;
+    },
+  });
+}
+
+export interface Grant {
+  user: User;
+  clientId: string;
+  nonce: string | undefined;
+  fields: string[];
+}
+
+/** The same signed ID token that the code flow issues, with only the fields that the site asked for. */
+export async function issueIdToken(oidc: Provider, { user, clientId, nonce, fields }: Grant): Promise<string> {
+  const token = new oidc.IdToken({}, { client: await oidc.Client.find(clientId) });
+  for (const [claim, value] of Object.entries(claimsOf(user))) {
+    if (claim === "sub" || fields.includes(claim)) token.set(claim, value);
+  }
+  token.set("nonce", nonce);
+  return token.issue({ use: "idtoken" });
+}

@@ -1,0 +1,69 @@
+import { randomUUID } from "node:crypto";
+import type { Account } from "fedcm-button/server";
+import { parse, serialize } from "hono/utils/cookie";
+
+export interface User extends Account {
+  name: string;
+  email: string;
+  picture: string;
+  approved_clients: string[];
+}
+
+const SAMPLES = [
+  ["ada", "Ada Lovelace", "ada@example.com"],
+  ["grace", "Grace Hopper", "grace@navy.example"],
+  ["alan", "Alan Turing", "alan@example.com"],
+] as const;
+
+/** FedCM sends only SameSite=None cookies, which must be Secure. Safari drops those on plain HTTP, so it gets a second. */
+const COOKIES = [
+  ["orbit_session", { sameSite: "None", secure: true }],
+  ["orbit_session_http", { sameSite: "Lax" }],
+] as const;
+
+/** The sample accounts and their sessions, in memory. A real provider has these already. */
+export class Users {
+  readonly all: User[];
+  #sessions = new Map<string | undefined, User[]>();
+
+  constructor(origin: string) {
+    this.all = SAMPLES.map(([id, name, email]) => ({
+      id,
+      name,
+      email,
+      given_name: name.split(" ")[0],
+      picture: `${origin}/assets/${id}.png`,
+      domain_hints: [email.split("@")[1]!],
+      approved_clients: [],
+    }));
+  }
+
+  find(id: unknown): User | undefined {
+    return this.all.find((user) => user.id === id);
+  }
+
+  signedIn(request: Request): User[] {
+    return this.#sessions.get(sessionId(request)) ?? [];
+  }
+
+  /** Adds the user to the session, under a new id. Returns the Set-Cookie values. */
+  logIn(request: Request, user: User): string[] {
+    const id = randomUUID();
+    this.#sessions.set(id, [user, ...this.signedIn(request).filter((other) => other !== user)]);
+    this.endSession(request);
+    return COOKIES.map(([name, options]) => serialize(name, id, { ...options, httpOnly: true, path: "/" }));
+  }
+
+  endSession(request: Request): void {
+    this.#sessions.delete(sessionId(request));
+  }
+}
+
+function sessionId(request: Request): string | undefined {
+  const cookies = parse(request.headers.get("cookie") ?? "");
+  return COOKIES.map(([name]) => cookies[name]).find(Boolean);
+}
+
+export function approve(user: User, clientId: string): void {
+  if (!user.approved_clients.includes(clientId)) user.approved_clients.push(clientId);
+}

@@ -1,0 +1,44 @@
+// The frame's Lit element, here in the site's own page and with no config-url, so it shows the accounts it is given.
+import "fedcm-button/frame";
+import type { UserInfo } from "fedcm-button/frame";
+import { html, render } from "lit";
+import { keyed } from "lit/directives/keyed.js";
+import { ref } from "lit/directives/ref.js";
+import { BRAND } from "../../brand.js";
+
+const sam = { givenName: "Sam", name: "Sam Sample", email: "sam@sample.example", picture: "/assets/sample.png" };
+const kim = { givenName: "Kim", name: "Kim Sample", email: "kim@sample.example" };
+
+const STATES: Record<string, UserInfo[]> = {
+  Generic: [],
+  "One account": [sam],
+  "Several accounts": [sam, kim, { name: "Lee Sample" }],
+  "No picture": [kim],
+  "Long name": [
+    {
+      ...sam,
+      givenName: "Maximiliana-Wilhelmina Alexandrina",
+      email: "maximiliana.wilhelmina.alexandrina@sample.example",
+    },
+  ],
+};
+
+export function showPreviews(look: Record<string, string>): void {
+  const applyLook = (element?: Element): void => {
+    for (const [name, value] of Object.entries(look)) element?.setAttribute(name, value);
+  };
+  const figures = Object.entries(STATES).map(
+    ([caption, accounts]) =>
+      html`<figure>
+        <figcaption>${caption}</figcaption>
+        <fedcm-personalized-button
+          brand-name=${BRAND.name}
+          brand-logo=${BRAND.logoPath}
+          brand-color=${BRAND.color}
+          .accounts=${accounts}
+          ${ref(applyLook)}
+        ></fedcm-personalized-button>
+      </figure>`,
+  );
+  render(keyed(JSON.stringify(look), figures), document.querySelector<HTMLElement>("#previews")!);
+}

@@ -1,0 +1,74 @@
+// The site's server side: a token from the button, or else an authorization-code flow, starts its own session.
+import { createRemoteJWKSet, jwtVerify } from "jose";
+import * as oidc from "openid-client";
+import type { Registration } from "../demo.js";
+import type { App } from "../web.js";
+import { newNonce, sessionOf, startSession, type Session, type Visitor } from "./sessions.js";
+
+const visitorOf = ({ sub, name, email }: Record<string, unknown>): Visitor => ({ sub, name, email }) as Visitor;
+
+export function addSignIn(app: App, { provider, site, clientId, clientSecret }: Registration): void {
+  const keys = createRemoteJWKSet(new URL("/oidc/jwks", provider));
+
+  async function verify(token: string, session: Session): Promise<Visitor> {
+    const { payload } = await jwtVerify(token, keys, {
+      issuer: provider,
+      audience: clientId,
+      algorithms: ["RS256"],
+      requiredClaims: ["sub", "exp", "nonce"],
+    });
+    // The nonce ties the token to this browser, and deleting it stops a replay.
+    if (!session.nonces.delete(String(payload.nonce))) throw new Error("the nonce is unknown or used");
+    return visitorOf(payload);
+  }
+
+  // Takes the page's fetch, and the form that `login-uri` posts.
+  app.post("/session", async (c) => {
+    try {
+      const visitor = await verify(String((await c.req.parseBody()).token), sessionOf(c));
+      const session = startSession(c, visitor);
+      return c.req.header("accept") === "application/json"
+        ? c.json({ visitor, nonce: newNonce(session) })
+        : c.redirect("/", 303);
+    } catch (error) {
+      return c.json({ error: `The token was refused: ${(error as Error).message}.` }, 401);
+    }
+  });
+
+  app.delete("/session", (c) => c.json({ nonce: newNonce(startSession(c)) }));
+
+  // Plain HTTP is allowed only because the demo runs on loopback.
+  const discover = (): Promise<oidc.Configuration> =>
+    oidc.discovery(new URL(provider), clientId, clientSecret, undefined, { execute: [oidc.allowInsecureRequests] });
+
+  app.get("/login", async (c) => {
+    if ((c.req.query("iss") ?? provider) !== provider) return c.text("Unknown issuer.", 400);
+    const login = { verifier: oidc.randomPKCECodeVerifier(), state: oidc.randomState(), nonce: oidc.randomNonce() };
+    sessionOf(c).login = login;
+    const url = oidc.buildAuthorizationUrl(await discover(), {
+      redirect_uri: `${site}/callback`,
+      scope: "openid profile email",
+      code_challenge: await oidc.calculatePKCECodeChallenge(login.verifier),
+      code_challenge_method: "S256",
+      state: login.state,
+      nonce: login.nonce,
+    });
+    return c.redirect(url.href);
+  });
+
+  app.get("/callback", async (c) => {
+    const { login } = sessionOf(c);
+    if (!login) return c.text("No login is under way.", 400);
+    try {
+      const tokens = await oidc.authorizationCodeGrant(await discover(), new URL(c.req.url), {
+        pkceCodeVerifier: login.verifier,
+        expectedState: login.state,
+        expectedNonce: login.nonce,
+      });
+      startSession(c, visitorOf(tokens.claims()!));
+      return c.redirect("/");
+    } catch (error) {
+      return c.text(`The login failed: ${(error as Error).message}.`, 400);
+    }
+  });
+}
