@@ -32,7 +32,7 @@ export default defineConfig(
   { files: ["**/*.ts"], rules: { "@typescript-eslint/explicit-module-boundary-types": "error" } },
   { files: ["src/frame/**", "demo/site/browser/**"], extends: [lit["flat/recommended"]] },
   { files: ["**/*.js"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
-  { files: ["test/components/**"], languageOptions: { globals: globals.mocha } },
+  { files: ["test/**/*.component.js"], languageOptions: { globals: globals.mocha } },
   ...["common", "embed", "frame", "login", "server"].map((folder) => layer(folder)),
   layer("cli", "server"),
 );

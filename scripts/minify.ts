@@ -25,6 +25,6 @@ export async function minifyScript(source: string): Promise<string> {
     mangle: { properties: { regex: PRIVATE_NAMES, builtins: true } },
     format: { comments: false },
   });
-  // One keyword compresses better than two.
-  return code!.replace(/\bconst(?=[ [{])/g, "let");
+  // One keyword compresses better than two. The function keeps the names out of the global scope.
+  return `(()=>{"use strict";${code!.replace(/\bconst(?=[ [{])/g, "let")}})()`;
 }

@@ -1,7 +1,7 @@
-// Makes a fresh clone ready: dependencies, the build and, with --browsers, the programs that the tests drive.
+// Makes a fresh clone ready: dependencies, the build, and the programs named as arguments.
 import { execSync } from "node:child_process";
 import { existsSync, statSync } from "node:fs";
-import { findChrome, findFirefox, findNginx, isRoot } from "./browsers.js";
+import { findChrome, findFirefox, findNginx, findWrk, isRoot } from "./programs.js";
 
 const run = (command) =>
   execSync(command, { stdio: "inherit", env: { ...process.env, DEBIAN_FRONTEND: "noninteractive" } });
@@ -12,11 +12,13 @@ if (modified("node_modules/.package-lock.json") < modified("package-lock.json"))
 }
 run("npm run --silent build");
 
-if (process.argv.includes("--browsers")) {
-  const programs = { chromium: findChrome, "firefox-esr": findFirefox, nginx: findNginx };
+const FINDERS = { chromium: findChrome, "firefox-esr": findFirefox, nginx: findNginx, wrk: findWrk };
+const programs = process.argv.slice(2);
+
+if (programs.length) {
   const missing = async () => {
-    const found = await Promise.all(Object.values(programs).map((find) => find()));
-    return Object.keys(programs).filter((_, index) => !found[index]);
+    const found = await Promise.all(programs.map((name) => FINDERS[name]()));
+    return programs.filter((_, index) => !found[index]);
   };
 
   const wanted = await missing();
@@ -32,5 +34,5 @@ if (process.argv.includes("--browsers")) {
     console.error(`Install ${absent.join(" and ")}, or set CHROME_PATH, FIREFOX_PATH or NGINX_PATH.`);
     process.exit(1);
   }
-  if (absent.length) console.warn(`Not found: ${absent.join(", ")}. The tests that need them will be skipped.`);
+  if (absent.length) console.warn(`Not found: ${absent.join(", ")}. What needs them will be skipped.`);
 }

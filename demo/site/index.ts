@@ -1,10 +1,16 @@
 import type { RequestListener } from "node:http";
 import { getRequestListener } from "@hono/node-server";
+import { html } from "hono/html";
 import type { Registration } from "../demo.js";
 import { createApp } from "../web.js";
 import { playgroundPage } from "./playground.js";
 import { newNonce, sessionOf } from "./sessions.js";
 import { addSignIn } from "./sign-in.js";
+
+const NOTICES = {
+  privacy: "This demo keeps sample data in memory until it stops.",
+  terms: "This demo is under the MIT license.",
+};
 
 export async function createSite(registration: Registration, scriptUrl: () => string): Promise<RequestListener> {
   const app = await createApp(new URL("browser/playground.ts", import.meta.url));
@@ -19,8 +25,14 @@ export async function createSite(registration: Registration, scriptUrl: () => st
       playgroundPage(registration, scriptUrl(), query, { visitor: session.visitor, nonce: newNonce(session) }),
     );
   });
-  app.get("/privacy", (c) => c.text("This demo keeps sample data in memory until it stops."));
-  app.get("/terms", (c) => c.text("This demo is under the MIT license."));
+  for (const [name, text] of Object.entries(NOTICES)) {
+    app.get(`/${name}`, (c) =>
+      c.html(
+        html`<!doctype html><title>${name}</title>
+          <p>${text}</p>`,
+      ),
+    );
+  }
 
   return getRequestListener(app.fetch, { overrideGlobalObjects: false });
 }

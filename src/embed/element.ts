@@ -187,7 +187,7 @@ export class FedcmButton extends BaseElement {
   #syncFrame(): void {
     const { clientId } = this;
     const personalize = this.personalize === "auto";
-    this.#overlay.load((personalize && browser.IdentityProvider?.getUserInfo && clientId) || null, this.#face);
+    this.#overlay.load((personalize && browser.IdentityProvider?.getUserInfo && clientId) || null);
     this.#draw();
     if (!clientId) warn("client-id must be set.");
     // Here a click leads to the popup or a redirect, so learn beforehand which of them can work.

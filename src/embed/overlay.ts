@@ -10,7 +10,7 @@ import { lookUpClient } from "./registration.js";
 export interface Overlay {
   layer: HTMLElement;
   /** Shows the frame of this client, or none. */
-  load(clientId: string | null, face?: FaceState): void;
+  load(clientId: string | null): void;
   update(face: FaceState, title: string): void;
   send(type: string): void;
   focus(options?: FocusOptions): void;
@@ -25,7 +25,7 @@ export function createOverlay(host: FedcmButton, button: HTMLButtonElement, sett
   let loadedClient: string | null = null;
   let listening: AbortController | undefined;
   let ready = false;
-  let options: object;
+  let face: FaceState;
 
   const send = (type: string, data?: object): void => {
     if (ready) frame!.contentWindow?.postMessage({ type, ...data }, settings.origin);
@@ -46,11 +46,21 @@ export function createOverlay(host: FedcmButton, button: HTMLButtonElement, sett
     if (hadFocus) focus({ preventScroll: true });
   }
 
-  /** An iframe that inherits `color-scheme: normal` follows the system, not the page, and turns opaque. */
-  function matchColorScheme(): void {
-    if (frame) frame.style.colorScheme = /\(2\d\d/.test(getComputedStyle(layer).color) ? "dark" : "light";
+  /** The look and language for the frame. It cannot see the page's color scheme, so `auto` is settled here. */
+  function appearance(): object {
+    const { look, locale } = face;
+    const pageTheme = (): string => (/\(2\d\d/.test(getComputedStyle(layer).color) ? "dark" : "light");
+    return { ...look, theme: look.theme === "auto" ? pageTheme() : look.theme, locale };
   }
-  layer.ontransitionend = matchColorScheme;
+
+  function sendUpdate(): void {
+    if (!ready) return;
+    const { disabled, busy } = face;
+    send(UPDATE, {
+      options: { ...appearance(), disabled, busy, loginHint: host.loginHint, domainHint: host.domainHint },
+    });
+  }
+  layer.ontransitionend = sendUpdate;
 
   /** The iframe that the site rendered as a child, if it is this client's. */
   function serverRendered(clientId: string | null): HTMLIFrameElement | undefined {
@@ -59,7 +69,7 @@ export function createOverlay(host: FedcmButton, button: HTMLButtonElement, sett
     return url?.href.startsWith(`${frameUrl}?`) && url.searchParams.get("client_id") === clientId ? child : undefined;
   }
 
-  function load(clientId: string | null, face?: FaceState): void {
+  function load(clientId: string | null): void {
     const adopted = serverRendered(clientId);
     if (clientId === loadedClient && (adopted ? adopted === frame : slot.hidden)) return;
     loadedClient = clientId;
@@ -77,7 +87,7 @@ export function createOverlay(host: FedcmButton, button: HTMLButtonElement, sett
       layer.appendChild(
         create("iframe", {
           allow: "identity-credentials-get",
-          src: frameUrl + queryOf({ client_id: clientId, ...face!.look, locale: face!.locale, embed: 1 }),
+          src: frameUrl + queryOf({ client_id: clientId, ...appearance(), embed: 1 }),
         }),
       ));
     // An adopted frame may still be blank, where an exact origin would log an error. HELLO holds no data.
@@ -94,8 +104,7 @@ export function createOverlay(host: FedcmButton, button: HTMLButtonElement, sett
       if (type === CLICK) host.click();
       if (type === READY) {
         ready = true;
-        matchColorScheme();
-        send(UPDATE, { options });
+        sendUpdate();
         swap();
       }
     };
@@ -103,13 +112,13 @@ export function createOverlay(host: FedcmButton, button: HTMLButtonElement, sett
     addEventListener("message", onMessage, { signal });
   }
 
-  function update({ look, locale, disabled, busy }: FaceState, title: string): void {
-    options = { ...look, locale, disabled, busy, loginHint: host.loginHint, domainHint: host.domainHint };
+  function update(latest: FaceState, title: string): void {
+    face = latest;
     if (frame) {
       frame.title = title;
-      frame.tabIndex = disabled ? -1 : 0;
+      frame.tabIndex = face.disabled ? -1 : 0;
     }
-    send(UPDATE, { options });
+    sendUpdate();
   }
 
   return { layer, load, update, send, focus };

@@ -37,8 +37,9 @@ function showLook(get: (name: string) => unknown): void {
   const look = readLook(get);
   for (const [name, value] of Object.entries(look)) Object.assign(button, { [propertyName(name)]: value });
   void showLocale(pickLocale(String(get("locale") ?? ""), locales));
-  // A bare iframe cannot learn its page's color scheme. A wrong guess fills the corners, so guess the button's own.
-  document.documentElement.style.colorScheme = !embedded && /light|brand/.test(look.theme) ? "light" : "";
+  // embed.js keeps its iframe light. A bare one that guesses its page wrong gets filled corners, so it guesses the
+  // scheme in which they would have the button's own color.
+  document.documentElement.style.colorScheme = embedded || /light|brand/.test(look.theme) ? "light" : "";
 }
 
 /** Where a click takes the top window, unless the site handles it. */

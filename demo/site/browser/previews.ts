@@ -12,7 +12,7 @@ const kim = { givenName: "Kim", name: "Kim Sample", email: "kim@sample.example" 
 const STATES: Record<string, UserInfo[]> = {
   Generic: [],
   "One account": [sam],
-  "Several accounts": [sam, kim, { name: "Lee Sample" }],
+  Several: [sam, kim, { name: "Lee Sample" }],
   "No picture": [kim],
   "Long name": [
     {

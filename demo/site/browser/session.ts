@@ -19,7 +19,7 @@ export function connectSession(button: FedcmButton, initial: SessionState, onNon
     ({ visitor } = state);
     status.textContent = visitor
       ? `Signed in to this site as ${visitor.name ?? visitor.email ?? visitor.sub}.`
-      : "This site does not know who you are.";
+      : "Not signed in to this site.";
     signOut.disabled = disconnect.disabled = !visitor;
     onNonce(state.nonce);
   }

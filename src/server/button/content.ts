@@ -16,7 +16,7 @@ export function embedScript(config: CheckedConfig): string {
   // With `<` escaped, the script is also safe inside an inline script element.
   const json = (value: unknown): string => JSON.stringify(value).replace(/</g, "\\u003c");
   const { labels, ...settings } = embedSettings(config);
-  return `((SETTINGS,LABELS)=>{${embed.code}})(${json(settings)},${json(packLabels(labels))})`;
+  return `((SETTINGS,LABELS)=>${embed.code})(${json(settings)},${json(packLabels(labels))})`;
 }
 
 export const PINNED_NAME = /^embed\.[\da-f]{16}\.js$/;
@@ -47,7 +47,7 @@ export function framePage(config: CheckedConfig, labels: Catalog, locale: string
     markup`<!doctype html><html lang="${locale}"><meta charset="utf-8"><title>${name}</title>`,
     markup`<style>${new Html(style.code)}</style><body data-locales="${Object.keys(labels).join(" ")}">`,
     markup`<fedcm-personalized-button${attributes}></fedcm-personalized-button>`,
-    markup`<script>${new Html(early.code)}</script><script type="module">${new Html(page.code)}</script>`,
+    markup`<script>${new Html(early.code)}</script><script>${new Html(page.code)}</script>`,
   ]
     .map(({ text }) => text)
     .join("");

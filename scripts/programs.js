@@ -38,6 +38,8 @@ export const findFirefox = () =>
 
 export const findNginx = () => find("NGINX_PATH", ["nginx"]);
 
+export const findWrk = () => find("WRK_PATH", ["wrk"]);
+
 export const isRoot = process.getuid?.() === 0;
 
 /** Chromium will not start as root with its sandbox on. */

@@ -1,0 +1,83 @@
+import { launchChromium, Visitor } from "../test/support/chromium.js";
+import { sleep } from "../test/support/wait.js";
+import { startWorld } from "../test/support/world.js";
+import { budget, interleave, median, round } from "./figures.js";
+
+const SLOWDOWN = 4;
+const ROUNDS = 5;
+
+const metrics = async ({ cdp }) =>
+  Object.fromEntries((await cdp.send("Performance.getMetrics")).metrics.map(({ name, value }) => [name, value]));
+
+/** The tasks on the site's main thread, in milliseconds, from adding the script until every frame has taken over. */
+async function tasksFor(visitor, browser, count) {
+  const { page, world, cdp } = visitor;
+  const reserve = "<style>fedcm-button { display: inline-block; width: 280px; height: 40px }</style><p>Site</p>";
+  await visitor.open(reserve + '<fedcm-button client-id="shop"></fedcm-button>'.repeat(count));
+  await sleep(500);
+  await cdp.send("Emulation.setCPUThrottlingRate", { rate: SLOWDOWN });
+  await browser.startTracing(page, { categories: ["disabled-by-default-devtools.timeline", "blink.user_timing"] });
+  await page.evaluate(
+    ([src, wanted]) =>
+      new Promise((resolve) => {
+        performance.mark("site");
+        addEventListener("message", () => window.messages.length === wanted && setTimeout(resolve, 500));
+        setTimeout(() => document.head.append(Object.assign(document.createElement("script"), { src })));
+      }),
+    [`${world.provider}/button/embed.js`, count],
+  );
+  const { traceEvents } = JSON.parse(await browser.stopTracing());
+  await cdp.send("Emulation.setCPUThrottlingRate", { rate: 1 });
+  const mark = traceEvents.find(({ name }) => name === "site");
+  const tasks = traceEvents.filter(
+    ({ name, pid, tid, ts }) => name === "RunTask" && pid === mark.pid && tid === mark.tid && ts > mark.ts,
+  );
+  return tasks.map(({ dur = 0 }) => dur / 1000);
+}
+
+async function memoryAfter(visitor, mounts) {
+  await visitor.page.evaluate(async (count) => {
+    for (let index = 0; index < count; index++) {
+      const button = document.body.appendChild(
+        Object.assign(document.createElement("fedcm-button"), { clientId: "shop" }),
+      );
+      // Every tenth stays until its frame has taken over. The others go while it loads.
+      await new Promise((resolve) =>
+        index % 10 ? setTimeout(resolve) : addEventListener("message", resolve, { once: true }),
+      );
+      button.remove();
+    }
+    window.messages.length = 0;
+    performance.clearResourceTimings();
+  }, mounts);
+  await sleep(2000);
+  for (let pass = 0; pass < 3; pass++) await visitor.cdp.send("HeapProfiler.collectGarbage");
+  const { JSHeapUsedSize, Nodes, JSEventListeners } = await metrics(visitor);
+  return { "heap kB": round(JSHeapUsedSize / 1000), nodes: Nodes, listeners: JSEventListeners };
+}
+
+export async function pageCost(t) {
+  const world = await startWorld(t);
+  const browser = await launchChromium();
+  t.after(() => browser.close());
+  const visitor = await Visitor.arrive(t, browser, world);
+  await visitor.becomeKnown();
+
+  const samples = await interleave([1, 10, 50], ROUNDS, (count) => tasksFor(visitor, browser, count));
+  const rows = Object.entries(samples).map(([buttons, runs]) => ({
+    buttons,
+    "main thread ms": round(median(runs.map((tasks) => tasks.reduce((sum, task) => sum + task)))),
+    "longest task ms": round(median(runs.map((tasks) => Math.max(...tasks)))),
+  }));
+  console.log(`${SLOWDOWN}x CPU slowdown, medians of ${ROUNDS}`);
+  console.table(rows);
+  budget("no task over 50 ms with one button", rows[0]["longest task ms"] <= 50);
+
+  await visitor.open(world.script());
+  await visitor.cdp.send("Performance.enable");
+  const [before, after] = [await memoryAfter(visitor, 1000), await memoryAfter(visitor, 1000)];
+  console.table({ "after 1,000 mounts": before, "after 1,000 more": after });
+  const grew =
+    after.nodes > before.nodes || after.listeners > before.listeners || after["heap kB"] > before["heap kB"] + 50;
+  budget("no growth in nodes or listeners, and under 50 bytes of heap a mount", !grew);
+}

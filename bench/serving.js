@@ -1,0 +1,105 @@
+import { execFile, fork } from "node:child_process";
+import { once } from "node:events";
+import { request } from "node:http";
+import { buffer } from "node:stream/consumers";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import { findWrk } from "../scripts/programs.js";
+import { SITE } from "../test/support/config.js";
+import { budget, interleave, median, round } from "./figures.js";
+
+const ROUNDS = 5;
+const SECONDS = 2;
+const HEADERS = {
+  "Accept-Encoding": "gzip, deflate, br",
+  "Sec-Fetch-Dest": "webidentity",
+  Origin: SITE,
+  Cookie: "session=ada",
+};
+const ROUTES = {
+  "embed.js": { path: "/button/embed.js" },
+  frame: { path: "/button/frame?client_id=c1&theme=light&locale=de&embed=1" },
+  config: { path: "/fedcm.json" },
+  accounts: { path: "/button/fedcm/accounts" },
+  assertion: {
+    path: "/button/fedcm/assertion",
+    body: "client_id=c1&account_id=ada&params=%7B%22nonce%22%3A%22n%22%7D",
+  },
+};
+const here = (name) => fileURLToPath(new URL(name, import.meta.url));
+
+async function startServer(t, settings) {
+  const child = fork(here("server.js"), { execArgv: ["--expose-gc"] });
+  t.after(() => child.kill());
+  const call = async (message) => (child.send(message), (await once(child, "message"))[0]);
+  return { origin: `http://127.0.0.1:${await call(settings)}`, heap: () => call("heap") };
+}
+
+async function load({ origin }, { path, body = "", count = "", refused = false }) {
+  const headers = Object.entries(HEADERS).flatMap(([name, value]) => ["-H", `${name}: ${value}`]);
+  const args = [
+    "-t1",
+    "-c32",
+    `-d${SECONDS}s`,
+    ...headers,
+    "-s",
+    here("requests.lua"),
+    origin + path,
+    "--",
+    body,
+    `${count}`,
+  ];
+  const { stdout } = await promisify(execFile)(findWrk(), args);
+  if (stdout.includes("Non-2xx") !== refused || stdout.includes("Socket errors"))
+    throw new Error(`Wrong answers:\n${stdout}`);
+  return Number(/Requests\/sec:\s+([\d.]+)/.exec(stdout)[1]);
+}
+
+async function record({ origin }, { path, body }) {
+  const [response] = await once(
+    request(origin + path, { method: body ? "POST" : "GET", headers: HEADERS }).end(body),
+    "response",
+  );
+  const headers = Object.entries(response.headers).filter(([name]) => !/^(date|connection|keep-alive)$/.test(name));
+  return { headers: headers.flat(), body: (await buffer(response)).toString("base64") };
+}
+
+/** Requests a second for each server, after a round to warm up. */
+async function rates(servers, routeFor) {
+  const samples = await interleave(Object.keys(servers), ROUNDS + 1, (name) => load(servers[name], routeFor(name)));
+  return Object.fromEntries(Object.entries(samples).map(([name, values]) => [name, round(median(values.slice(1)))]));
+}
+
+export async function serving(t) {
+  if (!findWrk()) return console.log("Skipped: wrk is not installed.");
+  const handler = await startServer(t, { clients: 1000 });
+  const rows = {};
+  for (const [name, route] of Object.entries(ROUTES)) {
+    const bare = await startServer(t, { answer: await record(handler, route) });
+    const rate = await rates({ bare, handler }, () => route);
+    rows[name] = { ...rate, ratio: round(rate.handler / rate.bare, 2) };
+  }
+  console.log(`Requests a second over 32 connections, medians of ${ROUNDS} runs of ${SECONDS} s`);
+  console.table(rows);
+  budget(
+    "every route at 0.5 of bare node:http or more",
+    Object.values(rows).every(({ ratio }) => ratio >= 0.5),
+  );
+
+  const path = "/button/frame?client_id=c%d";
+  const servers = {
+    1000: await startServer(t, { clients: 1000 }),
+    100_000: await startServer(t, { clients: 100_000 }),
+  };
+  const byClients = await rates(servers, (count) => ({ path, count }));
+  console.table({ "frames a second, by number of clients": byClients });
+  budget("100,000 clients within 10% of 1,000", byClients[100_000] >= 0.9 * byClients[1000]);
+
+  const flood = (prefix) => load(handler, { path: path.replace("=c", `=${prefix}`), count: 1e9, refused: true });
+  await flood("warm");
+  const before = await handler.heap();
+  let ids = 0;
+  for (const prefix of "uvwxyz") ids += (await flood(prefix)) * SECONDS;
+  const grown = (await handler.heap()) - before;
+  budget(`the heap changed by ${round(grown / 1000)} kB over ${round(ids)} made-up client ids`, grown < ids);
+}

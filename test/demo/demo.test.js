@@ -1,0 +1,210 @@
+import assert from "node:assert/strict";
+import * as hooks from "node:test";
+import axe from "axe-core";
+import { decodeJwt, generateKeyPair, SignJWT } from "jose";
+import { startDemo } from "../../demo/demo.js";
+import { clickToClose, faceText, useChromium } from "../support/chromium.js";
+import { firefox, NEEDS_FIREFOX } from "../support/firefox.js";
+import { becomes, settle } from "../support/wait.js";
+
+const { test } = hooks;
+const start = useChromium(hooks);
+const SIGNED_IN = "Signed in to this site as Ada Lovelace.";
+
+async function demoFor(t) {
+  const demo = await startDemo(0, 0);
+  t.after(demo.close);
+  return demo;
+}
+
+async function arrive(t, query = "") {
+  const demo = await demoFor(t);
+  const visitor = await start.visitor(t, demo, {
+    viewport: { width: 1280, height: 1200 },
+    permissions: ["clipboard-read", "clipboard-write"],
+  });
+  const { page } = visitor;
+  const home = (search = "") => page.goto(`${demo.site}/${search}`);
+  await home(query);
+  return {
+    demo,
+    visitor,
+    page,
+    home,
+    status: (expected) => becomes(() => page.textContent("#status"), expected),
+    async logIn(id = "ada") {
+      await page.goto(`${demo.provider}/login`);
+      await page.click(`[value=${id}]`);
+      await page.click("text=Go to your account");
+    },
+    async click() {
+      await visitor.frameShown();
+      await visitor.click();
+    },
+  };
+}
+
+test("a newcomer's journey, with an expired session on the way", async (t) => {
+  const { demo, visitor, page, home, status, click } = await arrive(t);
+  async function signInThroughLogin() {
+    await settle();
+    await visitor.sees("Sign in with Orbit");
+    await click();
+    await clickToClose(await visitor.popup(), "[value=ada]");
+    await visitor.choose();
+    await status(SIGNED_IN);
+    await page.click("#sign-out");
+    await status("Not signed in to this site.");
+    await home();
+    await visitor.sees("Sign in as Ada ada@example.com");
+  }
+
+  await signInThroughLogin();
+  for (const control of ["Expire my session", "Sign out"]) {
+    await page.goto(demo.provider);
+    await page.getByRole("button", { name: control }).click();
+    await page.waitForLoadState();
+    await home();
+    await signInThroughLogin();
+  }
+});
+
+test("the site takes a token once, from its own browser, and only with the provider's signature", async (t) => {
+  const { demo, visitor, page, home, logIn, click } = await arrive(t);
+  await logIn();
+  await home();
+  await page.route("**/session", (route) => route.fulfill({ json: { error: "held back" } }), { times: 1 });
+  const sent = page.waitForRequest("**/session");
+  await click();
+  await visitor.choose();
+  const { token } = (await sent).postDataJSON();
+  const claims = decodeJwt(token);
+  assert.deepEqual([claims.iss, claims.aud, claims.sub], [demo.provider, "shop", "ada"]);
+
+  const post = (value) =>
+    page.evaluate(
+      async (body) => (await fetch("/session", { method: "POST", body: new URLSearchParams(body) })).status,
+      { token: value },
+    );
+  const forged = await new SignJWT(claims)
+    .setProtectedHeader({ alg: "RS256" })
+    .sign((await generateKeyPair("RS256")).privateKey);
+  const elsewhere = await fetch(`${demo.site}/session`, {
+    method: "POST",
+    headers: { Origin: demo.site },
+    body: new URLSearchParams({ token }),
+  });
+  assert.deepEqual([elsewhere.status, await post(forged), await post(token), await post(token)], [401, 401, 200, 401]);
+});
+
+test("the provider's switches give an error and a continuation, and Disconnect turns the face generic", async (t) => {
+  const { demo, visitor, page, home, status, logIn, click } = await arrive(t);
+  await logIn();
+  async function signInWith(outcome) {
+    await page.goto(demo.provider);
+    await page.selectOption("[name=outcome]", outcome);
+    await page.check("[name=legacyChrome]");
+    await page.click("text=Save");
+    await home();
+    await click();
+    await visitor.choose();
+  }
+  await signInWith("error");
+  await visitor.dismiss();
+  await becomes(() => page.textContent("#log"), /fedcm-error.*access_denied.*\/help/);
+  assert.equal((await (await fetch(`${demo.provider}/fedcm.json`)).json()).signin_url, `${demo.provider}/login`);
+
+  await signInWith("continue_on");
+  await clickToClose(await visitor.popup(), "text=Allow");
+  await status(SIGNED_IN);
+  await visitor.sees(/Ada/);
+  await page.click("#disconnect");
+  await visitor.sees("Sign in with Orbit");
+});
+
+test("login-uri signs in through a form, and the switch for no FedCM leads to the popup", async (t) => {
+  const { visitor, page, status } = await arrive(t, "?login-uri=/session");
+  await Promise.all([page.waitForEvent("load"), page.check("[name=no-fedcm]")]);
+  await visitor.click();
+  const popup = await visitor.popup();
+  await popup.click("[name=account][value=ada]");
+  await clickToClose(popup, "[name=account_id]");
+  await status(SIGNED_IN);
+});
+
+test("the playground's controls drive the button, the previews, the URL and the snippets", async (t) => {
+  const { visitor, page } = await arrive(t);
+  const names = await page.$$eval(":is(#look, #behaviour) [name]", (controls) => controls.map(({ name }) => name));
+  assert.deepEqual(
+    names.sort(),
+    await page.evaluate(() => [...customElements.get("fedcm-button").observedAttributes].sort()),
+  );
+
+  await page.selectOption("[name=context]", "continue");
+  await page.selectOption("[name=locale]", "de");
+  await page.fill("[name=params]", '{"a":"<b>"}');
+  await page.check("[name=dark]");
+  for (const reload of [false, true]) {
+    if (reload) await page.reload();
+    await visitor.sees("Weiter mit Orbit");
+    assert.equal(
+      await page.locator("#previews fedcm-personalized-button").nth(1).evaluate(faceText),
+      "Weiter als Sam sam@sample.example",
+    );
+    assert.equal(await page.getAttribute("fedcm-button", "params"), '{"a":"<b>"}');
+    await visitor.inFrame().locator("button.dark").waitFor();
+  }
+  assert.doesNotMatch(await visitor.inFrame().evaluate(() => document.documentElement.outerHTML), /sample/i);
+
+  await page.evaluate(axe.source);
+  assert.deepEqual(
+    (await page.evaluate(() => window.axe.run({ iframes: false }))).violations.map(({ id }) => id),
+    [],
+  );
+
+  const snippets = {};
+  for (const name of ["Script", "Bare iframe", "React", "Vue"]) {
+    await page.getByRole("button", { name, exact: true }).click();
+    await page.click("text=Copy");
+    await page.getByText("Copied").waitFor();
+    snippets[name] = await page.evaluate(() => navigator.clipboard.readText());
+    assert.match(snippets[name], /context="?continue/);
+  }
+  for (const name of ["Script", "Bare iframe"]) {
+    await page.goto(new URL("/terms", page.url()).href);
+    await page.setContent(snippets[name]);
+    await visitor.sees("Weiter mit Orbit");
+  }
+});
+
+test(
+  "in Firefox the previews show, the popup signs in, and a cut opener leads to the code flow with PKCE",
+  NEEDS_FIREFOX,
+  async (t) => {
+    const demo = await demoFor(t);
+    const { page, open, click, popup } = await firefox(t);
+    const status = (expected) => becomes(() => page.$eval("#status", (element) => element.textContent), expected);
+    await open(demo.site);
+    assert.equal(
+      await page.$eval("figure:nth-of-type(2) fedcm-personalized-button", faceText),
+      "Sign in as Sam sam@sample.example",
+    );
+    await click();
+    await (await popup("[name=account]")).click("[value=ada]");
+    await (await popup("[name=account_id]")).click("[value=ada]");
+    await status(SIGNED_IN);
+
+    const urls = [];
+    page.on("request", (request) => urls.push(request.url()));
+    for (const [query, id, name] of [
+      ["coop", "grace", "Grace Hopper"],
+      ["blocked-popups", "alan", "Alan Turing"],
+    ]) {
+      await open(`${demo.site}/?${query}`);
+      await click();
+      await (await page.waitForSelector(`[value=${id}]`)).click();
+      await status(`Signed in to this site as ${name}.`);
+    }
+    assert.ok(urls.some((url) => url.includes("code_challenge_method=S256")));
+  },
+);

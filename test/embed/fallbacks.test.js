@@ -1,0 +1,222 @@
+import assert from "node:assert/strict";
+import * as hooks from "node:test";
+import { clickToClose, useChromium, WITHOUT_FEDCM } from "../support/chromium.js";
+import { becomes, present, settle } from "../support/wait.js";
+
+const { test } = hooks;
+const start = useChromium(hooks);
+
+/** A logged-in visitor on a page with one button, in a browser that `script` has changed. */
+async function arrive(t, script, attributes, changes, headers) {
+  const { world, visitor } = await start(t, changes);
+  await visitor.logIn();
+  await visitor.page.addInitScript(script);
+  await visitor.open(world.button(attributes), headers);
+  await visitor.page.locator("fedcm-button:defined").waitFor();
+  return { world, visitor, loginUri: `${world.site}/start?iss=${encodeURIComponent(world.provider)}` };
+}
+
+async function signsInByPopup(visitor) {
+  await clickToClose(await visitor.popup(), "[value=ada]");
+  assert.deepEqual(await visitor.event(), {
+    type: "credential",
+    token: "ada@shop",
+    via: "popup",
+    isAutoSelected: false,
+  });
+}
+
+const failWith = (name, delay) =>
+  `navigator.credentials.get = () => (window.calls = (window.calls ?? 0) + 1,
+     new Promise((_, reject) => ${delay ? `setTimeout(reject, ${delay}, ` : "reject("}new DOMException("", "${name}"))))`;
+
+test("without FedCM no frame is loaded, and a click opens the popup", async (t) => {
+  const { world, visitor } = await arrive(t, WITHOUT_FEDCM);
+  await visitor.click();
+  await signsInByPopup(visitor);
+  assert.equal(world.asked("/frame").length, 0);
+});
+
+test("ux-mode picks the first path", async (t) => {
+  const { visitor, loginUri } = await arrive(t, "", 'ux-mode=" Popup "');
+  await visitor.frameShown();
+  await visitor.click();
+  await signsInByPopup(visitor);
+  await visitor.openButton('ux-mode="redirect"');
+  await visitor.click();
+  await visitor.reaches(loginUri);
+  assert.deepEqual(visitor.dialogs, []);
+});
+
+test("FedCM that reports itself unsupported leads to the popup in the same click", async (t) => {
+  const { visitor } = await arrive(t, failWith("NotSupportedError"));
+  await visitor.click();
+  await signsInByPopup(visitor);
+});
+
+test("FedCM that fails at once, twice, leads to the popup", async (t) => {
+  const { visitor } = await arrive(t, `${failWith("NetworkError")}; performance.now = () => 0`);
+  await visitor.click();
+  assert.deepEqual(await visitor.event(), { type: "cancel" });
+  await visitor.click();
+  await signsInByPopup(visitor);
+});
+
+test("FedCM that keeps failing slowly is passed over on the fourth click", async (t) => {
+  const { visitor } = await arrive(t, failWith("NetworkError", 100));
+  for (let round = 0; round < 3; round++) {
+    await visitor.click();
+    assert.deepEqual(await visitor.event(), { type: "cancel" });
+  }
+  await visitor.click();
+  await signsInByPopup(visitor);
+  assert.equal(await visitor.page.evaluate(() => window.calls), 3);
+});
+
+test("a Permissions-Policy that forbids FedCM leads to the popup", async (t) => {
+  const { visitor } = await arrive(t, "", "", {}, { "Permissions-Policy": "identity-credentials-get=()" });
+  await visitor.click();
+  await signsInByPopup(visitor);
+});
+
+const WITHOUT_ACTIVE_MODE = () => {
+  delete IdentityProvider.resolve; // eslint-disable-line no-undef
+  const get = navigator.credentials.get.bind(navigator.credentials);
+  navigator.credentials.get = (options) => {
+    delete options.identity.mode;
+    delete options.identity.providers[0].params;
+    return get(options);
+  };
+};
+
+test("without active mode the popup signs the visitor in", async (t) => {
+  const { visitor } = await arrive(t, WITHOUT_ACTIVE_MODE);
+  await visitor.click();
+  await signsInByPopup(visitor);
+});
+
+test("without active mode or any other path, the passive dialog does, and the nonce still arrives", async (t) => {
+  const { world, visitor } = await arrive(t, WITHOUT_ACTIVE_MODE, 'client-id="blog" auth-nonce="n"', { popup: false });
+  await visitor.signIn();
+  assert.equal(world.issued[0].nonce, "n");
+});
+
+test("a browser that refuses the word active gets a passive request", async (t) => {
+  const { visitor } = await arrive(t, () => {
+    const get = navigator.credentials.get.bind(navigator.credentials);
+    navigator.credentials.get = (options) =>
+      options.identity.mode ? Promise.reject(new TypeError("mode")) : get(options);
+  });
+  assert.equal((await visitor.signIn()).via, "fedcm");
+});
+
+test("an opener policy on the site leads to fallback-url, with no cancel, and the popup closes", async (t) => {
+  const coop = { "Cross-Origin-Opener-Policy": "same-origin" };
+  const { world, visitor } = await arrive(t, WITHOUT_FEDCM, 'fallback-url="#fallback"', {}, coop);
+  await visitor.click();
+  await becomes(() => visitor.page.url(), /#fallback$/);
+  assert.deepEqual(await visitor.events(), []);
+  await becomes(() => visitor.context.pages().length, 1);
+  assert.equal(world.issued.length, 0);
+});
+
+test("with no path left, the site gets fedcm-error", async (t) => {
+  const { visitor } = await arrive(t, WITHOUT_FEDCM, 'client-id="blog"', { popup: false });
+  await visitor.click();
+  assert.equal((await visitor.event()).code, "unavailable");
+});
+
+for (const [attributes, name] of [
+  ['ux-mode="redirect" fallback-url="javascript:window.ran=1"', "fallback-url"],
+  ['ux-mode="redirect" fallback-url=" JaVa&#9;Script:window.ran=1"', "fallback-url"],
+  ['login-uri="javascript:window.ran=1"', "login-uri"],
+  ['login-uri="//localhost/steal"', "login-uri"],
+  ['params="{oops"', "params"],
+  ['params="[1]"', "params"],
+  ['client-id=""', "client-id"],
+]) {
+  test(`${attributes} is refused by name`, async (t) => {
+    const { visitor } = await arrive(t, "", attributes);
+    await visitor.click();
+    const { code, message } = await visitor.event();
+    assert.deepEqual([code, message.split(" ")[0]], ["invalid_attribute", name]);
+    assert.equal(await visitor.page.evaluate(() => window.ran), undefined);
+  });
+}
+
+test("a continuation in the popup hands over the token", async (t) => {
+  const { world, visitor } = await arrive(t, WITHOUT_FEDCM);
+  world.result = () => ({ continueOn: "/continue" });
+  await visitor.click();
+  const popup = await visitor.popup();
+  await popup.click("[value=ada]");
+  await clickToClose(popup, "#allow.ready");
+  assert.equal((await visitor.event()).token, "continued");
+});
+
+test("a popup taken to another continuation hands over nothing", async (t) => {
+  const { world, visitor } = await arrive(t, WITHOUT_FEDCM);
+  world.result = () => ({ continueOn: "/continue?for=shop" });
+  await visitor.click();
+  const popup = await visitor.popup();
+  await popup.click("[value=ada]");
+  await popup.waitForURL(/for=shop/);
+  await popup.evaluate(() => location.assign("/continue?for=blog"));
+  await popup.waitForURL(/for=blog/);
+  await popup.click("#allow.ready");
+  await becomes(() => popup.textContent("#allow"), "false");
+  assert.deepEqual(await visitor.events(), []);
+});
+
+for (const [name, result] of [
+  ["token", { token: "secret" }],
+  ["continuation", { continueOn: "/continue" }],
+]) {
+  test(`the popup posts no ${name} to an opener that lied about its origin`, async (t) => {
+    const { world, visitor } = await start(t);
+    world.result = () => result;
+    await visitor.logIn();
+    await visitor.open("", {}, world.otherSite);
+    await visitor.page.evaluate(
+      (url) => void open(url),
+      `${world.provider}/button/popup?client_id=shop&origin=${world.site}`,
+    );
+    const popup = await visitor.popup();
+    await popup.click("[value=ada]");
+    if (result.continueOn) await popup.click("#allow.ready");
+    await present(() => world.issued.length);
+    await settle();
+    assert.deepEqual(await visitor.page.evaluate(() => window.messages), []);
+  });
+}
+
+test("an error in the popup reaches the site once, and stays on show", async (t) => {
+  const { world, visitor } = await arrive(t, WITHOUT_FEDCM);
+  world.result = () => ({ error: { code: "access_denied", url: "/help" } });
+  await visitor.click();
+  const popup = await visitor.popup();
+  await popup.click("[value=ada]");
+  const { code, url } = await visitor.event();
+  assert.deepEqual([code, url], ["access_denied", `${world.provider}/help`]);
+  await clickToClose(popup, "#cancel");
+  await settle();
+  assert.deepEqual(await visitor.events(), []);
+});
+
+test('"use another account" in the popup goes by the login page and back', async (t) => {
+  const { visitor } = await arrive(t, WITHOUT_FEDCM);
+  await visitor.click();
+  const popup = await visitor.popup();
+  await popup.click("text=Use another account");
+  await popup.click("#grace");
+  await clickToClose(popup, "[value=grace]");
+  assert.equal((await visitor.event()).token, "grace@shop");
+});
+
+test("the popup cannot be framed, even by a registered site", async (t) => {
+  const { world, visitor } = await start(t, ({ provider }) => ({ clients: [{ id: "shop", origins: [provider] }] }));
+  await visitor.logIn();
+  await visitor.page.setContent(`<iframe src="/button/popup?client_id=shop&origin=${world.provider}"></iframe>`);
+  assert.equal(world.asked("/popup").length, 1);
+  assert.equal(await visitor.page.$eval("iframe", (frame) => frame.contentDocument), null);
+});

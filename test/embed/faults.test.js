@@ -1,0 +1,161 @@
+// Whatever goes wrong, a click ends in exactly one event or a navigation, and the button works afterwards.
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import * as hooks from "node:test";
+import puppeteer from "puppeteer-core";
+import { findChrome } from "../../scripts/programs.js";
+import { clickToClose, FEDCM_FLAGS, useChromium } from "../support/chromium.js";
+import { becomes, eventually, present, settle, sleep } from "../support/wait.js";
+import { startWorld } from "../support/world.js";
+
+const { test } = hooks;
+const start = useChromium(hooks);
+
+async function ready(t, attributes) {
+  const { world, visitor } = await start(t);
+  await visitor.logIn();
+  await visitor.openButton(attributes);
+  return { world, visitor };
+}
+
+/** Closes whatever the browser puts up, as a visitor would, until the button has fired. Returns all that it fired. */
+async function giveUp(visitor) {
+  await eventually(async () => {
+    if (visitor.dialogs.length) await visitor.dismiss();
+    if (visitor.popups.length) await settle().then(() => visitor.popups.shift().close());
+    assert.notEqual((await visitor.events()).length, 0);
+  });
+  await settle();
+  return (await visitor.page.evaluate(() => window.events.splice(0))).map(({ type }) => type);
+}
+
+const FAULTS = {
+  "answers 500": (response) => response.writeHead(500).end("Oops"),
+  "answers garbage": (response) => response.writeHead(200, { "Content-Type": "application/json" }).end("<\0>"),
+  "drops the connection": (response) => response.destroy(),
+};
+
+for (const [name, fault] of Object.entries(FAULTS)) {
+  test(`the provider ${name} from the click on`, async (t) => {
+    const { world, visitor } = await ready(t);
+    world.intercept = (_, response) => (fault(response), true);
+    await visitor.click();
+    assert.deepEqual(await giveUp(visitor), ["cancel"]);
+    world.intercept = undefined;
+    await visitor.signIn();
+  });
+
+  test(`the provider ${name} when asked for the token`, async (t) => {
+    const { world, visitor } = await ready(t);
+    await visitor.click();
+    await present(() => visitor.dialogs.length);
+    world.intercept = (_, response) => (fault(response), true);
+    await visitor.choose();
+    assert.deepEqual(await giveUp(visitor), ["error"]);
+    world.intercept = undefined;
+    await visitor.signIn();
+  });
+
+  test(`the provider ${name} for the frame`, async (t) => {
+    const { world, visitor } = await start(t);
+    await visitor.logIn();
+    world.intercept = (path, response) => /\/(frame|client)$/.test(path) && (fault(response), true);
+    await visitor.open(world.button());
+    await present(() => world.asked("/client").length);
+    await visitor.signIn();
+    assert.deepEqual(visitor.warnings, []);
+  });
+
+  test(`the provider ${name} for the popup`, async (t) => {
+    const { world, visitor } = await ready(t, 'ux-mode="popup"');
+    world.intercept = (_, response) => (fault(response), true);
+    await visitor.click();
+    assert.deepEqual(await giveUp(visitor), ["cancel"]);
+    world.intercept = undefined;
+    await visitor.click();
+    await clickToClose(await visitor.popup(), "[value=ada]");
+    assert.equal((await visitor.event()).type, "credential");
+  });
+}
+
+test("the provider is down, and then up again", async (t) => {
+  const { world, visitor } = await ready(t);
+  world.providerServer.stop();
+  await visitor.click();
+  assert.deepEqual(await giveUp(visitor), ["cancel"]);
+  await once(world.providerServer.server.listen(world.providerServer.port, "127.0.0.1"), "listening");
+  await visitor.signIn();
+});
+
+test("the provider is slow, and impatient clicks start nothing more", async (t) => {
+  const { world, visitor } = await ready(t);
+  world.intercept = () => sleep(400);
+  for (let click = 0; click < 3; click++) await visitor.click();
+  await visitor.choose();
+  assert.deepEqual(await giveUp(visitor), ["credential"]);
+  assert.equal(world.issued.length, 1);
+});
+
+for (const mode of ["auto", "popup"]) {
+  test(`the provider restarts while the ${mode === "auto" ? "dialog" : "popup"} is open`, async (t) => {
+    const { world, visitor } = await ready(t, `ux-mode="${mode}"`);
+    await visitor.click();
+    await present(async () => visitor.dialogs.length || (await visitor.popups[0]?.$("[value=ada]")));
+    world.providerServer.server.closeAllConnections();
+    world.mount();
+    await (mode === "auto" ? visitor.choose() : clickToClose(await visitor.popup(), "[value=ada]"));
+    assert.deepEqual(await giveUp(visitor), ["credential"]);
+  });
+
+  test(`the element is removed while the ${mode === "auto" ? "dialog" : "popup"} is open`, async (t) => {
+    const { visitor } = await ready(t, `ux-mode="${mode}"`);
+    await visitor.click();
+    await present(() => visitor.dialogs.shift() ?? visitor.popups.shift());
+    const button = await visitor.page.$("fedcm-button");
+    await button.evaluate((element) => {
+      element.addEventListener("fedcm-cancel", () => window.events.push({ type: "cancel" }));
+      element.remove();
+    });
+    assert.deepEqual(await giveUp(visitor), ["cancel"]);
+    await becomes(() => visitor.context.pages().length, 1);
+    await button.evaluate((element) => document.body.append(Object.assign(element, { uxMode: "auto" })));
+    await visitor.frameShown();
+    await visitor.signIn();
+  });
+}
+
+// Playwright turns the back-forward cache off, so this one uses Puppeteer.
+test("back and forward, through the cache, from a redirect and from an open dialog", async (t) => {
+  const world = await startWorld(t);
+  const browser = await puppeteer.launch({ executablePath: await findChrome(), args: FEDCM_FLAGS });
+  t.after(() => browser.close());
+  const page = await browser.newPage();
+  const cdp = await page.createCDPSession();
+  const dialogs = [];
+  await cdp.send("FedCm.enable", { disableRejectionDelay: true });
+  cdp.on("FedCm.dialogShown", (dialog) => dialogs.push(dialog));
+  const clickUntil = (done) =>
+    eventually(async () => {
+      await page.mouse.click(100, 25);
+      await settle();
+      assert.ok(await done());
+    });
+
+  await page.goto(`${world.provider}/login?as=ada`);
+  const url = world.page(
+    `${world.button('ux-mode="redirect"')}<script>onpageshow = (event) => (window.restored = event.persisted)</script>`,
+  );
+  await page.goto(url);
+  await clickUntil(() => page.url().includes("/start"));
+  await page.goBack();
+  await becomes(() => page.evaluate(() => window.restored), true);
+
+  await page.evaluate(() => (document.querySelector("fedcm-button").uxMode = "auto"));
+  await clickUntil(() => dialogs.shift());
+  await page.goForward();
+  await page.goBack();
+  await page.evaluate(() => (document.querySelector("fedcm-button").uxMode = "auto"));
+  await clickUntil(() => dialogs.length);
+  await cdp.send("FedCm.selectAccount", { dialogId: dialogs[0].dialogId, accountIndex: 0 });
+  await becomes(() => page.evaluate(() => window.events.filter(({ token }) => token).length), 1);
+});

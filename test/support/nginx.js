@@ -1,0 +1,41 @@
+import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { writeFile } from "node:fs/promises";
+import { createServer } from "node:net";
+import { join } from "node:path";
+import { findNginx } from "../../scripts/programs.js";
+import { run, scratch } from "./cli.js";
+import { eventually } from "./wait.js";
+
+/** Options for a test that needs nginx. CI may not skip it. */
+export const NEEDS_NGINX = { skip: !findNginx() && !process.env.CI && "nginx is not installed" };
+
+export async function freePort() {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address();
+  await once(server.close(), "close");
+  return port;
+}
+
+/** Runs real nginx on loopback with these lines in its one server block, until the test ends. */
+export async function startNginx(t, port, serverLines, httpLines = "") {
+  let child;
+  t.after(() => child?.kill() && once(child, "exit"));
+  const folder = await scratch(t);
+  const temp = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map(
+    (name) => `${name}_temp_path ${folder}/${name};`,
+  );
+  await writeFile(
+    join(folder, "nginx.conf"),
+    `daemon off; pid ${folder}/nginx.pid; error_log ${folder}/error.log; events {}
+     http { access_log off; ${temp.join(" ")} ${httpLines}
+       server { listen 127.0.0.1:${port};\n${serverLines}\n} }`,
+  );
+  const args = ["-p", folder, "-c", "nginx.conf", "-e", "stderr"];
+  const check = await run(findNginx(), [...args, "-t"]);
+  assert.equal(check.code, 0, check.stderr);
+  child = spawn(findNginx(), args, { stdio: "ignore" });
+  await eventually(() => fetch(`http://127.0.0.1:${port}/`, { redirect: "manual" }));
+}

@@ -1,0 +1,27 @@
+import assert from "node:assert/strict";
+import { setTimeout as sleep } from "node:timers/promises";
+
+export { sleep };
+
+/** Retries until `check` stops throwing, and returns its value. */
+export async function eventually(check) {
+  const deadline = Date.now() + 15_000;
+  for (;;) {
+    try {
+      return await check();
+    } catch (error) {
+      if (Date.now() > deadline) throw error;
+      await sleep(25);
+    }
+  }
+}
+
+export const becomes = (read, expected) =>
+  eventually(async () =>
+    expected instanceof RegExp ? assert.match(await read(), expected) : assert.deepEqual(await read(), expected),
+  );
+
+export const present = (find) => eventually(async () => (await find()) || assert.fail(`Never appeared: ${find}`));
+
+/** Time for something that must not happen to happen. */
+export const settle = () => sleep(500);
