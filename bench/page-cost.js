@@ -4,7 +4,7 @@ import { startWorld } from "../test/support/world.js";
 import { budget, interleave, median, round } from "./figures.js";
 
 const SLOWDOWN = 4;
-const ROUNDS = 5;
+const ROUNDS = 7;
 
 const metrics = async ({ cdp }) =>
   Object.fromEntries((await cdp.send("Performance.getMetrics")).metrics.map(({ name, value }) => [name, value]));
@@ -32,7 +32,7 @@ async function tasksFor(visitor, browser, count) {
   const tasks = traceEvents.filter(
     ({ name, pid, tid, ts }) => name === "RunTask" && pid === mark.pid && tid === mark.tid && ts > mark.ts,
   );
-  return tasks.map(({ dur = 0 }) => dur / 1000);
+  return tasks.map(({ dur = 0, tdur = 0 }) => ({ wall: dur / 1000, cpu: tdur / 1000 }));
 }
 
 async function memoryAfter(visitor, mounts) {
@@ -64,14 +64,17 @@ export async function pageCost(t) {
   await visitor.becomeKnown();
 
   const samples = await interleave([1, 10, 50], ROUNDS, (count) => tasksFor(visitor, browser, count));
+  const longest = (runs, clock) => round(median(runs.map((tasks) => Math.max(...tasks.map((task) => task[clock])))));
   const rows = Object.entries(samples).map(([buttons, runs]) => ({
     buttons,
-    "main thread ms": round(median(runs.map((tasks) => tasks.reduce((sum, task) => sum + task)))),
-    "longest task ms": round(median(runs.map((tasks) => Math.max(...tasks)))),
+    "CPU ms": round(median(runs.map((tasks) => tasks.reduce((sum, { cpu }) => sum + cpu, 0)))),
+    "longest task, CPU ms": longest(runs, "cpu"),
+    "longest task, wall ms": longest(runs, "wall"),
   }));
   console.log(`${SLOWDOWN}x CPU slowdown, medians of ${ROUNDS}`);
   console.table(rows);
-  budget("no task over 50 ms with one button", rows[0]["longest task ms"] <= 50);
+  // Wall time also counts waiting for a core, while the browser starts the frame's process and the slowdown spins.
+  budget("no task over 50 ms of CPU with one button", rows[0]["longest task, CPU ms"] <= 50);
 
   await visitor.open(world.script());
   await visitor.cdp.send("Performance.enable");

@@ -8,7 +8,7 @@ import { findWrk } from "../scripts/programs.js";
 import { SITE } from "../test/support/config.js";
 import { budget, interleave, median, round } from "./figures.js";
 
-const ROUNDS = 5;
+const ROUNDS = 7;
 const SECONDS = 2;
 const HEADERS = {
   "Accept-Encoding": "gzip, deflate, br",

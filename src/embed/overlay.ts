@@ -16,6 +16,13 @@ export interface Overlay {
   focus(options?: FocusOptions): void;
 }
 
+let queue: Promise<unknown> = Promise.resolve();
+
+/** Inserting an iframe is the dearest thing that a button does. One at a time, many buttons make no long task. */
+function inTaskOfItsOwn(work: () => void): void {
+  queue = queue.then(() => new Promise((resolve) => setTimeout(resolve))).then(work);
+}
+
 /** The provider's frame, laid over the generic `button`, and the messages to and from it. */
 export function createOverlay(host: FedcmButton, button: HTMLButtonElement, settings: EmbedSettings): Overlay {
   const frameUrl = settings.base + FRAME_PATH;
@@ -82,14 +89,14 @@ export function createOverlay(host: FedcmButton, button: HTMLButtonElement, sett
     if (!clientId) return;
 
     const { signal } = (listening = new AbortController());
-    const current = (frame =
-      adopted ??
-      layer.appendChild(
-        create("iframe", {
-          allow: "identity-credentials-get",
-          src: frameUrl + queryOf({ client_id: clientId, ...appearance(), embed: 1 }),
-        }),
-      ));
+    const current = (frame = adopted ?? create("iframe", { allow: "identity-credentials-get" }));
+    if (!adopted) {
+      inTaskOfItsOwn(() => {
+        if (signal.aborted) return;
+        current.src = frameUrl + queryOf({ client_id: clientId, ...appearance(), embed: 1 });
+        layer.append(current);
+      });
+    }
     // An adopted frame may still be blank, where an exact origin would log an error. HELLO holds no data.
     const hello = (): void => adopted?.contentWindow?.postMessage({ type: HELLO }, "*");
     hello();

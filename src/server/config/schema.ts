@@ -69,7 +69,9 @@ export const configSchema = z.strictObject({
     .optional()
     .describe("The format of the config. It is 1 when left out."),
   configURL: secureUrl.describe("The URL of the provider's FedCM config file. The button is served from its origin."),
-  basePath: basePath.default(DEFAULT_BASE_PATH).describe("The path that the button's routes are under."),
+  basePath: basePath
+    .default(DEFAULT_BASE_PATH)
+    .describe(`The path that the routes are under. By default ${DEFAULT_BASE_PATH}.`),
   issuer: checkedText(URL_OUTLINE, urlProblem)
     .optional()
     .describe("The `iss` sent to `initiateLoginUri`. By default the provider's origin."),

@@ -13,7 +13,7 @@ export interface Incoming {
   /** The request to give to the provider's adapter. */
   request(): Request;
   /** Present where the runtime has brotli, which web standards do not promise. */
-  brotli?: ((bytes: Uint8Array) => Promise<Uint8Array>) | undefined;
+  brotli?(bytes: Uint8Array): Promise<Uint8Array>;
 }
 
 export type HeaderMap = Record<string, string>;
