@@ -80,7 +80,7 @@ test("a Permissions-Policy that forbids FedCM leads to the popup", async (t) => 
 });
 
 const WITHOUT_ACTIVE_MODE = () => {
-  delete IdentityProvider.resolve; // eslint-disable-line no-undef
+  delete window.IdentityProvider.resolve;
   const get = navigator.credentials.get.bind(navigator.credentials);
   navigator.credentials.get = (options) => {
     delete options.identity.mode;
@@ -154,7 +154,7 @@ test("a continuation in the popup hands over the token", async (t) => {
   assert.equal((await visitor.event()).token, "continued");
 });
 
-test("a popup taken to another continuation hands over nothing", async (t) => {
+test("a popup taken to another continuation hands over a token only if it is named for its client", async (t) => {
   const { world, visitor } = await arrive(t, WITHOUT_FEDCM);
   world.result = () => ({ continueOn: "/continue?for=shop" });
   await visitor.click();
@@ -165,7 +165,15 @@ test("a popup taken to another continuation hands over nothing", async (t) => {
   await popup.waitForURL(/for=blog/);
   await popup.click("#allow.ready");
   await becomes(() => popup.textContent("#allow"), "false");
+  const resolveFor = (clientId) =>
+    popup.evaluate(async (options) => (await import("/dist/login.js")).resolveContinuation("named", options), {
+      clientId,
+    });
+  assert.equal(await resolveFor("blog"), false);
   assert.deepEqual(await visitor.events(), []);
+
+  await resolveFor("shop").catch(() => {});
+  assert.equal((await visitor.event()).token, "named");
 });
 
 for (const [name, result] of [

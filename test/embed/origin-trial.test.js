@@ -29,7 +29,7 @@ async function enabledTrials({ cdp }) {
 hooks.test(
   "Chromium enables a third-party trial on the site, and a first-party one on the provider's pages",
   async (t) => {
-    const { world, visitor } = await start(t, ({ provider }) => ({
+    const { visitor } = await start(t, ({ provider }) => ({
       originTrialTokens: [token(provider, "FrobulateThirdParty", true), token(provider, "Frobulate", false)],
     }));
     await visitor.open("");

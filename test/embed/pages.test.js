@@ -1,8 +1,8 @@
 // What real pages do to a sign-in button.
 import assert from "node:assert/strict";
-import { readFile } from "node:fs/promises";
 import * as hooks from "node:test";
 import { faceText, useChromium, WITHOUT_FEDCM } from "../support/chromium.js";
+import { samples } from "../support/docs.js";
 import { pixelAt } from "../support/pixels.js";
 import { becomes, present, settle, sleep } from "../support/wait.js";
 import { startWorld } from "../support/world.js";
@@ -10,9 +10,8 @@ import { startWorld } from "../support/world.js";
 const { test } = hooks;
 const start = useChromium(hooks);
 
-const guide = await readFile(new URL("../../docs/sites.md", import.meta.url), "utf8");
-const [, RESERVE_RULE] = /```css\n([^`]+)```/.exec(guide);
-const [, DOCUMENTED_POLICY] = /^Content-Security-Policy: (.+)$/m.exec(guide);
+const [RESERVE_RULE] = samples("css");
+const [, DOCUMENTED_POLICY] = /^Content-Security-Policy: (.+)$/m.exec(samples("text").join(""));
 
 const sizeOf = (visitor, selector = "fedcm-button") =>
   visitor.page.locator(selector).evaluate(({ offsetWidth, offsetHeight }) => [offsetWidth, offsetHeight]);

@@ -109,3 +109,17 @@ test("the button handler works in front of a provider that does not use createFe
   assert.equal((await visitor.signIn()).token, "plain-token");
   await visitor.sees("Sign in as Pat Plain pat@plain.example");
 });
+
+test("a picture from an unlisted origin is never asked for, not even to be blocked", async (t) => {
+  const { world, visitor } = await start(t);
+  await visitor.becomeKnown();
+  world.accounts[0].picture = `${world.otherSite}/ada.png`;
+  await visitor.open(world.iframe());
+  await visitor.sees(/Ada/);
+  await settle();
+  assert.equal(await visitor.inFrame().locator(".avatar").textContent(), "A");
+  assert.deepEqual(
+    visitor.logs.filter((line) => line.includes("ada.png")),
+    [],
+  );
+});

@@ -98,3 +98,25 @@ test("another handler's cookies all arrive, and its error goes to next", async (
   assert.deepEqual((await fetch(origin)).headers.getSetCookie(), ["a=1", "b=2"]);
   assert.equal(await (await fetch(`${origin}/fail`)).text(), "mine");
 });
+
+test("the adapter gets a Request that can be copied, cloned, read and added to", async (t) => {
+  let seen;
+  async function accounts(request) {
+    request.user = "mine";
+    const cookies = [request, new Request(request), request.clone()].map(({ headers }) => headers.get("cookie"));
+    seen = [
+      request instanceof Request,
+      request.method,
+      request.url,
+      request.signal.aborted,
+      await request.text(),
+      request.user,
+      cookies,
+    ];
+    return [];
+  }
+  const { origin } = await listen(t, toNodeHandler(fedcmProvider({ accounts }).handler));
+  const url = `${origin}/button/fedcm/accounts?a=b`;
+  await fetch(url, { headers: AS_FEDCM });
+  assert.deepEqual(seen, [true, "GET", url, false, "", "mine", Array(3).fill("session=ada")]);
+});

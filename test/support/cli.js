@@ -1,5 +1,5 @@
 import { execFile } from "node:child_process";
-import { chmod, mkdtemp, readdir, readFile, rm, writeFile } from "node:fs/promises";
+import { chmod, cp, mkdtemp, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -21,6 +21,14 @@ export async function scratch(t) {
   const folder = await mkdtemp(join(tmpdir(), "fedcm-button-"));
   await chmod(folder, 0o755);
   t.after(() => rm(folder, { recursive: true, force: true, maxRetries: 5 }));
+  return folder;
+}
+
+/** A copy of the sources, in which a build does not disturb the checkout's `dist`. */
+export async function copySources(t) {
+  const folder = await scratch(t);
+  const filter = (path) => !/^(\.git|node_modules|dist)$/.test(relative(ROOT, path));
+  await cp(ROOT, folder, { recursive: true, filter });
   return folder;
 }
 

@@ -1,0 +1,67 @@
+// The manual's samples, run. Its TypeScript is checked in install.test.js, against the installed package.
+import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
+import { writeFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import * as hooks from "node:test";
+import { useChromium } from "../support/chromium.js";
+import { CLI, cli, ROOT, run, scratch } from "../support/cli.js";
+import { PAGES, samples } from "../support/docs.js";
+import { freePort, NEEDS_NGINX, startNginx } from "../support/nginx.js";
+import { eventually } from "../support/wait.js";
+
+const { test } = hooks;
+const start = useChromium(hooks);
+
+const commands = samples("sh").flatMap((sample) =>
+  [...sample.matchAll(/^npx fedcm-button (.+)$/gm)].map(([, line]) => line),
+);
+const command = (name) => commands.find((line) => line.startsWith(name));
+
+test("every HTML sample shows a personalized button", async (t) => {
+  const { world, visitor } = await start(t);
+  await visitor.becomeKnown();
+  for (const sample of samples("html")) {
+    await visitor.open(sample.replaceAll("https://idp.example", world.provider));
+    await visitor.sees(/^Sign in as Ada/);
+  }
+});
+
+test("the config, the commands and the nginx lines serve the button", NEEDS_NGINX, async (t) => {
+  const folder = await scratch(t);
+  const sidecarPort = await freePort();
+  const local = (text) => text.replace("/srv", folder).replace("5190", sidecarPort);
+  await writeFile(join(folder, "button.json"), samples("jsonc")[0]);
+  const stop = new AbortController();
+  t.after(() => stop.abort());
+  const runHere = (name) =>
+    run(process.execPath, [CLI, ...local(command(name)).split(" ")], { cwd: folder, signal: stop.signal });
+  assert.equal((await runHere("build")).code, 0);
+  void runHere("serve");
+
+  for (const lines of samples("nginx")) {
+    const port = await freePort();
+    await startNginx(t, port, local(lines));
+    await eventually(async () =>
+      assert.equal((await fetch(`http://127.0.0.1:${port}/button/frame?client_id=shop`)).status, 200),
+    );
+  }
+});
+
+test("the doctor's command runs", async (t) => {
+  const { world } = await start(t);
+  const line = command("doctor")
+    .replace("https://idp.example", world.provider)
+    .replace("https://shop.example", world.site);
+  assert.equal((await cli(...line.split(" "))).code, 0);
+});
+
+test("every link within the manual leads somewhere", () => {
+  for (const [page, text] of PAGES) {
+    for (const [, path, anchor] of text.matchAll(/\]\((?!https:)([^)#]+)(?:#([^)]+))?\)/g)) {
+      const target = join(dirname(page), path);
+      assert.ok(existsSync(join(ROOT, target)), `${page}: ${path}`);
+      if (anchor) assert.match(PAGES.get(target), new RegExp(`^#+ ${anchor.replaceAll("-", "[ -]")}$`, "im"));
+    }
+  }
+});
