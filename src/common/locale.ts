@@ -1,10 +1,13 @@
 import { warnUnknown } from "./log.js";
 
+/** Bounds the work that a made-up tag in a URL can cause. */
+const LONGEST_TAG = 50;
+
 export const normalizeLocale = (tag: string): string => tag.trim().toLowerCase().replace(/_/g, "-");
 
 /** Drops subtags from the end until one of `known` is left. Regions and old codes that imply another tag come first. */
 export function matchLocale(wanted: string | null | undefined, known: readonly string[]): string | undefined {
-  const exact = normalizeLocale(wanted ?? "");
+  const exact = normalizeLocale(wanted ?? "").slice(0, LONGEST_TAG);
   if (known.includes(exact)) return exact;
   let tag = exact
     .replace(/^zh-(tw|hk|mo)\b/, "zh-hant")

@@ -10,7 +10,10 @@ export const UPDATE = "fedcm-button:update";
 export const REFRESH = "fedcm-button:refresh";
 export const FOCUS = "fedcm-button:focus";
 
-/** Popup to site. OPENED proves that the two are still linked. RESULT holds `token` or `error`. */
+/**
+ * Popup to site. OPENED proves that the two are still linked.
+ * RESULT holds `token` or `error`, or neither if the popup cannot go on.
+ */
 export const OPENED = "fedcm-button:opened";
 export const RESULT = "fedcm-button:result";
 

@@ -5,5 +5,7 @@ export interface PopupStep {
   /** The site's origin, present only if it is registered for the client. */
   origin?: string;
   result?: { token: unknown } | { error: { code: string; url?: string | undefined } };
+  /** The login page to go on to. */
+  login?: string;
   continuation?: Continuation;
 }

@@ -31,13 +31,14 @@ export function reflectAttributes(prototype: HTMLElement): void {
     Object.defineProperty(prototype, propertyName(name), {
       get(this: HTMLElement) {
         const raw = this.getAttribute(name);
-        // Some frameworks write a false flag as the text "false".
-        if (isFlag) return raw !== null && raw !== "false";
+        // Some frameworks write a flag that is off as "false" or "0".
+        if (isFlag) return raw !== null && !/^(false|0)$/i.test(raw);
         return CHOICES[name] ? choose(name, raw, CHOICES[name]) : raw;
       },
       set(this: HTMLElement, value: unknown) {
         if (value == null || (isFlag && value === false)) this.removeAttribute(name);
-        else this.setAttribute(name, name === "params" && value !== `${value}` ? JSON.stringify(value) : `${value}`);
+        else
+          this.setAttribute(name, name === "params" && typeof value !== "string" ? JSON.stringify(value) : `${value}`);
       },
     });
   }

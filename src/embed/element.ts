@@ -106,6 +106,8 @@ export class FedcmButton extends BaseElement {
     connected.add(this);
     this.#langObserver.observe(document, { subtree: true, attributeFilter: ["lang"] });
     this.#update();
+    // The children are about to be hidden.
+    if (this.contains(document.activeElement)) this.focus();
   }
 
   disconnectedCallback(): void {
@@ -165,8 +167,8 @@ export class FedcmButton extends BaseElement {
     this.#syncQueued = true;
     queueMicrotask(() => {
       this.#syncQueued = false;
+      if (!flow?.button.isConnected) endFlow();
       if (this.isConnected) this.#syncFrame();
-      else if (flow?.button === this) endFlow();
       this.#syncPrompt();
     });
   }
@@ -186,12 +188,12 @@ export class FedcmButton extends BaseElement {
 
   #syncFrame(): void {
     const { clientId } = this;
-    const personalize = this.personalize === "auto";
-    this.#overlay.load((personalize && browser.IdentityProvider?.getUserInfo && clientId) || null);
+    const personalize = this.personalize === "auto" && hasFedcm() && browser.IdentityProvider?.getUserInfo;
+    this.#overlay.load(personalize ? clientId : null);
     this.#draw();
     if (!clientId) warn("client-id must be set.");
     // Here a click leads to the popup or a redirect, so learn beforehand which of them can work.
-    else if (personalize && !hasActiveMode()) void lookUpClient(this.#settings, clientId);
+    else if (!hasActiveMode()) void lookUpClient(this.#settings, clientId);
   }
 
   /** Offers the prompt once, and again only if its request changes while it is pending. */

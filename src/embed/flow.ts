@@ -22,7 +22,7 @@ export function endFlow(): void {
 function postToken(action: string, { token }: CredentialDetail): void {
   const value = typeof token === "string" ? token : JSON.stringify(token);
   const input = create("input", { name: "token", value });
-  document.body.appendChild(create("form", { action, method: "post", hidden: true }, input)).submit();
+  document.body.appendChild(create("form", { action, method: "post", target: "_self", hidden: true }, input)).submit();
 }
 
 /** Replaces any pending flow with this one. Resolves with whether the visitor signed in. */

@@ -68,6 +68,8 @@ export function createOverlay(host: FedcmButton, button: HTMLButtonElement, sett
     });
   }
   layer.ontransitionend = sendUpdate;
+  // A hidden element has no transitions, so look again when it is shown.
+  new ResizeObserver(sendUpdate).observe(layer);
 
   /** The iframe that the site rendered as a child, if it is this client's. */
   function serverRendered(clientId: string | null): HTMLIFrameElement | undefined {
@@ -101,10 +103,12 @@ export function createOverlay(host: FedcmButton, button: HTMLButtonElement, sett
     const hello = (): void => adopted?.contentWindow?.postMessage({ type: HELLO }, "*");
     hello();
 
-    // A refused frame fires load too. If no message follows, find out whether the site is registered.
+    // A refused frame fires load too. If no message follows, keep the generic button and find out why.
     const onLoad = (): void => {
+      // The site can reload a frame that it rendered.
+      if (adopted) ready = false;
       hello();
-      setTimeout(() => ready || signal.aborted || lookUpClient(settings, clientId), 500);
+      setTimeout(() => ready || signal.aborted || (swap(), lookUpClient(settings, clientId)), 500);
     };
     const onMessage = (event: MessageEvent): void => {
       const { type } = messageFrom(event, current.contentWindow, settings.origin);

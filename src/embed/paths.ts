@@ -57,7 +57,11 @@ export async function tryPaths(
   signal.throwIfAborted();
   const refused = refusal(settings, clientId);
   const target = webUrl(fallbackUrl || (!refused && clientLogin()), document.baseURI);
-  if (target) return location.assign(target);
+  if (target) {
+    location.assign(target);
+    // Stay busy while the page leaves, so that a double click starts one login.
+    return new Promise((resolve) => setTimeout(resolve, 1000));
+  }
   if (fallbackUrl) throw invalidAttribute("fallback-url", "an HTTP or HTTPS URL");
   throw refused ?? new FedcmButtonError("unavailable", "fallback-url must be set for this browser.");
 }

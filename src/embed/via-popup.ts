@@ -38,27 +38,21 @@ export function viaPopup(
   return new Promise((resolve, reject) => {
     if (!opened) return resolve();
     // Cross-Origin-Opener-Policy makes a popup look closed as soon as its first page arrives. So only a popup that
-    // was seen on the provider's origin, and still open, can have been closed by the visitor.
+    // has been heard from can have been closed by the visitor.
     let linked = false;
     let closedTicks = 0;
-    const watch = setInterval(() => {
-      // A popup's last message can arrive after it has closed, so wait a few ticks for it.
-      if (opened.closed) return ++closedTicks > 4 && (linked ? reject() : resolve());
-      try {
-        opened.location.toString();
-      } catch {
-        linked ||= !opened.closed;
-      }
-    }, 50);
+    // A popup's last message can arrive after it has closed, so wait a few ticks for it.
+    const watch = setInterval(() => opened.closed && ++closedTicks > 2 && (linked ? reject() : resolve()), 100);
 
     const onMessage = (event: MessageEvent): void => {
       const { type, token, error } = messageFrom(event, opened, settings.origin);
       if (type === OPENED) linked = true;
       if (type !== RESULT) return;
-      if (error) reject(providerError(error.code, error.url));
-      else if (token != null) resolve({ token: token as string, via: "popup", isAutoSelected: false });
+      if (!error)
+        return resolve(token == null ? undefined : { token: token as string, via: "popup", isAutoSelected: false });
       // An error stays on show for the visitor to read.
-      if (error) popup = null;
+      popup = null;
+      reject(providerError(error.code, error.url));
     };
     addEventListener("message", onMessage, { signal });
     signal.addEventListener("abort", () => {

@@ -34,14 +34,15 @@ export function closeLoginPopup(returnTo?: string | null): void {
 }
 
 export interface ContinuationOptions {
+  /** The client that the token is for. */
+  clientId: string;
   /** The account that the token is for, if the visitor changed it on this page. */
   accountId?: string;
-  /** The client that the token is for. Needed in the provider's popup if this page is not the `continueOn` URL itself. */
-  clientId?: string;
 }
 
 /** Ends a `continueOn` page by handing its token to the site. Resolves with false if no sign-in was waiting for it. */
-export async function resolveContinuation(token: unknown, options: ContinuationOptions = {}): Promise<boolean> {
+export async function resolveContinuation(token: unknown, options: ContinuationOptions): Promise<boolean> {
+  if (!options?.clientId) throw new TypeError("options.clientId must name the client that the token is for.");
   try {
     if (resolveInPopup(token, options.clientId)) return true;
     if (!browser.IdentityProvider?.resolve) return false;
@@ -52,11 +53,11 @@ export async function resolveContinuation(token: unknown, options: ContinuationO
   }
 }
 
-function resolveInPopup(token: unknown, clientId: string | undefined): boolean {
+function resolveInPopup(token: unknown, clientId: string): boolean {
   const site = window.opener as Window | null;
   const waiting = site && (JSON.parse(sessionStorage.getItem(CONTINUATION_KEY) ?? "null") as Continuation | null);
-  // The opener can navigate its popup, so it must not get a token from another client's continuation.
-  if (!waiting || (clientId ? clientId !== waiting.clientId : location.href !== waiting.url)) return false;
+  // The opener can navigate or reload its popup, so it must not get a token from another client's continuation.
+  if (!waiting || clientId !== waiting.clientId) return false;
   sessionStorage.removeItem(CONTINUATION_KEY);
   site.postMessage({ type: RESULT, token }, waiting.origin);
   return true;

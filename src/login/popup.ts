@@ -3,14 +3,27 @@ import { CONTINUATION_KEY } from "../common/continuation.js";
 import { OPENED, RESULT } from "../common/messages.js";
 import type { PopupStep } from "../common/popup-step.js";
 
-const { origin, result, continuation } = JSON.parse(document.currentScript!.dataset.step!) as PopupStep;
+const { origin, result, login, continuation } = JSON.parse(document.currentScript!.dataset.step!) as PopupStep;
 const site = window.opener as Window | null;
+
+function tellSite(message: object): void {
+  if (origin) site?.postMessage(message, origin);
+}
+
+/** A login page with an opener policy would cut this window off, and the site would take that for a cancel. */
+async function goToLogin(url: string): Promise<void> {
+  const response = await fetch(url, { method: "HEAD", signal: AbortSignal.timeout(3000) }).catch(() => undefined);
+  if (response?.ok && response.headers.get("Cross-Origin-Opener-Policy")?.includes("same-origin"))
+    tellSite({ type: RESULT });
+  else location.replace(url);
+}
+
+tellSite(result ? { type: RESULT, ...result } : { type: OPENED });
 
 // Cut off from the site, this window can deliver nothing. The site's page takes another path.
 if (!site) close();
-else if (origin) site.postMessage(result ? { type: RESULT, ...result } : { type: OPENED }, origin);
-
-if (site && continuation) {
+else if (login) void goToLogin(login);
+else if (continuation) {
   sessionStorage.setItem(CONTINUATION_KEY, JSON.stringify(continuation));
   location.replace(continuation.url);
 }
@@ -18,8 +31,13 @@ if (site && continuation) {
 // The site closes the popup when it has the token. This is for a site that has navigated away.
 if (result && "token" in result) setTimeout(() => close(), 1000);
 
-addEventListener("click", ({ target }) => {
-  if ((target as Element).id === "cancel") close();
+addEventListener("click", (event) => {
+  const { id, href } = event.target as HTMLAnchorElement;
+  if (id === "cancel") close();
+  if (id === "another") {
+    event.preventDefault();
+    void goToLogin(href);
+  }
 });
 
 // A double click must not ask for two tokens.

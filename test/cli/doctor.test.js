@@ -104,6 +104,7 @@ const FAULTS = [
   ["fail metadata.status", "/metadata", status(500)],
   ["fail login.status", "/login", status(404)],
   ["fail login.outdated-names", "/login", (reply) => (reply.headers = { "IdP-SignIn-Status": "action=signout-all" })],
+  ["warn login.opener-policy", "/login", header("Cross-Origin-Opener-Policy", "same-origin")],
   ["fail script.status", "/button/embed.js", status(404)],
   ["fail script.content-type", "/button/embed.js", header("content-type", "text/plain")],
   ["warn script.cookies", "/button/embed.js", header("Set-Cookie", "a=b")],

@@ -19,6 +19,7 @@ test("tags resolve as people expect", () => {
     "fr-CA": "fr",
     "es-419": "es",
     no: "nb",
+    [`de${"-".repeat(8000)}`]: "de",
     iw: "he",
     "fil-PH": "fil",
     constructor: undefined,

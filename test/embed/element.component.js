@@ -42,6 +42,7 @@ describe("<fedcm-button>", () => {
 
   it('reads a flag written as "false" as off, and takes objects and arrays', async () => {
     const element = Object.assign(await mount('disabled="false"'), { params: { a: [1] }, fields: ["name", "email"] });
+    for (const off of ["False", 0, false]) expect(Object.assign(element, { prompt: off }).prompt).to.equal(false);
     expect([element.disabled, element.params, element.fields]).to.eql([false, '{"a":[1]}', "name,email"]);
   });
 

@@ -110,14 +110,43 @@ test("a browser that refuses the word active gets a passive request", async (t) 
   assert.equal((await visitor.signIn()).via, "fedcm");
 });
 
-test("an opener policy on the site leads to fallback-url, with no cancel, and the popup closes", async (t) => {
-  const coop = { "Cross-Origin-Opener-Policy": "same-origin" };
-  const { world, visitor } = await arrive(t, WITHOUT_FEDCM, 'fallback-url="#fallback"', {}, coop);
-  await visitor.click();
-  await becomes(() => visitor.page.url(), /#fallback$/);
-  assert.deepEqual(await visitor.events(), []);
-  await becomes(() => visitor.context.pages().length, 1);
-  assert.equal(world.issued.length, 0);
+const COOP = { "Cross-Origin-Opener-Policy": "same-origin" };
+
+for (const [where, signedIn] of [
+  ["site", true],
+  ["site", false],
+  ["login page", true],
+  ["login page", false],
+]) {
+  test(`an opener policy on the ${where} leads a signed-${signedIn ? "in" : "out"} visitor to fallback-url, with no cancel and no popup left`, async (t) => {
+    const { world, visitor } = await arrive(
+      t,
+      WITHOUT_FEDCM,
+      'fallback-url="#fallback"',
+      {},
+      where === "site" ? COOP : {},
+    );
+    if (!signedIn) await visitor.context.clearCookies();
+    world.intercept = (path, response) => path === "/login" && !!response.writeHead(200, COOP).end();
+    await visitor.click();
+    if (signedIn && where !== "site") await clickToClose(await visitor.popup(), "#another");
+    await becomes(() => visitor.page.url(), /#fallback$/);
+    await becomes(() => visitor.context.pages().length, 1);
+    assert.deepEqual([await visitor.events(), world.issued], [[], []]);
+  });
+}
+
+test("a double click on the redirect path starts one login", async (t) => {
+  const { visitor } = await arrive(t, "", 'ux-mode="redirect" fallback-url="#fallback"');
+  const navigations = await visitor.page.$eval("fedcm-button", async (button) => {
+    let count = 0;
+    window.navigation.addEventListener("navigate", () => count++);
+    button.click();
+    await new Promise((resolve) => setTimeout(resolve));
+    await button.signIn();
+    return count;
+  });
+  assert.equal(navigations, 1);
 });
 
 test("with no path left, the site gets fedcm-error", async (t) => {
@@ -154,7 +183,7 @@ test("a continuation in the popup hands over the token", async (t) => {
   assert.equal((await visitor.event()).token, "continued");
 });
 
-test("a popup taken to another continuation hands over a token only if it is named for its client", async (t) => {
+test("a popup taken to another client's continuation hands over nothing", async (t) => {
   const { world, visitor } = await arrive(t, WITHOUT_FEDCM);
   world.result = () => ({ continueOn: "/continue?for=shop" });
   await visitor.click();
@@ -165,15 +194,7 @@ test("a popup taken to another continuation hands over a token only if it is nam
   await popup.waitForURL(/for=blog/);
   await popup.click("#allow.ready");
   await becomes(() => popup.textContent("#allow"), "false");
-  const resolveFor = (clientId) =>
-    popup.evaluate(async (options) => (await import("/dist/login.js")).resolveContinuation("named", options), {
-      clientId,
-    });
-  assert.equal(await resolveFor("blog"), false);
   assert.deepEqual(await visitor.events(), []);
-
-  await resolveFor("shop").catch(() => {});
-  assert.equal((await visitor.event()).token, "named");
 });
 
 for (const [name, result] of [

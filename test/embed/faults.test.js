@@ -70,7 +70,7 @@ for (const [name, fault] of Object.entries(FAULTS)) {
     const { world, visitor } = await ready(t, 'ux-mode="popup"');
     world.intercept = (_, response) => (fault(response), true);
     await visitor.click();
-    assert.deepEqual(await giveUp(visitor), ["cancel"]);
+    assert.deepEqual(await giveUp(visitor), ["error"]);
     world.intercept = undefined;
     await visitor.click();
     await clickToClose(await visitor.popup(), "[value=ada]");

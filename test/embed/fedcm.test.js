@@ -325,7 +325,8 @@ test("login-uri gets the token as a form", async (t) => {
   const { world, visitor } = await start(t);
   world.result = () => ({ token: "a&b=c" });
   await visitor.logIn();
-  await visitor.openButton('login-uri="/session"');
+  await visitor.open(`<base target="_blank">${world.button('login-uri="/session"')}`);
+  await visitor.frameShown();
   await visitor.click();
   await visitor.choose();
   await visitor.reaches(`${world.site}/session`);

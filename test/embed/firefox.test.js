@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { firefox, NEEDS_FIREFOX } from "../support/firefox.js";
-import { becomes, settle } from "../support/wait.js";
+import { becomes } from "../support/wait.js";
 import { htmlResponse, startWorld } from "../support/world.js";
 
 const COOP = { "Cross-Origin-Opener-Policy": "same-origin" };
@@ -20,7 +20,6 @@ test("in Firefox", NEEDS_FIREFOX, async (t) => {
     await open(world.page(world.button(fallback)));
     await click();
     const login = await popup("#ada");
-    await settle();
     await login.close();
     await becomes(events, [{ type: "cancel" }]);
   });
@@ -33,7 +32,7 @@ test("in Firefox", NEEDS_FIREFOX, async (t) => {
     await click();
     await fallsBackWithoutCancel();
     world.intercept = undefined;
-    await (await popup("p")).close();
+    await popupClosed();
   });
 
   await t.test(

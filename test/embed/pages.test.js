@@ -337,3 +337,46 @@ test("a pinned script loads with its integrity hash", async (t) => {
   );
   await visitor.sees("Sign in with Example");
 });
+
+test("an adopted frame that reloads and fails gives way to the generic button", async (t) => {
+  const { world, visitor } = await start(t);
+  await visitor.logIn();
+  await visitor.open(
+    `<fedcm-button client-id="shop">${world.iframe("", 'slot="frame"')}</fedcm-button>${world.script()}`,
+  );
+  await visitor.frameShown();
+  world.intercept = (path, response) => path.endsWith("/frame") && !!response.writeHead(502).end("Bad gateway");
+  await visitor.page.$eval("iframe", (frame) => (frame.src += "&theme=dark"));
+  await visitor.page.locator("fedcm-button button").waitFor();
+  await visitor.signIn();
+});
+
+test("focus on a child moves to the button when the script arrives", async (t) => {
+  const { world, visitor } = await start(t);
+  await visitor.open('<fedcm-button client-id="shop"><a href="/login">Log in</a></fedcm-button>');
+  await visitor.page.keyboard.press("Tab");
+  await visitor.page.addScriptTag({ url: `${world.provider}/button/embed.js` });
+  await visitor.inFrame().locator("button:focus").waitFor();
+});
+
+test("a prompting button that replaces another shows its own prompt", async (t) => {
+  const { world, visitor } = await start(t);
+  await visitor.logIn();
+  await visitor.openButton('prompt auth-nonce="old"');
+  await visitor.dialog();
+  await visitor.page.$eval("fedcm-button", (old) =>
+    old.replaceWith(Object.assign(old.cloneNode(), { authNonce: "new" })),
+  );
+  await visitor.choose();
+  assert.deepEqual([(await visitor.event()).type, world.issued[0].nonce], ["credential", "new"]);
+});
+
+test("theme auto catches up with a color scheme that changed while the button was hidden", async (t) => {
+  const { visitor } = await start(t);
+  await visitor.openButton();
+  for (const style of ["display:none", "display:none;color-scheme:dark", "color-scheme:dark"]) {
+    await visitor.page.evaluate((text) => (document.body.style = text), style);
+    await settle();
+  }
+  await visitor.inFrame().locator("button.dark").waitFor();
+});

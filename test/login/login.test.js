@@ -40,15 +40,16 @@ for (const [name, script] of [
     await visitor.atProvider("/blank");
     await call(visitor, "setLoginStatus", "logged-in", { legacyChrome: true });
     await call(visitor, "closeLoginPopup");
-    assert.equal(await call(visitor, "resolveContinuation", "token"), false);
+    assert.equal(await call(visitor, "resolveContinuation", "token", { clientId: "shop" }), false);
     assert.equal(visitor.page.url(), `${world.provider}/blank`);
   });
 }
 
-test("on a server every call is harmless, and a wrong status is a TypeError", async () => {
+test("on a server every call is harmless, and a wrong argument is a TypeError", async () => {
   await setLoginStatus("logged-in");
   closeLoginPopup();
-  assert.equal(await resolveContinuation("token"), false);
+  assert.equal(await resolveContinuation("token", { clientId: "shop" }), false);
+  await assert.rejects(resolveContinuation("token"), /^TypeError: options.clientId/);
   await assert.rejects(setLoginStatus("signed-in"), /^TypeError: status must be "logged-in" or "logged-out"/);
 });
 

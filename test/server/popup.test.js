@@ -1,10 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { ADA, PROVIDER, SITE } from "../support/config.js";
-import { fedcmProvider } from "../support/handlers.js";
+import { fedcmProvider, stepOf } from "../support/handlers.js";
 
 const text = async (response) => (await response).text();
-const stepOf = (page) => JSON.parse(/data-step="([^"]*)"/.exec(page)[1].replaceAll("&quot;", '"'));
 const offered = (page) => [...page.matchAll(/name="account_id" value="(\w+)"/g)].map(([, id]) => id);
 
 test("opening it issues no token, whatever the query, and it cannot be framed or stored", async () => {
@@ -28,7 +27,7 @@ test("it names the site and exactly the fields asked for, in the button's langua
 test("hints narrow the list; with no match it goes to the login page, and comes back without them", async () => {
   const { chooser } = fedcmProvider();
   assert.deepEqual(offered(await text(chooser({ login_hint: ADA.email }))), ["ada"]);
-  const login = new URL((await chooser({ domain_hint: "navy.example" })).headers.get("location"));
+  const login = new URL(stepOf(await text(chooser({ domain_hint: "navy.example" }))).login);
   assert.equal(login.origin + login.pathname, `${PROVIDER}/login`);
   assert.deepEqual(Object.fromEntries(login.searchParams), {
     domain_hint: "navy.example",

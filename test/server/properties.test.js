@@ -5,7 +5,7 @@ import fc from "fast-check";
 import { createButtonHandler } from "fedcm-button/server";
 import { parse } from "parse5";
 import { HOSTILE, PROVIDER, sampleConfig, SITE } from "../support/config.js";
-import { fedcmProvider } from "../support/handlers.js";
+import { fedcmProvider, stepOf } from "../support/handlers.js";
 
 const check = (numRuns, ...args) => fc.assert(fc.asyncProperty(...args), { seed: 1, numRuns });
 
@@ -112,10 +112,10 @@ test("no text escapes its string in embed.js", async () => {
   });
 });
 
-test("no hint escapes the Location header", async () => {
+test("no hint escapes the login page's URL", async () => {
   await check(200, fc.string({ unit: "binary", minLength: 1 }), async (hint) => {
     const response = await fedcmProvider().chooser({ login_hint: `\r\n${hint}` });
-    const location = new URL(response.headers.get("location"));
+    const location = new URL(stepOf(await response.text()).login);
     assert.deepEqual([location.origin, location.searchParams.get("login_hint")], [PROVIDER, `\r\n${hint}`]);
   });
 });

@@ -50,3 +50,7 @@ export function fedcmProvider(adapterChanges, configChanges) {
       send(popupPath(query), { ...FROM_POPUP, ...headers }, { account_id: "ada", ...form }),
   };
 }
+
+/** What a popup page tells its script. */
+export const stepOf = (page) =>
+  JSON.parse(/data-step="([^"]*)"/.exec(page)[1].replaceAll("&quot;", '"').replaceAll("&amp;", "&"));

@@ -39,7 +39,7 @@ export async function providerPages(request) {
   if (pathname === "/expire") return htmlResponse("", cookie(""));
   if (pathname === "/continue") {
     return htmlResponse(
-      `<button id="allow">Allow</button>${call(`allow.onclick = async () => (allow.textContent = await login.resolveContinuation("continued")); allow.className = "ready"`)}`,
+      `<button id="allow">Allow</button>${call(`allow.onclick = async () => (allow.textContent = await login.resolveContinuation("continued", { clientId: new URLSearchParams(location.search).get("for") ?? "shop" })); allow.className = "ready"`)}`,
     );
   }
   if (pathname !== "/login") return undefined;

@@ -12,6 +12,9 @@ export async function checkLoginPage(exam: Examination, url: URL): Promise<void>
   const { status, headers } = answer;
   const broken = status === 404 || status >= 500;
   exam.check("login.status", broken && `${url} answers ${status}.`, "Point login_url at the login page.");
+  const cuts = headers.get("cross-origin-opener-policy")?.includes("same-origin");
+  const fault = cuts && "Its Cross-Origin-Opener-Policy cuts a popup off from the site.";
+  exam.check("login.opener-policy", fault, "Send unsafe-none on the login pages if you offer the popup.", "warn");
   const outdated = headers.has("idp-signin-status") && !headers.has("set-login");
   exam.check(
     "login.outdated-names",

@@ -65,7 +65,7 @@ const basePath = checkedText(
 export const configSchema = z.strictObject({
   $schema: z.string().optional().describe("Where an editor finds the JSON Schema."),
   version: z
-    .literal(1, "is not 1, the only format that this release reads. Upgrade fedcm-button.")
+    .literal(1, "must be the number 1. A later format needs a later fedcm-button.")
     .optional()
     .describe("The format of the config. It is 1 when left out."),
   configURL: secureUrl.describe("The URL of the provider's FedCM config file. The button is served from its origin."),
@@ -103,7 +103,7 @@ export const configSchema = z.strictObject({
   useOtherAccount: z.boolean().default(true).describe('Offer "use another account" in the dialog and the popup.'),
   legacyChrome: z.boolean().default(false).describe("Also emit the names that Chrome 116 to 119 used."),
   labels: z
-    .record(z.string().regex(/^[a-zA-Z]{2,3}([-_][a-zA-Z\d]{2,8})*$/), labels)
+    .record(z.string().regex(/^[a-zA-Z]{2,3}([-_][a-zA-Z\d]{2,8}){0,4}$/), labels)
     .default({})
     .describe("Labels to override or add, by language tag."),
   clients: clientList.describe("The sites that may use the button."),

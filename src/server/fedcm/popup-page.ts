@@ -17,7 +17,7 @@ import type { Refusal } from "./refusal.js";
 
 export const popupHeaders = (config: CheckedConfig): HeaderMap => ({
   "Content-Type": CONTENT_TYPE.html,
-  "Content-Security-Policy": `${pagePolicy(config, [script], style)}; form-action 'self'; frame-ancestors 'none'`,
+  "Content-Security-Policy": `${pagePolicy(config, [script], style)}; connect-src 'self'; form-action 'self'; frame-ancestors 'none'`,
   "X-Frame-Options": "DENY",
   // Set, so that it replaces a stricter default from middleware, which would cut the popup off from the site.
   "Cross-Origin-Opener-Policy": "unsafe-none",
@@ -104,7 +104,7 @@ ${detail !== name && markup`<bdi>${detail}</bdi>`}</span>
           markup`<main>
 <section>${consent}</section>
 <form method="post">${accounts.map(accountButton)}</form>
-${otherAccountUrl && markup`<p><a href="${otherAccountUrl}">${text("another")}</a></p>`}
+${otherAccountUrl && markup`<p><a id="another" href="${otherAccountUrl}">${text("another")}</a></p>`}
 </main>
 <footer>
 ${externalLink(client.privacyPolicyUrl, text("privacy"))}

@@ -60,7 +60,8 @@ export function popupRoute(provider: Provider): Route {
       if (!submitted) {
         const login = loginPageUrl(provider, incoming);
         const accounts = (await sessionAccounts(provider, incoming)).filter((account) => matchesHints(account, query));
-        if (!accounts.length) return { status: 303, headers: { ...headers, Location: login } };
+        // A page and not a redirect, so that the site hears that the popup is still linked to it.
+        if (!accounts.length) return page(pages.handOver({ origin, login }));
         const otherAccountUrl = provider.config.useOtherAccount ? login : undefined;
         return page(pages.chooser({ accounts, client, origin, fields, otherAccountUrl }));
       }
