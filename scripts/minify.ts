@@ -26,5 +26,5 @@ export async function minifyScript(source: string): Promise<string> {
     format: { comments: false },
   });
   // One keyword compresses better than two. The function keeps the names out of the global scope.
-  return `(()=>{"use strict";${code!.replace(/\bconst(?=[ [{])/g, "let")}})()`;
+  return `(()=>{${code!.replace(/\bconst(?=[ [{])/g, "let")}})()`;
 }

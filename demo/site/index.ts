@@ -17,6 +17,9 @@ export async function createSite(registration: Registration, scriptUrl: () => st
   addSignIn(app, registration);
 
   app.get("/", (c) => {
+    // Under another name the site would not be the registered origin.
+    if (new URL(c.req.url).origin !== registration.site)
+      return c.redirect(registration.site + new URL(c.req.url).search);
     const session = sessionOf(c);
     const query = c.req.query();
     c.header("Cache-Control", "no-store");

@@ -11,8 +11,12 @@ export const knownClient = ({ base }: EmbedSettings, clientId: string): ClientIn
 
 /** The error for this page, if the provider has said that it is not one of the client's. */
 export function refusal(settings: EmbedSettings, clientId: string): FedcmButtonError | undefined {
-  if (knownClient(settings, clientId)?.origins.includes(location.origin) !== false) return;
-  return new FedcmButtonError("unregistered_origin", `${location.origin} is not registered for client "${clientId}".`);
+  const origins = knownClient(settings, clientId)?.origins;
+  if (!origins || origins.includes(location.origin)) return;
+  return new FedcmButtonError(
+    "unregistered_origin",
+    `${location.origin} is not registered for ${origins[0] ? "" : "unknown "}client "${clientId}".`,
+  );
 }
 
 export async function lookUpClient(settings: EmbedSettings, clientId: string): Promise<void> {

@@ -108,6 +108,13 @@ const FAULTS = [
   ["fail script.status", "/button/embed.js", status(404)],
   ["fail script.content-type", "/button/embed.js", header("content-type", "text/plain")],
   ["warn script.cookies", "/button/embed.js", header("Set-Cookie", "a=b")],
+  [
+    "fail popup.setting",
+    "/button/embed.js",
+    (reply) => (reply.body = reply.body.replace('"popup":false', '"popup":true')),
+  ],
+  ["warn popup.setting", "/button/popup", body('<script data-step="{}">')],
+  ["fail accounts.status", "/accounts", status(404)],
   ["fail frame.status", FRAME, status(404)],
   ["fail frame.ancestors", FRAME, header(CSP)],
   ["fail frame.ancestors", FRAME, policy(SITE, "*")],
@@ -149,6 +156,12 @@ test("createFedcmHandler passes, and issues the doctor no token", async (t) => {
     "--json",
   );
   assert.deepEqual([problems(result), world.issued, world.disconnected], [[], [], undefined]);
+});
+
+test("given the wrong CONFIG_URL, it suggests the one in the well-known file", async (t) => {
+  const world = await startWorld(t);
+  const { stdout } = await cli("doctor", world.provider, "--client-id", "shop", "--origin", world.site);
+  assert.match(stdout, /provider_urls names \S+\/fedcm\.json\.\s+Did you mean that CONFIG_URL\?/);
 });
 
 test("a provider that never answers times out", async (t) => {

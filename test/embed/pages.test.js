@@ -118,10 +118,7 @@ test("a provider's own labels reach both buttons", async (t) => {
 test("the guide's Content-Security-Policy, with Trusted Types, gives no violation", async (t) => {
   const { world, visitor } = await start(t);
   await visitor.becomeKnown();
-  const policy = DOCUMENTED_POLICY.replaceAll("https://idp.example", world.provider).replace(
-    "script-src",
-    "script-src 'self'",
-  );
+  const policy = DOCUMENTED_POLICY.replaceAll("https://idp.example", world.provider);
   await visitor.openButton('radius="3" theme="brand"', {
     "Content-Security-Policy": `default-src 'none'; ${policy}; require-trusted-types-for 'script'`,
   });
@@ -243,7 +240,7 @@ for (const [name, client, script] of [
     const { world, visitor } = await start(t);
     await visitor.page.addInitScript(script);
     await visitor.open(world.button(`client-id="${client}"`), {}, world.otherSite);
-    const message = `${world.otherSite} is not registered for client "${client}".`;
+    const message = `${world.otherSite} is not registered for ${client === "shop" ? "" : "unknown "}client "${client}".`;
     await becomes(() => visitor.warnings, [`fedcm-button: ${message}`]);
     assert.deepEqual(await pixelAt(visitor, 60, 6), [255, 255, 255]);
     await visitor.click();

@@ -135,6 +135,13 @@ describe("<fedcm-personalized-button>", () => {
     expect([partOf(element).lang, partOf(element, ".label bdi").textContent]).to.eql(["he", "Ada"]);
   });
 
+  it("keeps the beginning of a long Latin name and email in a right-to-left language", async () => {
+    const element = await show([{ name: "Ada ".repeat(50), email: "a".repeat(99) }], 'locale="ar"');
+    for (const part of [".label bdi", ".email bdi"]) {
+      expect(partOf(element, part).getBoundingClientRect().left).to.be.above(element.getBoundingClientRect().left);
+    }
+  });
+
   it("takes a provider's labels", async () => {
     const element = await show([ADA]);
     element.labels = buttonLabels({ en: { signinAs: "{name}, come in" } });

@@ -4,7 +4,7 @@ import { existsSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import * as hooks from "node:test";
-import { useChromium } from "../support/chromium.js";
+import { clickToClose, useChromium } from "../support/chromium.js";
 import { CLI, cli, ROOT, run, scratch } from "../support/cli.js";
 import { PAGES, samples } from "../support/docs.js";
 import { freePort, NEEDS_NGINX, startNginx } from "../support/nginx.js";
@@ -31,7 +31,7 @@ test("the config, the commands and the nginx lines serve the button", NEEDS_NGIN
   const folder = await scratch(t);
   const sidecarPort = await freePort();
   const local = (text) => text.replace("/srv", folder).replace("5190", sidecarPort);
-  await writeFile(join(folder, "button.json"), samples("jsonc")[0]);
+  await writeFile(join(folder, "button.json"), samples("json")[0]);
   const stop = new AbortController();
   t.after(() => stop.abort());
   const runHere = (name) =>
@@ -41,10 +41,37 @@ test("the config, the commands and the nginx lines serve the button", NEEDS_NGIN
 
   for (const lines of samples("nginx")) {
     const port = await freePort();
-    await startNginx(t, port, local(lines));
+    await startNginx(t, port, `${local(lines)} location / { return 418; }`);
+    for (const path of ["fedcm/accounts", "popup"]) {
+      assert.equal(
+        (await fetch(`http://127.0.0.1:${port}/button/${path}`)).status,
+        418,
+        `${path} must reach the provider`,
+      );
+    }
     await eventually(async () =>
       assert.equal((await fetch(`http://127.0.0.1:${port}/button/frame?client_id=shop`)).status, 200),
     );
+  }
+});
+
+test("the login script for pages with no bundler ends both kinds of popup", async (t) => {
+  const { world, visitor } = await start(t);
+  const headers = {
+    "Content-Type": "text/html",
+    "Set-Cookie": "session=ada; SameSite=None; Secure",
+    "Set-Login": "logged-in",
+  };
+  world.intercept = (_, response, { url }) =>
+    url.includes("as=ada") && !!response.writeHead(200, headers).end(`<script>${samples("js")[0]}</script>`);
+  for (const mode of ["auto", "popup"]) {
+    await visitor.context.clearCookies();
+    await visitor.openButton(`ux-mode="${mode}"`);
+    await visitor.click();
+    const popup = await visitor.popup();
+    await (mode === "auto" ? clickToClose(popup, "#ada") : popup.click("#ada"));
+    await (mode === "auto" ? visitor.choose() : clickToClose(popup, "[value=ada]"));
+    assert.equal((await visitor.event()).token, "ada@shop");
   }
 });
 

@@ -117,7 +117,8 @@ test("from npm pack", async (t) => {
       `sample-${index}.tsx`,
       code,
     ]);
-    for (const [name, code] of [...files, ["my-provider.ts", MY_PROVIDER]]) await writeFile(join(app, name), code);
+    for (const [name, code] of [...files, ["my-provider.ts", MY_PROVIDER], ["button.json", samples("json")[0]]])
+      await writeFile(join(app, name), code);
     const flags = "--noEmit --strict --module nodenext --target es2022 --jsx react-jsx --types node".split(" ");
     await must(app, tool("tsc"), ...flags, ...files.map(([name]) => name));
   });

@@ -20,7 +20,7 @@ for (const [changes, message] of [
   [{ basePath: "/a b" }, "basePath"],
   [{ basePath: "/../x" }, "basePath"],
   [{ popup: "true" }, "popup must be true or false"],
-  [{ version: 2 }, "version is not 1"],
+  [{ version: 2 }, "version must be the number 1"],
   [{ originTrialTokens: ["a\r\nSet-Cookie: x"] }, "originTrialTokens[0] is not base64"],
   [{ loginUrl: "https://other.example/login" }, "loginUrl is on another origin"],
   [{ labels: { en: { signin: "Log in" } } }, "labels.en.signin must hold {brand}"],

@@ -67,6 +67,10 @@ export class Visitor {
     await this.logIn(ids);
     await this.openButton();
     await this.signIn();
+    // The face's refresh must be over, or its requests would spill into the test.
+    await this.inFrame()
+      .locator(".avatar img")
+      .evaluate((img) => img.decode());
     this.world.requests.length = this.world.issued.length = this.logs.length = 0;
   }
 

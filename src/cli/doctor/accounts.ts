@@ -11,6 +11,9 @@ const listOf = (answer: Answer | undefined): Account[] =>
 async function checkSignedOut(exam: Examination, url: URL): Promise<boolean> {
   const answer = await ask(exam, "accounts", url, { headers: AS_FEDCM });
   if (!answer || !checkNoRedirect(exam, "accounts", url, answer)) return false;
+  const missing = answer.status === 404 && `${url} answers 404.`;
+  if (!exam.check("accounts.status", missing, "Have your proxy send this path to the provider, not to the button."))
+    return false;
   const wrongStatus = !answer.ok && ![400, 401, 403].includes(answer.status) && `answers ${answer.status}`;
   const fault = listOf(answer).length ? "lists accounts" : wrongStatus;
   exam.check(
@@ -67,6 +70,7 @@ export async function checkAccounts(exam: Examination, url: URL): Promise<Accoun
   const empty = !accounts.length && `With the cookie, ${url} answers ${answer.status} and lists no accounts.`;
   if (!exam.check("accounts.list", empty, 'Copy a fresh Cookie header, and answer {"accounts": [...]}.')) return [];
 
+  exam.skip("accounts.cookie", "A Cookie header does not show its attributes. Browsers need SameSite=None; Secure.");
   const fromPage = await ask(exam, "accounts", url, { headers: { Cookie: cookie, Origin: origin } });
   const leaks = listOf(fromPage).length > 0 && `${url} lists accounts without Sec-Fetch-Dest.`;
   exam.check("accounts.sec-fetch-dest", leaks, REQUIRE_DEST);

@@ -29,7 +29,7 @@ function iconFault(bytes: Buffer): string | undefined {
 }
 
 async function checkIcons(exam: Examination, icons: unknown): Promise<void> {
-  const mend = `List a square PNG of ${MIN_ICON} pixels or more, by absolute URL, in branding.icons.`;
+  const mend = `List a square PNG of ${MIN_ICON} pixels or more, by absolute URL, in branding.icons. With createFedcmHandler, set brand.icon.`;
   if (!Array.isArray(icons) || !icons.length) {
     return void exam.check("icons", "The dialog has no icon to show.", mend, "warn");
   }

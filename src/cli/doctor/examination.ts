@@ -21,7 +21,7 @@ export interface Deployment {
 }
 
 /** Text from the provider, quoted and cut, so that it cannot pass for the doctor's own. */
-export const shown = (value: unknown): string => (JSON.stringify(value) ?? "nothing").slice(0, 200);
+export const shown = (value: unknown): string => (value == null ? "missing" : JSON.stringify(value).slice(0, 200));
 
 /** A deployment and what has been found about it. */
 export class Examination {

@@ -1,6 +1,6 @@
 // The login page, embed.js and the frame.
 import { randomUUID } from "node:crypto";
-import { FRAME_PATH } from "../../common/routes.js";
+import { FRAME_PATH, POPUP_PATH } from "../../common/routes.js";
 import { webUrl } from "../../common/web-url.js";
 import type { Account } from "../../server/fedcm/adapter.js";
 import { ask, checkType, type Answer } from "./ask.js";
@@ -70,6 +70,21 @@ function checkFramePolicy(exam: Examination, answer: Answer, accounts: Account[]
   }
 }
 
+/** The script and the popup are often served by two programs, each with its own copy of the config. */
+async function checkPopup(exam: Examination, script: Answer): Promise<void> {
+  const { configURL, basePath, clientId, origin } = exam.deployment;
+  const url = new URL(`${basePath}${POPUP_PATH}?${new URLSearchParams({ client_id: clientId, origin })}`, configURL);
+  const answer = await ask(exam, "popup", url);
+  if (!answer) return;
+  const offered = script.bytes.includes('"popup":true');
+  const served = answer.bytes.includes("data-step=");
+  const fault = offered
+    ? `embed.js offers a popup, but ${url} is not one.`
+    : "The popup is served, but embed.js does not offer it.";
+  const mend = `Give the button and createFedcmHandler the same "popup", and send ${url.pathname} to the latter.`;
+  exam.check("popup.setting", offered !== served && fault, mend, offered ? "fail" : "warn");
+}
+
 export async function checkButton(exam: Examination, accounts: Account[]): Promise<void> {
   const { configURL, basePath, clientId } = exam.deployment;
   const frameUrl = (id: string): URL =>
@@ -91,7 +106,14 @@ export async function checkButton(exam: Examination, accounts: Account[]): Promi
   }
 
   const route = `Route ${basePath}/ to the button, or name its path with --base-path`;
-  await fetchPart("script", new URL(`${basePath}/embed.js`, configURL), "text/javascript", /javascript/i, `${route}.`);
+  const script = await fetchPart(
+    "script",
+    new URL(`${basePath}/embed.js`, configURL),
+    "text/javascript",
+    /javascript/i,
+    `${route}.`,
+  );
+  if (script) await checkPopup(exam, script);
   const frame = await fetchPart(
     "frame",
     frameUrl(clientId),

@@ -38,8 +38,8 @@ export async function checkCors(exam: Examination, subject: "assertion" | "disco
   exam.check(
     `${subject}.cors`,
     (allowed !== origin || credentials !== "true") &&
-      `CORS allows the origin ${shown(allowed)}, credentials ${shown(credentials)}.`,
-    `Register ${origin} for "${clientId}". Send Access-Control-Allow-Origin: ${origin} and Access-Control-Allow-Credentials: true, on errors too.`,
+      `Access-Control-Allow-Origin is ${shown(allowed)}, and Access-Control-Allow-Credentials is ${shown(credentials)}.`,
+    `Check that the client "${clientId}" exists and has the origin ${origin}. Send Access-Control-Allow-Origin: ${origin} and Access-Control-Allow-Credentials: true, on errors too.`,
   );
   return true;
 }

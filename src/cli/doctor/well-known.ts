@@ -25,22 +25,31 @@ export async function checkWellKnown(exam: Examination, endpoints: Endpoints): P
   const file = await fetchFile(exam);
   if (!file) return;
   const { href } = exam.deployment.configURL;
+  const urls = file.provider_urls;
+  const named = Array.isArray(urls) && urls.length === 1 ? webUrl(urls[0])?.href : undefined;
+
+  // With no usable config at the given URL, that URL is the likelier mistake.
+  if (named && named !== href && !endpoints.accounts_endpoint) {
+    return void exam.check(
+      "well-known.provider-urls",
+      `provider_urls names ${named}.`,
+      "Did you mean that CONFIG_URL?",
+    );
+  }
 
   // With these two, browsers compare them with the config's and ignore provider_urls.
   const fields = ["accounts_endpoint", "login_url"] as const;
   for (const field of fields) {
     const wanted = endpoints[field]?.href;
     if (!wanted || webUrl(file[field])?.href === wanted) continue;
-    const fault = `The well-known file has ${shown(file[field])} as ${field}.`;
+    const fault = `In the well-known file, ${field} is ${shown(file[field])}.`;
     exam.check("well-known.endpoints", fault, `Set it to "${wanted}".`, field in file ? "fail" : "warn");
   }
 
-  const urls = file.provider_urls;
-  const listed = Array.isArray(urls) && urls.length === 1 && webUrl(urls[0])?.href === href;
   const severity = fields.every((field) => field in file) ? "warn" : "fail";
   exam.check(
     "well-known.provider-urls",
-    !listed && `provider_urls is ${shown(urls)}.`,
+    named !== href && `provider_urls is ${shown(urls)}.`,
     `Set it to ["${href}"].`,
     severity,
   );

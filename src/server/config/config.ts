@@ -7,7 +7,10 @@ export type Client = z.output<typeof clientSchema>;
 /** Finds a client in the provider's own records. Other fields on it reach the adapter unchanged. */
 export type ClientLookup = (id: string) => Client | null | undefined | Promise<Client | null | undefined>;
 
-export type Config = Omit<z.input<typeof configSchema>, "clients"> & { clients: Client[] | ClientLookup };
+export type Config = Omit<z.input<typeof configSchema>, "clients" | "version"> & {
+  version?: number | undefined;
+  clients: Client[] | ClientLookup;
+};
 
 /** A config with defaults filled in and URLs in one spelling. */
 export type CheckedConfig = Omit<z.output<typeof configSchema>, "clients"> & { clients: Client[] | ClientLookup };
