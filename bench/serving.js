@@ -8,8 +8,8 @@ import { findWrk } from "../scripts/programs.js";
 import { SITE } from "../test/support/config.js";
 import { budget, interleave, median, round } from "./figures.js";
 
-const ROUNDS = 7;
-const SECONDS = 2;
+const ROUNDS = 21;
+const SECONDS = 1;
 const HEADERS = {
   "Accept-Encoding": "gzip, deflate, br",
   "Sec-Fetch-Dest": "webidentity",
@@ -64,10 +64,16 @@ async function record({ origin }, { path, body }) {
   return { headers: headers.flat(), body: (await buffer(response)).toString("base64") };
 }
 
-/** Requests a second for each server, after a round to warm up. */
+/**
+ * Requests a second for two servers, after a round to warm up. A shared machine's speed drifts, so the ratio is taken
+ * within each round.
+ */
 async function rates(servers, routeFor) {
-  const samples = await interleave(Object.keys(servers), ROUNDS + 1, (name) => load(servers[name], routeFor(name)));
-  return Object.fromEntries(Object.entries(samples).map(([name, values]) => [name, round(median(values.slice(1)))]));
+  const names = Object.keys(servers);
+  const samples = await interleave(names, ROUNDS + 1, (name) => load(servers[name], routeFor(name)));
+  const [first, second] = names.map((name) => samples[name].slice(1));
+  const ratio = round(median(second.map((rate, index) => rate / first[index])), 2);
+  return { [names[0]]: round(median(first)), [names[1]]: round(median(second)), ratio };
 }
 
 export async function serving(t) {
@@ -76,8 +82,7 @@ export async function serving(t) {
   const rows = {};
   for (const [name, route] of Object.entries(ROUTES)) {
     const bare = await startServer(t, { answer: await record(handler, route) });
-    const rate = await rates({ bare, handler }, () => route);
-    rows[name] = { ...rate, ratio: round(rate.handler / rate.bare, 2) };
+    rows[name] = await rates({ bare, handler }, () => route);
   }
   console.log(`Requests a second over 32 connections, medians of ${ROUNDS} runs of ${SECONDS} s`);
   console.table(rows);
@@ -93,13 +98,13 @@ export async function serving(t) {
   };
   const byClients = await rates(servers, (count) => ({ path, count }));
   console.table({ "frames a second, by number of clients": byClients });
-  budget("100,000 clients within 10% of 1,000", byClients[100_000] >= 0.9 * byClients[1000]);
+  budget("100,000 clients within 10% of 1,000", byClients.ratio >= 0.9);
 
   const flood = (prefix) => load(handler, { path: path.replace("=c", `=${prefix}`), count: 1e9, refused: true });
   await flood("warm");
   const before = await handler.heap();
   let ids = 0;
-  for (const prefix of "uvwxyz") ids += (await flood(prefix)) * SECONDS;
+  for (const prefix of "opqrstuvwxyz") ids += (await flood(prefix)) * SECONDS;
   const grown = (await handler.heap()) - before;
   budget(`the heap changed by ${round(grown / 1000)} kB over ${round(ids)} made-up client ids`, grown < ids);
 }
