@@ -120,3 +120,25 @@ test("the adapter gets a Request that can be copied, cloned, read and added to",
   await fetch(url, { headers: AS_FEDCM });
   assert.deepEqual(seen, [true, "GET", url, false, "", "mine", Array(3).fill("session=ada")]);
 });
+
+test("the adapter's headers answer as real Headers do, before and after a change", async (t) => {
+  const sent = { ...AS_FEDCM, "X-Empty": "", "Set-Cookie": "a=1" };
+  const names = ["cookie", "COOKIE", "x-empty", "x-absent", "set-cookie", "constructor", "__proto__"];
+  function use(headers) {
+    const read = () => names.map((name) => headers.get(name));
+    const before = read();
+    headers.set("X-Absent", "added");
+    headers.delete("Cookie");
+    const copies = [new Headers(headers).get("origin"), Object.fromEntries(headers).origin];
+    return [headers instanceof Headers, before, read(), headers.has("x-empty"), copies];
+  }
+  let seen;
+  function accounts(request) {
+    seen = [use(request.headers), request.clone().headers.get("x-absent")];
+    return [];
+  }
+  const { origin } = await listen(t, toNodeHandler(fedcmProvider({ accounts }).handler));
+  const [response] = await once(httpRequest(`${origin}/button/fedcm/accounts`, { headers: sent }).end(), "response");
+  response.resume();
+  assert.deepEqual(seen, [use(new Headers(sent)), "added"]);
+});

@@ -57,6 +57,15 @@ test("the popup gives a token exactly when every check passes", async () => {
 const PIECES = [...HOSTILE, "</script>", "<!--", "</title>", "{name}", "\u2028", "&amp;", "${", "$'", "😀"];
 const hostile = fc.array(fc.constantFrom(...PIECES), { maxLength: 8 }).map((pieces) => `a${pieces.join("")}z`);
 
+test("any token reaches the site as it was issued", async () => {
+  const nearJwt = fc.constantFrom("a.b-c_d", 'a"b', "a\\b", "a\n", "\na", 'a","continue_on":"b');
+  const tokens = fc.oneof(nearJwt, hostile, fc.integer(), fc.record({ id: hostile }, { noNullPrototype: true }));
+  await check(200, tokens, async (token) => {
+    const answer = await fedcmProvider({ issueToken: () => ({ token }) }).assertion();
+    assert.deepEqual(await answer.json(), { token });
+  });
+});
+
 /** An answer's headers and its elements, attribute names and code, with all other text left out. */
 async function structure(answer) {
   const response = await answer;

@@ -1,11 +1,19 @@
 // The endpoints that the browser calls: https://w3c-fedid.github.io/FedCM/#idp-api
 import type { Client } from "../config/config.js";
-import { clientIdOf, jsonReply, type HeaderMap, type Incoming, type Reply, type Route } from "../http/exchange.js";
+import {
+  clientIdOf,
+  jsonReply,
+  jsonTextReply,
+  type HeaderMap,
+  type Incoming,
+  type Reply,
+  type Route,
+} from "../http/exchange.js";
 import { loginHints, publicAccount, requireAccount, sessionAccounts } from "./accounts.js";
 import { DEFAULT_FIELDS, readForm, readList, readParams, requireClient, requireFedcm } from "./checks.js";
 import type { Provider } from "./provider.js";
 import { asRefusal, Refusal } from "./refusal.js";
-import { issueToken } from "./token.js";
+import { issueToken, tokenJson } from "./token.js";
 
 /** Browsers have read the code under both `error` and `code`. */
 const errorReply = ({ status, code, url, reason }: Refusal, headers?: HeaderMap): Reply =>
@@ -16,18 +24,22 @@ const SIGNED_OUT = new Refusal(401, "access_denied", "Nobody is signed in.");
 function getEndpoint(provider: Provider, answer: (incoming: Incoming) => Promise<object>): Route {
   return {
     methods: ["GET"],
-    reply: (incoming) =>
-      answer(incoming)
-        .then((value) => jsonReply(200, value))
-        .catch((thrown: unknown) => errorReply(asRefusal(thrown, provider, incoming))),
+    async reply(incoming) {
+      try {
+        return jsonReply(200, await answer(incoming));
+      } catch (thrown) {
+        return errorReply(asRefusal(thrown, provider, incoming));
+      }
+    },
   };
 }
 
+/** Resolves with JSON text. */
 type FormAnswer = (
   incoming: Incoming,
   form: URLSearchParams,
   site: { client: Client; origin: string },
-) => Promise<object>;
+) => Promise<string>;
 
 /** An endpoint that acts for a site. Only an origin registered for the client can read its answers. */
 function siteEndpoint(provider: Provider, answer: FormAnswer): Route {
@@ -44,7 +56,7 @@ function siteEndpoint(provider: Provider, answer: FormAnswer): Route {
           "Access-Control-Allow-Credentials": "true",
           Vary: "Origin",
         };
-        return jsonReply(200, await answer(incoming, form, site), cors);
+        return jsonTextReply(200, await answer(incoming, form, site), cors);
       } catch (thrown) {
         return errorReply(asRefusal(thrown, provider, incoming), cors);
       }
@@ -86,7 +98,7 @@ export const assertionEndpoint = (provider: Provider): Route =>
       isAutoSelected: form.get("is_auto_selected") === "true",
       via: "fedcm",
     });
-    return "token" in result ? result : { continue_on: result.continueOn };
+    return "token" in result ? tokenJson(result.token) : JSON.stringify({ continue_on: result.continueOn });
   });
 
 export const disconnectEndpoint = (provider: Provider): Route =>
@@ -105,5 +117,5 @@ export const disconnectEndpoint = (provider: Provider): Route =>
 
     const chosen = await provider.adapter.disconnect!({ request: incoming.request(), client, accountHint, account });
     // Given an id that it does not know, the browser forgets all of this provider's accounts for the site.
-    return { account_id: typeof chosen === "string" ? chosen : (account?.id ?? "*") };
+    return JSON.stringify({ account_id: typeof chosen === "string" ? chosen : (account?.id ?? "*") });
   });

@@ -42,11 +42,14 @@ export const PRIVATE: HeaderMap = { "Cache-Control": "no-store", "X-Content-Type
 
 const PRIVATE_JSON: HeaderMap = { "Content-Type": CONTENT_TYPE.json, ...PRIVATE };
 
-export const jsonReply = (status: number, value: unknown, headers?: HeaderMap): Reply => ({
+export const jsonTextReply = (status: number, body: string, headers?: HeaderMap): Reply => ({
   status,
   headers: headers ? Object.assign({}, PRIVATE_JSON, headers) : PRIVATE_JSON,
-  body: JSON.stringify(value),
+  body,
 });
+
+export const jsonReply = (status: number, value: unknown, headers?: HeaderMap): Reply =>
+  jsonTextReply(status, JSON.stringify(value), headers);
 
 export const textReply = (status: number, text: string, headers?: HeaderMap): Reply => ({
   status,

@@ -1,5 +1,5 @@
 import type { Incoming } from "../http/exchange.js";
-import { requestFactory, type CreateRequest } from "./lazy-request.js";
+import { requestFactory, type CreateRequest, type RequestSource } from "./lazy-request.js";
 
 /** The parts of Node's IncomingMessage that are used. */
 export interface NodeRequest extends AsyncIterable<Uint8Array> {
@@ -28,7 +28,7 @@ function parsedBody({ body, headers }: NodeRequest): string {
 
 let createRequest: CreateRequest | undefined;
 
-export class NodeIncoming implements Incoming {
+export class NodeIncoming implements Incoming, RequestSource {
   readonly method: string;
   readonly path: string;
   readonly search: string;
@@ -78,16 +78,16 @@ export class NodeIncoming implements Incoming {
 
   request(): Request {
     createRequest ??= requestFactory();
-    return (this.#request ??= createRequest(this.#url(), this.method, this.#headers()));
+    return (this.#request ??= createRequest(this));
   }
 
   /** For a handler that is not this package's. The body is read only on demand, so the next middleware still has it. */
   requestWithBody(): Request {
-    const init = { method: this.method, headers: this.#headers(), body: this.#body(), duplex: "half" };
-    return new Request(this.#url(), init);
+    const init = { method: this.method, headers: this.headers(), body: this.#body(), duplex: "half" };
+    return new Request(this.url(), init);
   }
 
-  #url(): string {
+  url(): string {
     const scheme = "encrypted" in this.#message.socket ? "https" : "http";
     const sent = this.header("host") ?? this.header(":authority") ?? "";
     // The Host header is the sender's to choose, and must not be able to change the path.
@@ -95,7 +95,7 @@ export class NodeIncoming implements Incoming {
     return `${scheme}://${host}${this.path.startsWith("/") ? this.path : "/"}${this.search}`;
   }
 
-  #headers(): Headers {
+  headers(): Headers {
     const sent = this.#message.headers;
     const headers = new Headers();
     for (const name in sent) if (name[0] !== ":") headers.append(name, String(sent[name]));
