@@ -95,11 +95,10 @@ export class NodeIncoming implements Incoming, RequestSource {
     return `${scheme}://${host}${this.path.startsWith("/") ? this.path : "/"}${this.search}`;
   }
 
-  headers(): Headers {
+  headers(into: Headers = new Headers()): Headers {
     const sent = this.#message.headers;
-    const headers = new Headers();
-    for (const name in sent) if (name[0] !== ":") headers.append(name, String(sent[name]));
-    return headers;
+    for (const name in sent) if (name[0] !== ":") into.append(name, String(sent[name]));
+    return into;
   }
 
   #body(): BodyInit | null {

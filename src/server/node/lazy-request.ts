@@ -4,7 +4,8 @@
 export interface RequestSource {
   method: string;
   url(): string;
-  headers(): Headers;
+  /** Adds all the headers to `into`, or to new Headers. */
+  headers(into?: Headers): Headers;
   /** A header by its lower-case name. */
   header(name: string): string | undefined;
 }
@@ -72,8 +73,13 @@ class LazyRequest {
   }
 }
 
-const eager: CreateRequest = (source) =>
-  new Request(source.url(), { method: source.method, headers: source.headers() });
+const eager: CreateRequest = (source) => {
+  // Headers given to the constructor would be checked and copied a second time.
+  const request = new Request(source.url(), { method: source.method });
+  source.headers(request.headers);
+  return request;
+};
+
 const lazy: CreateRequest = (source) => new LazyRequest(source) as unknown as Request;
 
 /** The lazy kind, if this runtime cannot tell it from a real Request. Those that use private fields can. */
