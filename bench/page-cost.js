@@ -10,8 +10,10 @@ const metrics = async ({ cdp }) =>
   Object.fromEntries((await cdp.send("Performance.getMetrics")).metrics.map(({ name, value }) => [name, value]));
 
 /** The tasks on the site's main thread, in milliseconds, from adding the script until every frame has taken over. */
-async function tasksFor(visitor, browser, count) {
-  const { page, world, cdp } = visitor;
+async function tasksFor(t, browser, world, count) {
+  // A new visitor, so that no run finds the script already compiled.
+  const visitor = await Visitor.arrive(t, browser, world);
+  const { page, cdp } = visitor;
   const reserve = "<style>fedcm-button { display: inline-block; width: 280px; height: 40px }</style><p>Site</p>";
   await visitor.open(reserve + '<fedcm-button client-id="shop"></fedcm-button>'.repeat(count));
   await sleep(500);
@@ -27,7 +29,7 @@ async function tasksFor(visitor, browser, count) {
     [`${world.provider}/button/embed.js`, count],
   );
   const { traceEvents } = JSON.parse(await browser.stopTracing());
-  await cdp.send("Emulation.setCPUThrottlingRate", { rate: 1 });
+  await visitor.context.close();
   const mark = traceEvents.find(({ name }) => name === "site");
   const tasks = traceEvents.filter(
     ({ name, pid, tid, ts }) => name === "RunTask" && pid === mark.pid && tid === mark.tid && ts > mark.ts,
@@ -60,10 +62,8 @@ export async function pageCost(t) {
   const world = await startWorld(t);
   const browser = await launchChromium();
   t.after(() => browser.close());
-  const visitor = await Visitor.arrive(t, browser, world);
-  await visitor.becomeKnown();
 
-  const samples = await interleave([1, 10, 50], ROUNDS, (count) => tasksFor(visitor, browser, count));
+  const samples = await interleave([1, 10, 50], ROUNDS, (count) => tasksFor(t, browser, world, count));
   const longest = (runs, clock) => round(median(runs.map((tasks) => Math.max(...tasks.map((task) => task[clock])))));
   const rows = Object.entries(samples).map(([buttons, runs]) => ({
     buttons,
@@ -76,6 +76,8 @@ export async function pageCost(t) {
   // Wall time also counts waiting for a core, while the browser starts the frame's process and the slowdown spins.
   budget("no task over 50 ms of CPU with one button", rows[0]["longest task, CPU ms"] <= 50);
 
+  const visitor = await Visitor.arrive(t, browser, world);
+  await visitor.becomeKnown();
   await visitor.open(world.script());
   await visitor.cdp.send("Performance.enable");
   const [before, after] = [await memoryAfter(visitor, 1000), await memoryAfter(visitor, 1000)];

@@ -16,7 +16,8 @@ export function embedScript(config: CheckedConfig): string {
   // With `<` escaped, the script is also safe inside an inline script element.
   const json = (value: unknown): string => JSON.stringify(value).replace(/</g, "\\u003c");
   const { labels, ...settings } = embedSettings(config);
-  return `((SETTINGS,LABELS)=>${embed.code})(${json(settings)},${json(packLabels(labels))})`;
+  // The first line has Chrome compile the script as it downloads, rather than piece by piece on the site's main thread.
+  return `//# allFunctionsCalledOnLoad\n((SETTINGS,LABELS)=>${embed.code})(${json(settings)},${json(packLabels(labels))})`;
 }
 
 export const PINNED_NAME = /^embed\.[\da-f]{16}\.js$/;
