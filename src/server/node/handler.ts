@@ -11,6 +11,12 @@ export interface NodeResponse {
 
 export type NodeHandler = (request: NodeRequest, response: NodeResponse, next?: (error?: unknown) => void) => void;
 
+/**
+ * Resolves once the event loop has read every request that is waiting. Under load, working out all the answers and then
+ * writing them all is much faster than switching between the two.
+ */
+const endOfTurn = (): Promise<void> => new Promise((resolve) => setImmediate(resolve));
+
 function send(response: NodeResponse, message: NodeRequest, { status, headers, body = "" }: Reply): void {
   const list: string[] = [];
   for (const name in headers) list.push(name, headers[name]!);
@@ -41,9 +47,11 @@ export function toNodeHandler(...handlers: Handler[]): NodeHandler {
     for (const handler of handlers) {
       const dispatch = dispatchers.get(handler);
       if (dispatch) {
-        const reply = dispatch(incoming);
-        if (!reply) continue;
-        send(response, message, reply instanceof Promise ? await reply : reply);
+        const pending = dispatch(incoming);
+        if (!pending) continue;
+        const reply = pending instanceof Promise ? await pending : pending;
+        await endOfTurn();
+        send(response, message, reply);
         return true;
       }
       // A Request cannot have these methods.
