@@ -74,7 +74,7 @@ export function createOverlay(host: FedcmButton, button: HTMLButtonElement, sett
   /** The iframe that the site rendered as a child, if it is this client's. */
   function serverRendered(clientId: string | null): HTMLIFrameElement | undefined {
     const child = slot.assignedElements()[0] as HTMLIFrameElement | undefined;
-    const url = child && webUrl(child.src);
+    const url = webUrl(child?.src);
     return url?.href.startsWith(`${frameUrl}?`) && url.searchParams.get("client_id") === clientId ? child : undefined;
   }
 

@@ -49,7 +49,7 @@ export function toNodeHandler(...handlers: Handler[]): NodeHandler {
       if (dispatch) {
         const pending = dispatch(incoming);
         if (!pending) continue;
-        const reply = pending instanceof Promise ? await pending : pending;
+        const reply = await pending;
         await endOfTurn();
         send(response, message, reply);
         return true;
