@@ -3,6 +3,7 @@ import { configs as lit } from "eslint-plugin-lit";
 import { defineConfig } from "eslint/config";
 import globals from "globals";
 import typescript from "typescript-eslint";
+import noImportCircles from "./scripts/no-import-circles.js";
 
 /** A folder of `src` may import itself, `common`, and the folders named here. */
 const layer = (folder, ...allowed) => ({
@@ -28,6 +29,10 @@ const layer = (folder, ...allowed) => ({
 export default defineConfig(
   { ignores: ["dist"] },
   js.configs.recommended,
+  {
+    plugins: { local: { rules: { "no-import-circles": noImportCircles } } },
+    rules: { "local/no-import-circles": "error" },
+  },
   { files: ["**/*.ts"], extends: [typescript.configs.recommended] },
   { files: ["**/*.ts"], rules: { "@typescript-eslint/explicit-module-boundary-types": "error" } },
   { files: ["src/frame/**", "demo/site/browser/**"], extends: [lit["flat/recommended"]] },

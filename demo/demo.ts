@@ -11,14 +11,6 @@ export interface Demo {
   close(): void;
 }
 
-/** What the provider and the site have agreed on. */
-export interface Registration {
-  provider: string;
-  site: string;
-  clientId: string;
-  clientSecret: string;
-}
-
 async function listen(port: number, host: string): Promise<[Server, string]> {
   const server = createServer().listen(port, "127.0.0.1");
   await once(server, "listening");

@@ -2,7 +2,7 @@
 import { chmod, readFile, writeFile } from "node:fs/promises";
 import { create, ts } from "@custom-elements-manifest/analyzer";
 import * as z from "zod";
-import { LOOK } from "../src/common/options.js";
+import { LOOK } from "../src/common/look/options.js";
 import { configSchema } from "../src/server/config/schema.js";
 
 const writeJson = (path, value) => writeFile(path, `${JSON.stringify(value, null, 2)}\n`);

@@ -3,7 +3,7 @@ import { randomUUID } from "node:crypto";
 import type { Adapter, Config } from "fedcm-button/server";
 import type Provider from "oidc-provider";
 import { BRAND } from "../brand.js";
-import type { Registration } from "../demo.js";
+import type { Registration } from "../registration.js";
 import { issueIdToken, type Grant } from "./oidc.js";
 import { approve, type User, type Users } from "./users.js";
 

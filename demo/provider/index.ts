@@ -1,7 +1,7 @@
 import type { RequestListener } from "node:http";
 import { getRequestListener } from "@hono/node-server";
 import { createButtonHandler, createFedcmHandler, toNodeHandler, type NodeHandler } from "fedcm-button/server";
-import type { Registration } from "../demo.js";
+import type { Registration } from "../registration.js";
 import { createApp } from "../web.js";
 import { buttonConfig, createAdapter, type State, type Switches } from "./fedcm.js";
 import { createOidc, isOidcPath } from "./oidc.js";

@@ -2,7 +2,7 @@
 import { randomBytes } from "node:crypto";
 import { exportJWK, generateKeyPair } from "jose";
 import Provider, { interactionPolicy, type Adapter, type AdapterPayload } from "oidc-provider";
-import type { Registration } from "../demo.js";
+import type { Registration } from "../registration.js";
 import type { User, Users } from "./users.js";
 
 const TEN_MINUTES = 600;

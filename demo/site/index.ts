@@ -1,7 +1,7 @@
 import type { RequestListener } from "node:http";
 import { getRequestListener } from "@hono/node-server";
 import { html } from "hono/html";
-import type { Registration } from "../demo.js";
+import type { Registration } from "../registration.js";
 import { createApp } from "../web.js";
 import { playgroundPage } from "./playground.js";
 import { newNonce, sessionOf } from "./sessions.js";

@@ -1,6 +1,6 @@
 import { html, raw } from "hono/html";
 import { BRAND } from "../brand.js";
-import type { Registration } from "../demo.js";
+import type { Registration } from "../registration.js";
 import { page, type Markup } from "../web.js";
 import type { SessionState } from "./browser/session.js";
 import { CONDITIONS } from "./conditions.js";

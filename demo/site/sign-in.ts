@@ -1,7 +1,7 @@
 // The site's server side: a token from the button, or else an authorization-code flow, starts its own session.
 import { createRemoteJWKSet, jwtVerify } from "jose";
 import * as oidc from "openid-client";
-import type { Registration } from "../demo.js";
+import type { Registration } from "../registration.js";
 import type { App } from "../web.js";
 import { newNonce, sessionOf, startSession, type Session, type Visitor } from "./sessions.js";
 

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { buttonLabels } from "../common/labels/catalog.js";
-import { LABELS_PATH } from "../common/routes.js";
+import { LABELS_PATH } from "../common/protocol/routes.js";
 import { clientInfo, embedScript, framePage, pinInfo, pinnedName } from "../server/button/content.js";
 import type { FileConfig } from "./config-file.js";
 

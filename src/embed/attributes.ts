@@ -1,4 +1,4 @@
-import { choose, LOOK, propertyName } from "../common/options.js";
+import { choose, LOOK, propertyName } from "../common/look/options.js";
 
 const CHOICES: Record<string, readonly string[]> = {
   ...LOOK,

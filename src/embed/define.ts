@@ -1,4 +1,4 @@
-import type { EmbedSettings } from "../common/embed-settings.js";
+import type { EmbedSettings } from "../common/protocol/embed-settings.js";
 import { warn } from "../common/log.js";
 import { reflectAttributes } from "./attributes.js";
 import { create } from "./dom.js";

@@ -1,12 +1,12 @@
 // Keeps the page to one request at a time, and turns its outcome into one event.
-import { FedcmButtonError } from "../common/error.js";
+import { FedcmButtonError } from "./error.js";
 import { warn } from "../common/log.js";
 import { create } from "./dom.js";
-import type { FedcmButton } from "./element.js";
+import type { Host } from "./host.js";
 import { readRequest, type CredentialDetail, type SignInRequest } from "./request.js";
 
 interface Flow {
-  button: FedcmButton;
+  button: Host;
   /** The browser's prompt, which the visitor did not ask for, rather than a click. */
   passive: boolean;
   controller: AbortController;
@@ -27,7 +27,7 @@ function postToken(action: string, { token }: CredentialDetail): void {
 
 /** Replaces any pending flow with this one. Resolves with whether the visitor signed in. */
 export async function runFlow(
-  button: FedcmButton,
+  button: Host,
   passive: boolean,
   attempt: (request: SignInRequest, signal: AbortSignal) => Promise<CredentialDetail | void>,
 ): Promise<boolean> {

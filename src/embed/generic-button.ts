@@ -1,8 +1,8 @@
-import { initial } from "../common/brand.js";
-import type { EmbedSettings } from "../common/embed-settings.js";
-import { dress, type FaceState } from "../common/face.js";
-import { aroundPlaceholder } from "../common/locale.js";
-import { LOOK } from "../common/options.js";
+import { initial } from "../common/look/brand.js";
+import type { EmbedSettings } from "../common/protocol/embed-settings.js";
+import { dress, type FaceState } from "../common/look/face.js";
+import { aroundPlaceholder } from "../common/labels/locale.js";
+import { LOOK } from "../common/look/options.js";
 import { create } from "./dom.js";
 
 export interface GenericButton {

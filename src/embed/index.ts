@@ -1,12 +1,12 @@
-import { HEX_COLOR } from "../common/brand.js";
-import { embedSettings, type PublicSettings } from "../common/embed-settings.js";
-import type { ErrorDetail } from "../common/error.js";
+import { HEX_COLOR } from "../common/look/brand.js";
+import { embedSettings, type PublicSettings } from "../common/protocol/embed-settings.js";
+import type { ErrorDetail } from "./error.js";
 import { webUrl } from "../common/web-url.js";
 import { define } from "./define.js";
 import type { FedcmButton } from "./element.js";
 import type { CredentialDetail } from "./request.js";
 
-export { FedcmButtonError } from "../common/error.js";
+export { FedcmButtonError } from "./error.js";
 export type { CredentialDetail, ErrorDetail, FedcmButton, PublicSettings };
 
 /** Defines `<fedcm-button>` from the site's own bundle, in place of the provider's embed.js. On a server it only checks the settings. */

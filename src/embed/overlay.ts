@@ -1,10 +1,10 @@
-import type { EmbedSettings } from "../common/embed-settings.js";
-import type { FaceState } from "../common/face.js";
-import { CLICK, FOCUS, HELLO, messageFrom, READY, UPDATE } from "../common/messages.js";
-import { FRAME_PATH } from "../common/routes.js";
+import type { EmbedSettings } from "../common/protocol/embed-settings.js";
+import type { FaceState } from "../common/look/face.js";
+import { CLICK, FOCUS, HELLO, messageFrom, READY, UPDATE } from "../common/protocol/messages.js";
+import { FRAME_PATH } from "../common/protocol/routes.js";
 import { webUrl } from "../common/web-url.js";
 import { create, queryOf } from "./dom.js";
-import type { FedcmButton } from "./element.js";
+import type { Host } from "./host.js";
 import { lookUpClient } from "./registration.js";
 
 export interface Overlay {
@@ -24,7 +24,7 @@ function inTaskOfItsOwn(work: () => void): void {
 }
 
 /** The provider's frame, laid over the generic `button`, and the messages to and from it. */
-export function createOverlay(host: FedcmButton, button: HTMLButtonElement, settings: EmbedSettings): Overlay {
+export function createOverlay(host: Host, button: HTMLButtonElement, settings: EmbedSettings): Overlay {
   const frameUrl = settings.base + FRAME_PATH;
   const slot = create("slot", { name: "frame", hidden: true });
   const layer = create("div", { inert: true }, slot);

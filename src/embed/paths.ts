@@ -1,8 +1,8 @@
 // From a click to a token: FedCM, else the provider's popup, else a redirect.
-import type { EmbedSettings } from "../common/embed-settings.js";
-import { FedcmButtonError } from "../common/error.js";
+import type { EmbedSettings } from "../common/protocol/embed-settings.js";
+import { FedcmButtonError } from "./error.js";
 import { webUrl } from "../common/web-url.js";
-import type { FedcmButton } from "./element.js";
+import type { Host } from "./host.js";
 import { knownClient, lookUpClient, refusal } from "./registration.js";
 import { invalidAttribute, type CredentialDetail, type SignInRequest } from "./request.js";
 import { hasActiveMode, hasFedcm, viaFedcm } from "./via-fedcm.js";
@@ -15,7 +15,7 @@ let misses = 0;
 
 /** Resolves with a credential, or with nothing once the page is navigating. Any rejection but ours is a cancel. */
 export async function tryPaths(
-  button: FedcmButton,
+  button: Host,
   settings: EmbedSettings,
   request: SignInRequest,
   locale: string,

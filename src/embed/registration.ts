@@ -1,6 +1,6 @@
-import { fetchClientInfo, type ClientInfo } from "../common/client-info.js";
-import type { EmbedSettings } from "../common/embed-settings.js";
-import { FedcmButtonError } from "../common/error.js";
+import { fetchClientInfo, type ClientInfo } from "../common/protocol/client-info.js";
+import type { EmbedSettings } from "../common/protocol/embed-settings.js";
+import { FedcmButtonError } from "./error.js";
 import { warn } from "../common/log.js";
 
 // embed.js is the same for every client, so it asks about one only when that matters.

@@ -1,7 +1,7 @@
-import { FedcmButtonError } from "../common/error.js";
-import type { Context } from "../common/options.js";
+import { FedcmButtonError } from "./error.js";
+import type { Context } from "../common/look/options.js";
 import { webUrl } from "../common/web-url.js";
-import type { FedcmButton } from "./element.js";
+import type { Host } from "./host.js";
 
 /** The detail of `fedcm-credential`. */
 export interface CredentialDetail {
@@ -43,7 +43,7 @@ function readParams(text: string | null): object | undefined {
   throw invalidAttribute("params", "a JSON object");
 }
 
-export function readRequest(button: FedcmButton): SignInRequest {
+export function readRequest(button: Host): SignInRequest {
   const { clientId, authNonce, fields } = button;
   const params = readParams(button.getAttribute("params"));
   const loginUri = webUrl(button.loginUri, document.baseURI);

@@ -1,5 +1,5 @@
 // The entry of embed.js. The server wraps it in a function that takes SETTINGS and LABELS.
-import type { EmbedSettings } from "../common/embed-settings.js";
+import type { EmbedSettings } from "../common/protocol/embed-settings.js";
 import { unpackLabels, type PackedLabels } from "../common/labels/packed.js";
 import { define } from "./define.js";
 

@@ -1,4 +1,4 @@
-import { browser } from "../common/fedcm.js";
+import { browser } from "../common/fedcm/api.js";
 import { providerError, type CredentialDetail, type SignInRequest } from "./request.js";
 
 export const hasFedcm = (): boolean => !!browser.IdentityCredential;

@@ -1,6 +1,6 @@
-import type { EmbedSettings } from "../common/embed-settings.js";
-import { messageFrom, OPENED, RESULT } from "../common/messages.js";
-import { POPUP_PATH } from "../common/routes.js";
+import type { EmbedSettings } from "../common/protocol/embed-settings.js";
+import { messageFrom, OPENED, RESULT } from "../common/protocol/messages.js";
+import { POPUP_PATH } from "../common/protocol/routes.js";
 import { queryOf } from "./dom.js";
 import { providerError, type CredentialDetail, type SignInRequest } from "./request.js";
 

@@ -1,4 +1,4 @@
-import type { UserInfo } from "../common/fedcm.js";
+import type { UserInfo } from "../common/fedcm/api.js";
 import { warn } from "../common/log.js";
 import { webUrl } from "../common/web-url.js";
 

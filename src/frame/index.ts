@@ -2,7 +2,7 @@ import { buttonLabels } from "../common/labels/catalog.js";
 import { FedcmPersonalizedButton } from "./personalized-button.js";
 
 export { buttonLabels, FedcmPersonalizedButton };
-export type { UserInfo } from "../common/fedcm.js";
+export type { UserInfo } from "../common/fedcm/api.js";
 export type { Catalog, LabelOverrides } from "../common/labels/catalog.js";
 
 FedcmPersonalizedButton.labels = buttonLabels();

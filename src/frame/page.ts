@@ -1,9 +1,9 @@
 // The served frame: connects the element to the query string and to the site's page.
-import { fetchClientInfo, type ClientInfo } from "../common/client-info.js";
-import { pickLocale } from "../common/locale.js";
-import { CLICK, FOCUS, HELLO, messageFrom, READY, REFRESH, UPDATE } from "../common/messages.js";
-import { choose, propertyName, readLook } from "../common/options.js";
-import { LABELS_PATH } from "../common/routes.js";
+import { fetchClientInfo, type ClientInfo } from "../common/protocol/client-info.js";
+import { pickLocale } from "../common/labels/locale.js";
+import { CLICK, FOCUS, HELLO, messageFrom, READY, REFRESH, UPDATE } from "../common/protocol/messages.js";
+import { choose, propertyName, readLook } from "../common/look/options.js";
+import { LABELS_PATH } from "../common/protocol/routes.js";
 import { FedcmPersonalizedButton } from "./personalized-button.js";
 
 const button = document.body.firstElementChild as FedcmPersonalizedButton;

@@ -1,11 +1,11 @@
 import { html, LitElement, nothing, unsafeCSS, type PropertyDeclarations, type PropertyValues } from "lit";
-import { DEFAULT_COLOR, HEX_COLOR, initial, isDark } from "../common/brand.js";
-import faceStyles from "../common/face.css?inline";
-import { dress, type FaceState } from "../common/face.js";
-import type { UserInfo } from "../common/fedcm.js";
+import { DEFAULT_COLOR, HEX_COLOR, initial, isDark } from "../common/look/brand.js";
+import faceStyles from "../common/look/face.css?inline";
+import { dress, type FaceState } from "../common/look/face.js";
+import type { UserInfo } from "../common/fedcm/api.js";
 import type { Catalog } from "../common/labels/catalog.js";
-import { aroundPlaceholder, pickLocale } from "../common/locale.js";
-import { LOOK, propertyName, readLook, type Choice } from "../common/options.js";
+import { aroundPlaceholder, pickLocale } from "../common/labels/locale.js";
+import { LOOK, propertyName, readLook, type Choice } from "../common/look/options.js";
 import { webUrl } from "../common/web-url.js";
 import { displayName, explainRejection, matchingAccounts } from "./accounts.js";
 import personalStyles from "./personal.css?inline";

@@ -1,4 +1,4 @@
-import { browser, type UserInfo } from "../common/fedcm.js";
+import { browser, type UserInfo } from "../common/fedcm/api.js";
 
 /** Asks the browser who is signed in. A missing API is an empty answer; an unknown visitor is a rejection. */
 export const requestUserInfo = async (configURL: string, clientId: string): Promise<UserInfo[]> =>

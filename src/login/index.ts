@@ -1,10 +1,10 @@
 // For the provider's own pages. Each function is safe in any browser, in or out of a popup.
-import { CONTINUATION_KEY, type Continuation } from "../common/continuation.js";
-import { browser, type LoginStatus } from "../common/fedcm.js";
-import { setLegacyStatus, type LegacySwitch } from "../common/legacy-chrome.js";
-import { assertLoginStatus } from "../common/login-status.js";
-import { RESULT } from "../common/messages.js";
-import { RETURN_TO } from "../common/routes.js";
+import { CONTINUATION_KEY, type Continuation } from "../common/protocol/continuation.js";
+import { browser, type LoginStatus } from "../common/fedcm/api.js";
+import { setLegacyStatus, type LegacySwitch } from "../common/fedcm/legacy-chrome.js";
+import { assertLoginStatus } from "../common/fedcm/login-status.js";
+import { RESULT } from "../common/protocol/messages.js";
+import { RETURN_TO } from "../common/protocol/routes.js";
 import { webUrl } from "../common/web-url.js";
 
 export type { LoginStatus };

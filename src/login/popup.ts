@@ -1,7 +1,7 @@
 // The script of the provider's popup. The server puts what it has checked in the script element's `data-step`.
-import { CONTINUATION_KEY } from "../common/continuation.js";
-import { OPENED, RESULT } from "../common/messages.js";
-import type { PopupStep } from "../common/popup-step.js";
+import { CONTINUATION_KEY } from "../common/protocol/continuation.js";
+import { OPENED, RESULT } from "../common/protocol/messages.js";
+import type { PopupStep } from "../common/protocol/popup-step.js";
 
 const { origin, result, login, continuation } = JSON.parse(document.currentScript!.dataset.step!) as PopupStep;
 const site = window.opener as Window | null;

@@ -5,4 +5,4 @@ export { createFedcmHandler } from "./fedcm/handler.js";
 export type { ErrorHook, Handler } from "./http/handler.js";
 export { toNodeHandler, type NodeHandler } from "./node/handler.js";
 export { loginStatusHeaders, originTrialHeaders } from "./page-headers.js";
-export type { LoginStatus } from "../common/fedcm.js";
+export type { LoginStatus } from "../common/fedcm/api.js";

@@ -1,7 +1,7 @@
 // Headers for the provider's own pages.
-import type { LoginStatus } from "../common/fedcm.js";
-import { legacyStatusHeaders, type LegacySwitch } from "../common/legacy-chrome.js";
-import { assertLoginStatus } from "../common/login-status.js";
+import type { LoginStatus } from "../common/fedcm/api.js";
+import { legacyStatusHeaders, type LegacySwitch } from "../common/fedcm/legacy-chrome.js";
+import { assertLoginStatus } from "../common/fedcm/login-status.js";
 import { providerOrigin, type CheckedConfig } from "./config/config.js";
 
 /** Send them with the top-level answer that logs a visitor in or out. Pass the config to honour `legacyChrome`. */

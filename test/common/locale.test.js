@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
 import { buttonLabels, popupLabels } from "../../src/common/labels/catalog.js";
-import { direction, matchLocale } from "../../src/common/locale.js";
+import { direction, matchLocale } from "../../src/common/labels/locale.js";
 
 const locales = Object.keys(buttonLabels());
 

@@ -1,4 +1,4 @@
-import { DEFAULT_BASE_PATH } from "../../common/routes.js";
+import { DEFAULT_BASE_PATH } from "../../common/protocol/routes.js";
 import { configSchema } from "../../server/config/schema.js";
 import { originProblem, urlProblem } from "../../server/config/urls.js";
 import { EXIT, InputError, parseArguments, required, type Command } from "../command.js";

@@ -1,6 +1,6 @@
 // The login page, embed.js and the frame.
 import { randomUUID } from "node:crypto";
-import { FRAME_PATH, POPUP_PATH } from "../../common/routes.js";
+import { FRAME_PATH, POPUP_PATH } from "../../common/protocol/routes.js";
 import { webUrl } from "../../common/web-url.js";
 import type { Account } from "../../server/fedcm/adapter.js";
 import { ask, checkType, type Answer } from "./ask.js";

@@ -1,5 +1,5 @@
-import { matchLocale, normalizeLocale } from "../locale.js";
-import { LOOK, type Context } from "../options.js";
+import { matchLocale, normalizeLocale } from "./locale.js";
+import { LOOK, type Context } from "../look/options.js";
 import { GENERIC } from "./generic.js";
 import { PERSONAL } from "./personal.js";
 import { POPUP, POPUP_KEYS } from "./popup.js";

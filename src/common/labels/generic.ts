@@ -1,4 +1,4 @@
-import type { Sentences } from "../options.js";
+import type { Sentences } from "../look/options.js";
 
 /** The button with no account on it. Model-translated. */
 // prettier-ignore

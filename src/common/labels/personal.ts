@@ -1,4 +1,4 @@
-import type { Sentences } from "../options.js";
+import type { Sentences } from "../look/options.js";
 import type { BuiltInLocale } from "./generic.js";
 
 /** The button with an account on it. Model-translated. */

@@ -1,6 +1,6 @@
 // What the button's routes answer with. The handler and the static build both take it from here.
-import type { ClientInfo } from "../../common/client-info.js";
-import { embedSettings } from "../../common/embed-settings.js";
+import type { ClientInfo } from "../../common/protocol/client-info.js";
+import { embedSettings } from "../../common/protocol/embed-settings.js";
 import type { Catalog } from "../../common/labels/catalog.js";
 import { packLabels } from "../../common/labels/packed.js";
 import embed from "../../embed/script.ts?bundle";

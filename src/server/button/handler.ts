@@ -1,6 +1,6 @@
 import { buttonLabels } from "../../common/labels/catalog.js";
-import { matchLocale } from "../../common/locale.js";
-import { CLIENT_PATH, FRAME_PATH, LABELS_PATH } from "../../common/routes.js";
+import { matchLocale } from "../../common/labels/locale.js";
+import { CLIENT_PATH, FRAME_PATH, LABELS_PATH } from "../../common/protocol/routes.js";
 import { checkConfig, clientFinder, type Client, type Config } from "../config/config.js";
 import { createAsset, type Asset } from "../http/asset.js";
 import { checksum } from "../http/digest.js";

@@ -1,4 +1,4 @@
-import type { ClientInfo } from "../../common/client-info.js";
+import type { ClientInfo } from "../../common/protocol/client-info.js";
 import { jsonReply, textReply } from "../http/exchange.js";
 import { ANY_ORIGIN } from "./headers.js";
 

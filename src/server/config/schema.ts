@@ -1,8 +1,8 @@
 // The one definition of the config. It checks configs at start-up and is published as config.schema.json.
 import * as z from "zod";
-import { HEX_COLOR } from "../../common/brand.js";
+import { HEX_COLOR } from "../../common/look/brand.js";
 import { englishLabels, type LabelKey } from "../../common/labels/catalog.js";
-import { DEFAULT_BASE_PATH } from "../../common/routes.js";
+import { DEFAULT_BASE_PATH } from "../../common/protocol/routes.js";
 import { checkedText, imageUrl, origin, secureUrl, URL_OUTLINE, urlProblem } from "./urls.js";
 
 const line = (limit: number): z.ZodString =>

@@ -1,6 +1,6 @@
-import { DEFAULT_COLOR, isDark } from "../../common/brand.js";
-import { legacyConfigFields } from "../../common/legacy-chrome.js";
-import { POPUP_PATH } from "../../common/routes.js";
+import { DEFAULT_COLOR, isDark } from "../../common/look/brand.js";
+import { legacyConfigFields } from "../../common/fedcm/legacy-chrome.js";
+import { POPUP_PATH } from "../../common/protocol/routes.js";
 import type { CheckedConfig, Config } from "../config/config.js";
 import { jsonReply, READ, type Route } from "../http/exchange.js";
 import { createHandler, type Handler } from "../http/handler.js";

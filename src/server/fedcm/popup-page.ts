@@ -1,10 +1,10 @@
 // The pages of the popup for browsers without FedCM.
-import { initial } from "../../common/brand.js";
+import { initial } from "../../common/look/brand.js";
 import { buttonLabels, popupLabels, type PopupKey } from "../../common/labels/catalog.js";
 import { POPUP_KEYS } from "../../common/labels/popup.js";
-import { direction, matchLocale } from "../../common/locale.js";
-import { LOOK, type Context } from "../../common/options.js";
-import type { PopupStep } from "../../common/popup-step.js";
+import { direction, matchLocale } from "../../common/labels/locale.js";
+import { LOOK, type Context } from "../../common/look/options.js";
+import type { PopupStep } from "../../common/protocol/popup-step.js";
 import { webUrl } from "../../common/web-url.js";
 import style from "../../login/popup.css?bundle";
 import script from "../../login/popup.ts?bundle";

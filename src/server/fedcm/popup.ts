@@ -1,5 +1,5 @@
 // The popup for browsers without FedCM. All of its state is in its URL, so any replica can take any step.
-import { RETURN_TO } from "../../common/routes.js";
+import { RETURN_TO } from "../../common/protocol/routes.js";
 import type { Incoming, Reply, Route } from "../http/exchange.js";
 import { loginHints, requireAccount, sessionAccounts } from "./accounts.js";
 import type { Account } from "./adapter.js";

@@ -1,5 +1,5 @@
 // Every name that only Chrome 116 to 119 knew. Nothing here takes effect unless `legacyChrome` is on.
-import { browser, type LoginStatus } from "./fedcm.js";
+import { browser, type LoginStatus } from "./api.js";
 
 /** The provider's config fits this type, so it can be passed as it is. */
 export interface LegacySwitch {

@@ -1,4 +1,4 @@
-import { warnUnknown } from "./log.js";
+import { warnUnknown } from "../log.js";
 
 /** Bounds the work that a made-up tag in a URL can cause. */
 const LONGEST_TAG = 50;

@@ -1,4 +1,4 @@
-import { direction } from "./locale.js";
+import { direction } from "../labels/locale.js";
 import type { Look } from "./options.js";
 
 export interface FaceState {

@@ -1,4 +1,4 @@
-import { warnUnknown } from "./log.js";
+import { warnUnknown } from "../log.js";
 
 /** The look options that take one of a few words, default first. No word repeats, so each is also a CSS class. */
 export const LOOK = {

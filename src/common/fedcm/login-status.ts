@@ -1,4 +1,4 @@
-import type { LoginStatus } from "./fedcm.js";
+import type { LoginStatus } from "./api.js";
 
 export function assertLoginStatus(status: unknown): asserts status is LoginStatus {
   if (status !== "logged-in" && status !== "logged-out") {

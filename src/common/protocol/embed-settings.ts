@@ -1,5 +1,5 @@
-import { DEFAULT_COLOR, isDark, type Brand } from "./brand.js";
-import { genericLabels, type Catalog, type LabelOverrides } from "./labels/catalog.js";
+import { DEFAULT_COLOR, isDark, type Brand } from "../look/brand.js";
+import { genericLabels, type Catalog, type LabelOverrides } from "../labels/catalog.js";
 import { DEFAULT_BASE_PATH } from "./routes.js";
 
 /** The part of a provider's config that sites may see. */
