@@ -66,7 +66,8 @@ export default defineConfig({
       },
     },
     rolldownOptions: {
-      external: [/^node:/, ...Object.keys(dependencies)],
+      external: [/^node:/, ...Object.keys(dependencies).map((name) => new RegExp(`^${name}(/|$)`))],
+      checks: { pluginTimings: false },
       output: { chunkFileNames: "chunks/[name]-[hash].js" },
     },
   },

@@ -1,6 +1,7 @@
 // The server under load, in a process of its own. It gets its settings, and later a request for its heap, by IPC.
 import { once } from "node:events";
 import { createServer } from "node:http";
+import express from "express";
 import { createButtonHandler, createFedcmHandler, toNodeHandler } from "fedcm-button/server";
 import { ADA, sampleConfig, SITE } from "../test/support/config.js";
 
@@ -24,8 +25,16 @@ function bare({ headers, body }) {
   };
 }
 
-const [{ clients, answer }] = await once(process, "message");
-const server = createServer(answer ? bare(answer) : handlers(clients)).listen(0, "127.0.0.1");
+/** An Express route that sends the same answer, with no ETag or other header of Express's own. */
+function inExpress({ path, headers, body }) {
+  const bytes = Buffer.from(body, "base64");
+  const app = express().disable("etag").disable("x-powered-by");
+  return app.get(path, (_, response) => response.set(headers).send(bytes));
+}
+
+const [{ clients, answer, viaExpress }] = await once(process, "message");
+const listener = answer ? (viaExpress ? inExpress : bare)(answer) : handlers(clients);
+const server = createServer(listener).listen(0, "127.0.0.1");
 await once(server, "listening");
 process.on("disconnect", () => process.exit());
 process.on("message", () => (globalThis.gc(), process.send(process.memoryUsage().heapUsed)));

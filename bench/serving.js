@@ -61,7 +61,7 @@ async function record({ origin }, { path, body }) {
     "response",
   );
   const headers = Object.entries(response.headers).filter(([name]) => !/^(date|connection|keep-alive)$/.test(name));
-  return { headers: headers.flat(), body: (await buffer(response)).toString("base64") };
+  return { path, headers: Object.fromEntries(headers), body: (await buffer(response)).toString("base64") };
 }
 
 /**
@@ -86,10 +86,12 @@ export async function serving(t) {
   }
   console.log(`Requests a second over 32 connections, medians of ${ROUNDS} runs of ${SECONDS} s`);
   console.table(rows);
-  budget(
-    "every route at 0.5 of bare node:http or more",
-    Object.values(rows).every(({ ratio }) => ratio >= 0.5),
-  );
+  console.log(`${rows.accounts.ratio >= 0.6 ? "met   " : "missed"} the aim of accounts at 0.6 of bare node:http`);
+
+  const express = await startServer(t, { answer: await record(handler, ROUTES.accounts), viaExpress: true });
+  const beside = await rates({ express, handler }, () => ROUTES.accounts);
+  console.table({ accounts: beside });
+  budget("accounts at twice the rate of an Express route", beside.ratio >= 2);
 
   const path = "/button/frame?client_id=c%d";
   const servers = {

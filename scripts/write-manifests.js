@@ -1,7 +1,7 @@
 // The last step of the build: the config's JSON Schema and the custom-elements manifest.
 import { chmod, readFile, writeFile } from "node:fs/promises";
 import { create, ts } from "@custom-elements-manifest/analyzer";
-import * as z from "zod";
+import * as z from "zod/mini";
 import { LOOK } from "../src/common/look/options.js";
 import { configSchema } from "../src/server/config/schema.js";
 

@@ -1,6 +1,6 @@
 // The nginx snippet. It uses only core modules and nothing at http level, so one include in a server block is enough.
 import { buttonLabels } from "../common/labels/catalog.js";
-import { CLIENT_PATH, FRAME_PATH, LABELS_PATH } from "../common/protocol/routes.js";
+import { CLIENT_PATH, FRAME_PATH, LABELS_PATH, LOGIN_SCRIPT_PATH } from "../common/protocol/routes.js";
 import { framePolicyStart, PINNED_NAME } from "../server/button/content.js";
 import { DATA_HEADERS, frameHeaders, PINNED_HEADERS, SCRIPT_HEADERS } from "../server/button/headers.js";
 import { UNKNOWN_CLIENT_FRAME, UNKNOWN_CLIENT_INFO } from "../server/button/refusals.js";
@@ -99,6 +99,7 @@ export function nginxSnippet(config: FileConfig, root: string): string {
   return [
     "# Written by fedcm-button build. Include it in the provider's server block.\n",
     files(`= ${base}/embed.js`, SCRIPT_HEADERS, compressed("$uri")),
+    files(`= ${base}${LOGIN_SCRIPT_PATH}`, SCRIPT_HEADERS, compressed("$uri")),
     files(`= ${base}/embed.json`, DATA_HEADERS),
     files(`^~ ${base}/embed.`, PINNED_HEADERS, [
       `if ($uri !~ ${quote(PINNED_NAME.source.replace("^", "/"), "")}) { return 404; }`,

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { buttonLabels } from "../common/labels/catalog.js";
-import { LABELS_PATH } from "../common/protocol/routes.js";
-import { clientInfo, embedScript, framePage, pinInfo, pinnedName } from "../server/button/content.js";
+import { LABELS_PATH, LOGIN_SCRIPT_PATH } from "../common/protocol/routes.js";
+import { clientInfo, embedScript, framePage, loginScript, pinInfo, pinnedName } from "../server/button/content.js";
 import type { FileConfig } from "./config-file.js";
 
 /** A client id is any text, so its file is named by its hash. */
@@ -29,6 +29,7 @@ export async function staticFiles(config: FileConfig): Promise<StaticFile[]> {
     file("/embed.js", script),
     file(`/${await pinnedName(script)}`, script),
     file("/embed.json", await pinInfo(config, script)),
+    file(LOGIN_SCRIPT_PATH, loginScript),
     ...Object.keys(labels).flatMap((locale) => [
       file(frameFile(locale), framePage(config, labels, locale)),
       file(`${LABELS_PATH}/${locale}.json`, JSON.stringify(labels[locale])),

@@ -206,7 +206,7 @@ export class FedcmButton extends BaseElement {
     this.#prompted = request;
     if (pending) endFlow();
     if (!request || flow || (offered && !pending)) return;
-    void runFlow(this, true, (details, signal) => viaFedcm(this.#settings.configURL, details, signal)).then(
+    void runFlow(this, true, (details, signal) => viaFedcm(this.#settings, details, signal)).then(
       (signedIn) => signedIn && this.#refreshFaces(),
     );
   }

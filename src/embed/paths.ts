@@ -33,7 +33,7 @@ export async function tryPaths(
   if (registered && uxMode === "auto" && hasFedcm() && !(doubtful && hasNextPath)) {
     const started = performance.now();
     try {
-      const credential = await viaFedcm(settings.configURL, request, signal, true);
+      const credential = await viaFedcm(settings, request, signal, true);
       misses = 0;
       return credential;
     } catch (error) {

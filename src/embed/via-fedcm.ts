@@ -1,4 +1,5 @@
 import { browser } from "../common/fedcm/api.js";
+import type { EmbedSettings } from "../common/protocol/embed-settings.js";
 import { providerError, type CredentialDetail, type SignInRequest } from "./request.js";
 
 export const hasFedcm = (): boolean => !!browser.IdentityCredential;
@@ -8,13 +9,14 @@ export const hasActiveMode = (): boolean => !!browser.IdentityProvider?.resolve;
 
 /** Shows the browser's dialog. Rejects with a FedcmButtonError if the provider refused, else with the browser's error. */
 export async function viaFedcm(
-  configURL: string,
+  settings: EmbedSettings,
   request: SignInRequest,
   signal: AbortSignal,
   active?: boolean,
 ): Promise<CredentialDetail> {
   const { clientId, context, autoSelect, loginHint, domainHint, fields, params } = request;
-  const nonce = hasActiveMode() ? undefined : params?.nonce;
+  const { configURL, topLevelNonce } = settings;
+  const nonce = hasActiveMode() && !topLevelNonce ? undefined : params?.nonce;
   try {
     const { token, isAutoSelected } = (await navigator.credentials.get({
       identity: {
@@ -30,7 +32,7 @@ export async function viaFedcm(
     const error = caught as { name: string; error?: string; code?: unknown; url?: string };
     if (error.name === "IdentityCredentialError") throw providerError(error.error || error.code, error.url);
     // Versions that knew `mode` by other words refuse "active". Their passive dialog still signs the visitor in.
-    if (active && error.name === "TypeError") return viaFedcm(configURL, request, signal);
+    if (active && error.name === "TypeError") return viaFedcm(settings, request, signal);
     throw caught;
   }
 }

@@ -2,6 +2,7 @@
 import { CONTINUATION_KEY } from "../common/protocol/continuation.js";
 import { OPENED, RESULT } from "../common/protocol/messages.js";
 import type { PopupStep } from "../common/protocol/popup-step.js";
+import { guardChooser } from "./click-guard.js";
 
 const { origin, result, login, continuation } = JSON.parse(document.currentScript!.dataset.step!) as PopupStep;
 const site = window.opener as Window | null;
@@ -40,10 +41,4 @@ addEventListener("click", (event) => {
   }
 });
 
-// A double click must not ask for two tokens.
-let submitted = false;
-addEventListener("pageshow", () => (submitted = false));
-addEventListener("submit", (event) => {
-  if (submitted) event.preventDefault();
-  submitted = true;
-});
+guardChooser();

@@ -3,6 +3,8 @@ export type { Client, ClientLookup, Config } from "./config/config.js";
 export type { Account, Adapter, DisconnectRequest, TokenRequest, TokenResult } from "./fedcm/adapter.js";
 export { createFedcmHandler } from "./fedcm/handler.js";
 export type { ErrorHook, Handler } from "./http/handler.js";
+export { toFastifyHook, type FastifyHook } from "./node/fastify.js";
 export { toNodeHandler, type NodeHandler } from "./node/handler.js";
+export { toKoaMiddleware, type KoaMiddleware } from "./node/koa.js";
 export { loginStatusHeaders, originTrialHeaders } from "./page-headers.js";
 export type { LoginStatus } from "../common/fedcm/api.js";

@@ -102,7 +102,7 @@ test("serve listens on loopback, is healthy, keeps pinned scripts, and stops cle
   const child = spawn(process.execPath, [CLI, ...args]);
   t.after(() => child.kill("SIGKILL"));
   const [origin] = /http:\/\/127\.0\.0\.1:\d+/.exec(await once(child.stdout, "data"));
-  for (const path of ["healthz", "button/embed.js", "button/frame?client_id=shop", earlier]) {
+  for (const path of ["healthz", "button/embed.js", "button/login.js", "button/frame?client_id=shop", earlier]) {
     assert.equal((await fetch(`${origin}/${path}`)).status, 200, path);
   }
   child.kill("SIGTERM");

@@ -9,6 +9,7 @@ import { ROOT, scratch, writeConfig } from "../support/cli.js";
 
 const text = await readFile(join(ROOT, "test/fixtures/config-v1.jsonc"), "utf8");
 const clean = parse(text);
+const LATER_KEYS = ["topLevelNonce"];
 const read = async (t, content) => readConfigFile(await writeConfig(await scratch(t), content));
 
 for (const [name, content] of Object.entries({
@@ -46,7 +47,7 @@ for (const [name, content, message] of [
 test("the JSON Schema takes that file, has its keys and no others, and refuses mistakes", async () => {
   const schema = JSON.parse(await readFile(join(ROOT, "dist/config.schema.json"), "utf8"));
   const valid = new Ajv().compile(schema);
-  assert.deepEqual(Object.keys(schema.properties).sort(), Object.keys(clean).sort());
+  assert.deepEqual(Object.keys(schema.properties).sort(), [...Object.keys(clean), ...LATER_KEYS].sort());
   assert.equal(valid(clean), true);
   assert.equal(valid({ configURL: clean.configURL, brand: { name: "A" }, clients: [] }), true);
   for (const changes of [

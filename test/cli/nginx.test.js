@@ -62,7 +62,12 @@ test("nginx gives the same status, headers and body as the handler", NEEDS_NGINX
     .concat(`a=b&${new URLSearchParams({ client_id: HOSTILE })}`, "CLIENT_ID=blog&client_id=shop", "xclient_id=shop");
   const pinnedPath = new URL(JSON.parse((await get(port, "/button/embed.json")).body).url).pathname;
   for (const encoding of ["gzip, deflate, br", "gzip, br;q=0", ""]) {
-    for (const path of ["/button/embed.js", pinnedPath, ...queries.map((query) => `/button/frame?${query}`)]) {
+    for (const path of [
+      "/button/embed.js",
+      "/button/login.js",
+      pinnedPath,
+      ...queries.map((query) => `/button/frame?${query}`),
+    ]) {
       assert.deepEqual(await get(port, path, encoding), await get(handler.port, path, encoding), path);
     }
   }

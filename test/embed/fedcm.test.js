@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { text } from "node:stream/consumers";
 import * as hooks from "node:test";
 import { clickToClose, useChromium, Visitor, withProfile } from "../support/chromium.js";
 import { becomes, present, settle } from "../support/wait.js";
@@ -346,4 +347,25 @@ test("a site's own button can call signIn()", async (t) => {
   await visitor.page.click("#own");
   await visitor.choose();
   assert.equal((await visitor.event()).token, "ada@shop");
+});
+
+test("topLevelNonce sends the nonce in both places, and by default it goes only in params", async (t) => {
+  for (const topLevelNonce of [true, false]) {
+    const { world, visitor } = await start(t, { topLevelNonce });
+    let form;
+    world.intercept = async (path, _, request) => {
+      if (path.endsWith("/assertion")) form = request.body = new URLSearchParams(await text(request));
+    };
+    await visitor.logIn();
+    await visitor.openButton('auth-nonce="n"');
+    await visitor.signIn();
+    assert.deepEqual([form.get("nonce"), form.get("params")], [topLevelNonce ? "n" : null, '{"nonce":"n"}']);
+  }
+});
+
+test("an account with only a username and a relative picture shows both", async (t) => {
+  const { world, visitor } = await start(t);
+  world.accounts = [{ id: "ada", username: "countess", picture: "/ada.png" }];
+  await visitor.becomeKnown();
+  await visitor.sees("Sign in as countess");
 });

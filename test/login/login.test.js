@@ -77,3 +77,19 @@ test("Chrome 116's login() and logout() are called only with the switch on", asy
     await call(visitor, "setLoginStatus", status, { legacyChrome: true });
   assert.deepEqual(await visitor.page.evaluate(() => window.calls), ["logout", "login"]);
 });
+
+test("login.js goes back to the return_to of the page's URL, or of its own data-return-to", async (t) => {
+  const { world, visitor } = await start(t);
+  world.intercept = (path, response) =>
+    path.startsWith("/done") &&
+    !!response
+      .writeHead(200, { "Content-Type": "text/html" })
+      .end(`<script src="/button/login.js" data-return-to="${path === "/done" ? "" : "/blank?own"}"></script>`);
+  for (const [path, target] of [
+    ["/done", "url"],
+    ["/done-own", "own"],
+  ]) {
+    await visitor.page.goto(`${world.provider}${path}?return_to=/blank?url`, { waitUntil: "commit" });
+    await visitor.reaches(`${world.provider}/blank?${target}`);
+  }
+});

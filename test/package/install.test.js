@@ -123,7 +123,7 @@ test("from npm pack", async (t) => {
     await must(app, tool("tsc"), ...flags, ...files.map(([name]) => name));
   });
 
-  await t.test("the handlers bundle and run with only web-standard globals", async () => {
+  await t.test("the handlers bundle to 200 kB at most, and run with only web-standard globals", async () => {
     const source = `import * as server from "fedcm-button/server"; globalThis.server = server;`;
     const globals = {
       URL,
@@ -138,7 +138,9 @@ test("from npm pack", async (t) => {
       btoa,
       console,
     };
-    const script = `${await bundle(app, "edge.js", source, "iife")};
+    const code = await bundle(app, "edge.js", source, "iife");
+    assert.ok(Buffer.byteLength(code) <= 200_000, `${Buffer.byteLength(code)} bytes`);
+    const script = `${code};
       const config = ${JSON.stringify(sampleConfig())};
       [server.createButtonHandler(config), server.createFedcmHandler(config, { accounts: () => [{ id: "a", name: "A" }], issueToken: () => ({ token: "t" }) })]`;
     const [button, fedcm] = runInNewContext(script, globals, { contextCodeGeneration: { strings: false } });

@@ -201,3 +201,38 @@ test("disconnect answers with the id of the account that the hint or the adapter
     account_id: "ada",
   });
 });
+
+test("an account whose only name is white space is reported and left out", async () => {
+  const { accounts, errors } = fedcmProvider({
+    accounts: () => [
+      { id: "a", name: " \t\u3000" },
+      { id: "b", name: "Ada" },
+    ],
+  });
+  assert.deepEqual((await json(accounts())).accounts, [{ id: "b", name: "Ada", login_hints: ["b"] }]);
+  assert.match(errors.join(), /account 0 has none of name/);
+});
+
+for (const [given, field, sent] of [
+  [{ name: "A", picture: "/p.png" }, "picture", `${PROVIDER}/p.png`],
+  [{ name: "A", picture: "//cdn.example/p.png" }, "picture", "https://cdn.example/p.png"],
+  [{ name: "A", picture: "data:image/png;base64,AA==" }, "picture", "data:image/png;base64,AA=="],
+  [{ name: "A", picture: "javascript:1" }, "picture", undefined],
+  [{ username: "ada" }, "given_name", "ada"],
+  [{ username: "ada", name: " ", given_name: "" }, "given_name", "ada"],
+  [{ username: "ada", name: "Ada Lovelace" }, "given_name", undefined],
+  [{ tel: "+1 555" }, "given_name", "+1 555"],
+  [{ name: "Ada \ud83d" }, "name", "Ada \ufffd"],
+]) {
+  test(`${JSON.stringify(given)} is sent with the ${field} ${sent}`, async () => {
+    const { accounts } = await json(fedcmProvider({ accounts: () => [{ id: "a", ...given }] }).accounts());
+    assert.equal(accounts[0][field], sent);
+  });
+}
+
+test("client metadata says whether the top frame is a third party's", async () => {
+  const thirdParty = async (top) =>
+    (await json(fedcmProvider().send(`/button/fedcm/client-metadata?client_id=shop&top_frame_origin=${top}`)))
+      .client_is_third_party_to_top_frame_origin;
+  assert.deepEqual(await Promise.all(["https://blog.example", "null", SITE].map(thirdParty)), [true, true, false]);
+});

@@ -105,7 +105,7 @@ test("the adapter gets a Request that can be copied, cloned, read and added to",
     request.user = "mine";
     const cookies = [request, new Request(request), request.clone()].map(({ headers }) => headers.get("cookie"));
     seen = [
-      request instanceof Request,
+      request instanceof Request && Object.prototype.toString.call(request),
       request.method,
       request.url,
       request.signal.aborted,
@@ -118,7 +118,7 @@ test("the adapter gets a Request that can be copied, cloned, read and added to",
   const { origin } = await listen(t, toNodeHandler(fedcmProvider({ accounts }).handler));
   const url = `${origin}/button/fedcm/accounts?a=b`;
   await fetch(url, { headers: AS_FEDCM });
-  assert.deepEqual(seen, [true, "GET", url, false, "", "mine", Array(3).fill("session=ada")]);
+  assert.deepEqual(seen, ["[object Request]", "GET", url, false, "", "mine", Array(3).fill("session=ada")]);
 });
 
 test("the adapter's headers answer as real Headers do, before and after a change", async (t) => {

@@ -5,7 +5,21 @@ import { CHROME_FLAGS, findChrome } from "../../scripts/programs.js";
 import { becomes, eventually, present } from "./wait.js";
 import { startWorld } from "./world.js";
 
-export const FEDCM_FLAGS = [...CHROME_FLAGS, "--disable-gpu", "--test-third-party-cookie-phaseout"];
+// This list takes the place of Playwright's. Its last line keeps each new window from loading pages for an address bar
+// that nobody sees, which would nearly double the time of a test.
+// prettier-ignore
+const FEATURES_OFF = [
+  "DestroyProfileOnBrowserClose", "HttpsUpgrades", "PaintHolding",
+  "AimEnabled", "LensOverlay", "MediaRouter", "NetworkTimeServiceQuerying", "OptimizationHints",
+  "PreloadTopChromeWebUI", "WebUIOmniboxAimPopup", "WebUIOmniboxPopup",
+];
+
+export const FEDCM_FLAGS = [
+  ...CHROME_FLAGS,
+  "--disable-gpu",
+  "--test-third-party-cookie-phaseout",
+  `--disable-features=${FEATURES_OFF}`,
+];
 
 async function launchOptions(flags = []) {
   const executablePath = await findChrome();

@@ -4,8 +4,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 export { sleep };
 
 /** Retries until `check` stops throwing, and returns its value. */
-export async function eventually(check) {
-  const deadline = Date.now() + 15_000;
+export async function eventually(check, patienceMs = 15_000) {
+  const deadline = Date.now() + patienceMs;
   for (;;) {
     try {
       return await check();

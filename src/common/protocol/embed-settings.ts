@@ -8,6 +8,7 @@ export interface PublicSettings {
   brand: Brand;
   basePath?: string | undefined;
   popup?: boolean | undefined;
+  topLevelNonce?: boolean | undefined;
   originTrialTokens?: string[] | undefined;
   labels?: LabelOverrides | undefined;
 }
@@ -23,6 +24,7 @@ export interface EmbedSettings {
   color: string;
   onDark: boolean;
   popup: boolean;
+  topLevelNonce: true | undefined;
   trials: string[];
   labels: Catalog;
 }
@@ -39,6 +41,7 @@ export function embedSettings(settings: PublicSettings): EmbedSettings {
     color,
     onDark: isDark(color),
     popup: settings.popup ?? false,
+    topLevelNonce: settings.topLevelNonce || undefined,
     trials: settings.originTrialTokens ?? [],
     labels: genericLabels(settings.labels),
   };

@@ -1,10 +1,12 @@
-// Paths below `basePath` that the browser bundles ask for.
+// Paths below `basePath` that browsers ask for.
 export const FRAME_PATH = "/frame";
 export const CLIENT_PATH = "/client";
 export const LABELS_PATH = "/labels";
 export const POPUP_PATH = "/popup";
+export const LOGIN_SCRIPT_PATH = "/login.js";
 
 export const DEFAULT_BASE_PATH = "/button";
+export const WELL_KNOWN_PATH = "/.well-known/web-identity";
 
 /** The query parameter that tells the provider's login page where the popup goes on. */
 export const RETURN_TO = "return_to";

@@ -7,6 +7,7 @@ import embed from "../../embed/script.ts?bundle";
 import early from "../../frame/early.ts?bundle";
 import style from "../../frame/page.css?bundle";
 import page from "../../frame/page.ts?bundle";
+import login from "../../login/script.ts?bundle";
 import { providerOrigin, type CheckedConfig, type Client } from "../config/config.js";
 import { digest, fingerprint } from "../http/digest.js";
 import { Html, markup } from "../http/html.js";
@@ -19,6 +20,8 @@ export function embedScript(config: CheckedConfig): string {
   // The first line has Chrome compile the script as it downloads, rather than piece by piece on the site's main thread.
   return `//# allFunctionsCalledOnLoad\n((SETTINGS,LABELS)=>${embed.code})(${json(settings)},${json(packLabels(labels))})`;
 }
+
+export const loginScript = login.code;
 
 export const PINNED_NAME = /^embed\.[\da-f]{16}\.js$/;
 export const pinnedName = async (script: string): Promise<string> => `embed.${await fingerprint(script)}.js`;

@@ -1,18 +1,27 @@
 import { buttonLabels } from "../../common/labels/catalog.js";
 import { matchLocale } from "../../common/labels/locale.js";
-import { CLIENT_PATH, FRAME_PATH, LABELS_PATH } from "../../common/protocol/routes.js";
+import { CLIENT_PATH, FRAME_PATH, LABELS_PATH, LOGIN_SCRIPT_PATH } from "../../common/protocol/routes.js";
 import { checkConfig, clientFinder, type Client, type Config } from "../config/config.js";
 import { createAsset, type Asset } from "../http/asset.js";
 import { checksum } from "../http/digest.js";
 import { READ, textReply, type HeaderMap, type Incoming, type Reply, type Route } from "../http/exchange.js";
 import { createHandler, reporter, type ErrorHook, type Handler } from "../http/handler.js";
-import { clientInfo, embedScript, framePage, framePolicyStart, pinInfo, PINNED_NAME, pinnedName } from "./content.js";
+import {
+  clientInfo,
+  embedScript,
+  framePage,
+  framePolicyStart,
+  loginScript,
+  pinInfo,
+  PINNED_NAME,
+  pinnedName,
+} from "./content.js";
 import { DATA_HEADERS, frameHeaders, PINNED_HEADERS, SCRIPT_HEADERS } from "./headers.js";
 import { UNKNOWN_CLIENT_FRAME, UNKNOWN_CLIENT_INFO } from "./refusals.js";
 
-export interface ButtonOptions {
+export interface ButtonOptions<Context = unknown> {
   /** Called when the `clients` function throws or returns a wrong client. By default it logs. */
-  onError?: ErrorHook;
+  onError?: ErrorHook<Context>;
   /** The texts of earlier embed.js versions, to keep their pinned URLs working. */
   earlierScripts?: string[];
 }
@@ -20,7 +29,10 @@ export interface ButtonOptions {
 type ClientReply = (incoming: Incoming, client: Client | undefined, query: URLSearchParams) => Reply | Promise<Reply>;
 
 /** Serves embed.js and the frame, in front of any FedCM provider. Throws a TypeError that names any wrong field. */
-export function createButtonHandler(input: Config, options: ButtonOptions = {}): Handler {
+export function createButtonHandler<Context = unknown>(
+  input: Config<Context>,
+  options: ButtonOptions<Context> = {},
+): Handler<Context> {
   const config = checkConfig(input);
   const findClient = clientFinder(config);
   const report = reporter(options);
@@ -35,27 +47,29 @@ export function createButtonHandler(input: Config, options: ButtonOptions = {}):
 
   const perClient = (reply: ClientReply): Route => ({
     methods: READ,
-    reply(incoming) {
+    async reply(incoming) {
       const query = new URLSearchParams(incoming.search);
-      const found = findClient(query.get("client_id"));
-      if (!(found instanceof Promise)) return reply(incoming, found, query);
-      return found.then(
-        (client) => reply(incoming, client, query),
-        (error: unknown) => (report(error, incoming), textReply(500, "The client could not be looked up.")),
-      );
+      let client: Client | undefined;
+      try {
+        client = await findClient(query.get("client_id"), incoming.context);
+      } catch (error) {
+        report(error, incoming);
+        return textReply(500, "The client could not be looked up.");
+      }
+      return reply(incoming, client, query);
     },
   });
 
   const frames = new Map<string, Asset>(locales.map((tag) => [tag, createAsset(() => framePage(config, labels, tag))]));
   const sharedHeaders = frameHeaders(config);
   const policyStart = framePolicyStart(config);
-  const frame = perClient((incoming, client, query) => {
+  const frame = perClient(async (incoming, client, query) => {
     if (!client) return UNKNOWN_CLIENT_FRAME;
     const ancestors = client.origins.join(" ");
-    const headers = Object.assign({ "Content-Security-Policy": policyStart + ancestors }, sharedHeaders);
-    const locale = query.get("locale");
+    const headers = { "Content-Security-Policy": policyStart + ancestors, ...sharedHeaders };
+    const page = frames.get(matchLocale(query.get("locale"), locales) ?? "en")!;
     // With the ancestors in the ETag, a cache that revalidates learns of a change to them.
-    return frames.get((locale && matchLocale(locale, locales)) || "en")!(incoming, headers, `-${checksum(ancestors)}`);
+    return { ...(await page(incoming, headers, `-${checksum(ancestors)}`)), without: ["X-Frame-Options"] };
   });
 
   const info = perClient((_, client) =>
@@ -83,6 +97,7 @@ export function createButtonHandler(input: Config, options: ButtonOptions = {}):
   const below: [string, Route][] = [
     ["/embed.js", fixed(script, SCRIPT_HEADERS)],
     ["/embed.json", pin],
+    [LOGIN_SCRIPT_PATH, fixed(loginScript, SCRIPT_HEADERS)],
     [FRAME_PATH, frame],
     [CLIENT_PATH, info],
     ...locales.map((tag): [string, Route] => [

@@ -1,6 +1,6 @@
 // The headers of the button's routes. The handler and the nginx snippet both take them from here.
 import type { CheckedConfig } from "../config/config.js";
-import { CONTENT_TYPE, type HeaderMap } from "../http/exchange.js";
+import { CONTENT_TYPE, CROSS_ORIGIN, type HeaderMap } from "../http/exchange.js";
 import { originTrialHeaders } from "../page-headers.js";
 
 const cacheable = (type: string, lifetime: string): HeaderMap => ({
@@ -8,7 +8,7 @@ const cacheable = (type: string, lifetime: string): HeaderMap => ({
   "Cache-Control": `public, ${lifetime}`,
   Vary: "Accept-Encoding",
   "X-Content-Type-Options": "nosniff",
-  "Cross-Origin-Resource-Policy": "cross-origin",
+  ...CROSS_ORIGIN,
 });
 
 /** The `integrity` attribute and the embed's look-ups need CORS. */
@@ -28,6 +28,8 @@ export const DATA_HEADERS = { ...cacheable(CONTENT_TYPE.json, CLIENT_LIFETIME), 
 export const frameHeaders = (config: CheckedConfig): HeaderMap => ({
   ...cacheable(CONTENT_TYPE.html, CLIENT_LIFETIME),
   "Referrer-Policy": "no-referrer",
+  // Replaces a policy from middleware that turns every feature off.
+  "Permissions-Policy": "identity-credentials-get=(self)",
   // Lets cross-origin isolated sites show the frame.
   "Cross-Origin-Embedder-Policy": "credentialless",
   ...originTrialHeaders(config),

@@ -1,24 +1,27 @@
-import type * as z from "zod";
+import type * as z from "zod/mini";
 import { configError, parseOrExplain } from "./problems.js";
-import { clientSchema, configSchema } from "./schema.js";
+import { configSchema, lookedUpClient, type clientSchema } from "./schema.js";
 
 export type Client = z.output<typeof clientSchema>;
 
 /** Finds a client in the provider's own records. Other fields on it reach the adapter unchanged. */
-export type ClientLookup = (id: string) => Client | null | undefined | Promise<Client | null | undefined>;
+export type ClientLookup<Context = unknown> = (
+  id: string,
+  context: Context,
+) => Client | null | undefined | Promise<Client | null | undefined>;
 
-export type Config = Omit<z.input<typeof configSchema>, "clients" | "version"> & {
+export type Config<Context = unknown> = Omit<z.input<typeof configSchema>, "clients" | "version"> & {
   version?: number | undefined;
-  clients: Client[] | ClientLookup;
+  clients: Client[] | ClientLookup<Context>;
 };
 
 /** A config with defaults filled in and URLs in one spelling. */
 export type CheckedConfig = Omit<z.output<typeof configSchema>, "clients"> & { clients: Client[] | ClientLookup };
 
-export type FindClient = (id: string | null) => Client | undefined | Promise<Client | undefined>;
+export type FindClient = (id: string | null, context: unknown) => Promise<Client | undefined>;
 
-export function checkConfig(config: Config): CheckedConfig {
-  const lookup = typeof config?.clients === "function" ? config.clients : undefined;
+export function checkConfig<Context>(config: Config<Context>): CheckedConfig {
+  const lookup = typeof config?.clients === "function" ? (config.clients as ClientLookup) : undefined;
   const checked = parseOrExplain(configSchema, lookup ? { ...config, clients: [] } : config, "config");
   const origin = providerOrigin(checked);
   if (checked.loginUrl && new URL(checked.loginUrl).origin !== origin) {
@@ -29,16 +32,14 @@ export function checkConfig(config: Config): CheckedConfig {
 
 export const providerOrigin = ({ configURL }: { configURL: string }): string => new URL(configURL).origin;
 
-const lookedUpClient = clientSchema.loose();
-
 /** Nothing is kept for an unknown id, so made-up ids cost no memory. */
 export function clientFinder({ clients }: CheckedConfig): FindClient {
   if (typeof clients !== "function") {
     const byId = new Map<string | null, Client>(clients.map((client) => [client.id, client]));
-    return (id) => byId.get(id);
+    return async (id) => byId.get(id);
   }
-  return async (id) => {
-    const client = id ? await clients(id) : undefined;
+  return async (id, context) => {
+    const client = id ? await clients(id, context) : undefined;
     if (!client) return undefined;
     const checked = parseOrExplain(lookedUpClient, client, `client ${JSON.stringify(id)}`);
     // A database may match ids loosely. The browser does not.

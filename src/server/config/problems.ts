@@ -1,17 +1,19 @@
 import { closest, distance } from "fastest-levenshtein";
-import * as z from "zod";
+import type * as z from "zod/mini";
+import { toDotPath } from "zod/v4/core";
 
 type Path = readonly PropertyKey[];
 
-const fieldName = (path: Path): string => z.core.toDotPath(path) || "the config";
+const fieldName = (path: Path): string => toDotPath(path) || "the config";
 
 /** The keys that the schema allows in the object at `path`. */
 function keysAt(schema: z.core.$ZodType, path: Path): string[] {
-  if (schema instanceof z.ZodDefault || schema instanceof z.ZodOptional) return keysAt(schema.unwrap(), path);
-  if (schema instanceof z.ZodArray) return keysAt(schema.element, path.slice(1));
-  if (schema instanceof z.ZodRecord) return keysAt(schema.valueType, path.slice(1));
-  const { shape } = schema as z.ZodObject;
-  return path.length ? keysAt(shape[path[0] as string] as z.core.$ZodType, path.slice(1)) : Object.keys(shape);
+  const { def } = (schema as z.core.$ZodTypes)._zod;
+  if (def.type === "default" || def.type === "optional") return keysAt(def.innerType, path);
+  if (def.type === "array") return keysAt(def.element, path.slice(1));
+  if (def.type === "record") return keysAt(def.valueType, path.slice(1));
+  const { shape } = def as z.core.$ZodObjectDef;
+  return path.length ? keysAt(shape[path[0] as string]!, path.slice(1)) : Object.keys(shape);
 }
 
 function mendForKey(key: string, allowed: string[]): string {
@@ -28,7 +30,7 @@ const KINDS: Record<string, string> = {
   array: "a list in [ ]",
 };
 
-function describeIssue(issue: z.core.$ZodIssue, schema: z.ZodType): string[] {
+function describeIssue(issue: z.core.$ZodIssue, schema: z.ZodMiniType): string[] {
   const field = fieldName(issue.path);
   switch (issue.code) {
     case "unrecognized_keys":
@@ -51,7 +53,7 @@ export const configError = (subject: string, problems: string[]): TypeError =>
   new TypeError(`Invalid ${subject}:\n${problems.map((problem) => `  - ${problem}`).join("\n")}`);
 
 /** Parses a value, or throws a TypeError with a line for each wrong field. */
-export function parseOrExplain<Schema extends z.ZodType>(
+export function parseOrExplain<Schema extends z.ZodMiniType>(
   schema: Schema,
   value: unknown,
   subject: string,

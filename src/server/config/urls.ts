@@ -1,4 +1,4 @@
-import * as z from "zod";
+import * as z from "zod/mini";
 
 /** URL parsers allow quotes, `;` and `$` in a host, which would change the meaning of a header. */
 const PLAIN_HOST = /^([a-z\d_-]+(\.[a-z\d_-]+)*\.?|\[[\da-f:]+\])$/;
@@ -35,16 +35,16 @@ export function checkedText(
   outline: RegExp,
   problem: (text: string) => string | undefined,
   normalize = (text: string): string => text,
-): z.ZodType<string, string> {
-  return z
-    .string()
-    .meta({ pattern: outline.source })
-    .transform((raw, context) => {
+): z.ZodMiniType<string, string> {
+  return z.pipe(
+    z.string().check(z.meta({ pattern: outline.source })),
+    z.transform((raw: string, context) => {
       const message = problem(raw.trim());
       if (!message) return normalize(raw.trim());
-      context.addIssue({ code: "custom", message });
+      context.issues.push({ code: "custom", message, input: raw });
       return z.NEVER;
-    });
+    }),
+  );
 }
 
 export const URL_OUTLINE = /^\s*[Hh][Tt][Tt][Pp][Ss]?:\/\//;

@@ -1,10 +1,15 @@
+import { pictureUrl } from "../../common/web-url.js";
 import type { Incoming } from "../http/exchange.js";
 import { LIMITS } from "../limits.js";
 import type { Account } from "./adapter.js";
 import type { Provider } from "./provider.js";
 import { Refusal } from "./refusal.js";
 
-const isText = (value: unknown): value is string => typeof value === "string" && value !== "";
+/** To a browser, white space alone is no text. */
+const isText = (value: unknown): value is string => typeof value === "string" && /[^\s\x85]/.test(value);
+
+/** Half of a surrogate pair, as left by cutting a name short, would make the whole answer unreadable. */
+const text = (value: unknown): string | undefined => (isText(value) ? value.replace(/\p{Cs}/gu, "\ufffd") : undefined);
 
 /** Why a browser would refuse an account, and with it the whole list. */
 export function accountProblem(account: Partial<Account> | null, seenIds: Set<string>): string | undefined {
@@ -19,7 +24,7 @@ export function accountProblem(account: Partial<Account> | null, seenIds: Set<st
 
 /** The session's accounts. A wrong one is reported and left out, so that the others still work. */
 export async function sessionAccounts(provider: Provider, incoming: Incoming): Promise<Account[]> {
-  const accounts = await provider.adapter.accounts(incoming.request());
+  const accounts = await provider.adapter.accounts(incoming.request(), incoming.context);
   if (!Array.isArray(accounts)) throw new TypeError("adapter.accounts must return an array; [] when signed out.");
   if (accounts.length > LIMITS.accounts) {
     provider.report(new RangeError(`adapter.accounts returned more than ${LIMITS.accounts} accounts.`), incoming);
@@ -43,16 +48,21 @@ export const loginHints = ({ login_hints, id, email }: Account): string[] =>
   login_hints ?? (email && email !== id ? [id, email] : [id]);
 
 /** Only FedCM's fields, so that the rest of a database row never leaves the server. */
-export const publicAccount = (account: Account): Account => ({
-  id: account.id,
-  name: account.name ?? undefined,
-  given_name: account.given_name ?? undefined,
-  email: account.email ?? undefined,
-  username: account.username ?? undefined,
-  tel: account.tel ?? undefined,
-  picture: account.picture ?? undefined,
-  approved_clients: account.approved_clients ?? undefined,
-  login_hints: loginHints(account),
-  domain_hints: account.domain_hints ?? undefined,
-  label_hints: account.label_hints ?? undefined,
-});
+export function publicAccount(account: Account, providerOrigin: string): Account {
+  const [name, email, username, tel] = [account.name, account.email, account.username, account.tel].map(text);
+  // getUserInfo gives the face no username and no phone number, so they stand in where there is nothing better.
+  const standIn = name ? undefined : (username ?? (email ? undefined : tel));
+  return {
+    id: account.id,
+    name,
+    given_name: text(account.given_name) ?? standIn,
+    email,
+    username,
+    tel,
+    picture: pictureUrl(text(account.picture), providerOrigin)?.href,
+    approved_clients: account.approved_clients ?? undefined,
+    login_hints: loginHints(account),
+    domain_hints: account.domain_hints ?? undefined,
+    label_hints: account.label_hints ?? undefined,
+  };
+}

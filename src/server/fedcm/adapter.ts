@@ -20,9 +20,11 @@ export interface Account {
 }
 
 /** A request for a token. The client, its origin and the account's session have been checked. */
-export interface TokenRequest<A extends Account = Account> {
+export interface TokenRequest<A extends Account = Account, Context = unknown> {
   /** For its headers. Its body has been read. */
   request: Request;
+  /** The handler's second argument, such as Express's request or Koa's `ctx`. */
+  context: Context;
   account: A;
   client: Client;
   /** The site's origin. */
@@ -46,8 +48,9 @@ export type TokenResult =
   /** A code such as `access_denied`, and a page of the provider's that explains it. */
   | { error: string | { code: string; url?: string | undefined } };
 
-export interface DisconnectRequest<A extends Account = Account> {
+export interface DisconnectRequest<A extends Account = Account, Context = unknown> {
   request: Request;
+  context: Context;
   client: Client;
   accountHint: string;
   /** The signed-in account that the hint matches, if any. */
@@ -57,12 +60,12 @@ export interface DisconnectRequest<A extends Account = Account> {
 type Awaitable<T> = T | Promise<T>;
 
 /** The provider's own system. */
-export interface Adapter<A extends Account = Account> {
+export interface Adapter<A extends Account = Account, Context = unknown> {
   /** The accounts signed in to this request's session; `[]` when signed out. */
-  accounts(request: Request): Awaitable<A[]>;
-  issueToken(request: TokenRequest<A>): Awaitable<TokenResult>;
+  accounts(request: Request, context: Context): Awaitable<A[]>;
+  issueToken(request: TokenRequest<A, Context>): Awaitable<TokenResult>;
   /** Takes the client off the account's approved clients. It may return the id of the account that it chose. */
-  disconnect?(request: DisconnectRequest<A>): Awaitable<string | void>;
+  disconnect?(request: DisconnectRequest<A, Context>): Awaitable<string | void>;
   /** Called when the adapter throws or returns something wrong. By default it logs. */
-  onError?: ErrorHook;
+  onError?: ErrorHook<Context>;
 }

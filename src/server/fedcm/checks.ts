@@ -1,6 +1,6 @@
 // What a request must pass, for FedCM and the popup alike. Each check throws a Refusal.
 import type { Client } from "../config/config.js";
-import type { Incoming } from "../http/exchange.js";
+import { BodyUsedError, type Incoming } from "../http/exchange.js";
 import { LIMITS } from "../limits.js";
 import type { Provider } from "./provider.js";
 import { Refusal } from "./refusal.js";
@@ -14,8 +14,10 @@ export function requireFedcm(incoming: Incoming): void {
 
 export async function readForm(incoming: Incoming): Promise<URLSearchParams> {
   const tooLarge = Number(incoming.header("content-length")) > LIMITS.bodyBytes;
-  const text = tooLarge ? undefined : await incoming.text(LIMITS.bodyBytes).catch(() => null);
-  if (text === null) throw new Refusal(400, "invalid_request", "The body was cut short.");
+  const unreadable = (error: unknown): never => {
+    throw error instanceof BodyUsedError ? error : new Refusal(400, "invalid_request", "The body was cut short.");
+  };
+  const text = tooLarge ? undefined : await incoming.text(LIMITS.bodyBytes).catch(unreadable);
   if (text === undefined) throw new Refusal(413, "invalid_request", `The body is over ${LIMITS.bodyBytes} bytes.`);
   return new URLSearchParams(text);
 }
@@ -23,10 +25,11 @@ export async function readForm(incoming: Incoming): Promise<URLSearchParams> {
 /** The browser does not tie a client id to a site. This does. */
 export async function requireClient(
   provider: Provider,
+  incoming: Incoming,
   clientId: string | null,
   origin: string | null | undefined,
 ): Promise<{ client: Client; origin: string }> {
-  const client = await provider.findClient(clientId);
+  const client = await provider.findClient(clientId, incoming.context);
   if (client && origin && client.origins.includes(origin)) return { client, origin };
   const reason = `${origin ?? "A request with no origin"} is not registered for client "${clientId ?? ""}".`;
   throw new Refusal(403, "unauthorized_client", reason);

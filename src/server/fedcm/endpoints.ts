@@ -1,19 +1,12 @@
 // The endpoints that the browser calls: https://w3c-fedid.github.io/FedCM/#idp-api
+import { webUrl } from "../../common/web-url.js";
 import type { Client } from "../config/config.js";
-import {
-  clientIdOf,
-  jsonReply,
-  jsonTextReply,
-  type HeaderMap,
-  type Incoming,
-  type Reply,
-  type Route,
-} from "../http/exchange.js";
+import { jsonReply, type HeaderMap, type Incoming, type Reply, type Route } from "../http/exchange.js";
 import { loginHints, publicAccount, requireAccount, sessionAccounts } from "./accounts.js";
 import { DEFAULT_FIELDS, readForm, readList, readParams, requireClient, requireFedcm } from "./checks.js";
 import type { Provider } from "./provider.js";
 import { asRefusal, Refusal } from "./refusal.js";
-import { issueToken, tokenJson } from "./token.js";
+import { issueToken } from "./token.js";
 
 /** Browsers have read the code under both `error` and `code`. */
 const errorReply = ({ status, code, url, reason }: Refusal, headers?: HeaderMap): Reply =>
@@ -34,12 +27,11 @@ function getEndpoint(provider: Provider, answer: (incoming: Incoming) => Promise
   };
 }
 
-/** Resolves with JSON text. */
 type FormAnswer = (
   incoming: Incoming,
   form: URLSearchParams,
   site: { client: Client; origin: string },
-) => Promise<string>;
+) => Promise<object>;
 
 /** An endpoint that acts for a site. Only an origin registered for the client can read its answers. */
 function siteEndpoint(provider: Provider, answer: FormAnswer): Route {
@@ -50,13 +42,13 @@ function siteEndpoint(provider: Provider, answer: FormAnswer): Route {
       try {
         requireFedcm(incoming);
         const form = await readForm(incoming);
-        const site = await requireClient(provider, form.get("client_id"), incoming.header("origin"));
+        const site = await requireClient(provider, incoming, form.get("client_id"), incoming.header("origin"));
         cors = {
           "Access-Control-Allow-Origin": site.origin,
           "Access-Control-Allow-Credentials": "true",
           Vary: "Origin",
         };
-        return jsonTextReply(200, await answer(incoming, form, site), cors);
+        return jsonReply(200, await answer(incoming, form, site), cors);
       } catch (thrown) {
         return errorReply(asRefusal(thrown, provider, incoming), cors);
       }
@@ -69,14 +61,21 @@ export const accountsEndpoint = (provider: Provider): Route =>
     requireFedcm(incoming);
     const accounts = await sessionAccounts(provider, incoming);
     if (!accounts.length) throw SIGNED_OUT;
-    return { accounts: accounts.map(publicAccount) };
+    return { accounts: accounts.map((account) => publicAccount(account, provider.origin)) };
   });
 
 export const metadataEndpoint = (provider: Provider): Route =>
   getEndpoint(provider, async (incoming) => {
-    const client = await provider.findClient(clientIdOf(incoming));
+    const query = new URLSearchParams(incoming.search);
+    const client = await provider.findClient(query.get("client_id"), incoming.context);
     if (!client) throw new Refusal(404, "unauthorized_client", "Unknown client_id.");
-    return { privacy_policy_url: client.privacyPolicyUrl, terms_of_service_url: client.termsOfServiceUrl };
+    // Sent when the site is in another's frame. Unless told otherwise, the dialog names that outer site alone.
+    const top = query.get("top_frame_origin");
+    return {
+      privacy_policy_url: client.privacyPolicyUrl,
+      terms_of_service_url: client.termsOfServiceUrl,
+      client_is_third_party_to_top_frame_origin: top ? !client.origins.includes(webUrl(top)?.origin ?? top) : undefined,
+    };
   });
 
 export const assertionEndpoint = (provider: Provider): Route =>
@@ -87,6 +86,7 @@ export const assertionEndpoint = (provider: Provider): Route =>
     const implied = form.get("disclosure_text_shown") === "true" ? DEFAULT_FIELDS : null;
     const result = await issueToken(provider, {
       request: incoming.request(),
+      context: incoming.context,
       account,
       client,
       origin,
@@ -98,7 +98,7 @@ export const assertionEndpoint = (provider: Provider): Route =>
       isAutoSelected: form.get("is_auto_selected") === "true",
       via: "fedcm",
     });
-    return "token" in result ? tokenJson(result.token) : JSON.stringify({ continue_on: result.continueOn });
+    return "token" in result ? result : { continue_on: result.continueOn };
   });
 
 export const disconnectEndpoint = (provider: Provider): Route =>
@@ -115,7 +115,13 @@ export const disconnectEndpoint = (provider: Provider): Route =>
     const accountHint = !find(hint) && find(withPlus) ? withPlus : hint;
     const account = find(accountHint);
 
-    const chosen = await provider.adapter.disconnect!({ request: incoming.request(), client, accountHint, account });
+    const chosen = await provider.adapter.disconnect!({
+      request: incoming.request(),
+      context: incoming.context,
+      client,
+      accountHint,
+      account,
+    });
     // Given an id that it does not know, the browser forgets all of this provider's accounts for the site.
-    return JSON.stringify({ account_id: typeof chosen === "string" ? chosen : (account?.id ?? "*") });
+    return { account_id: typeof chosen === "string" ? chosen : (account?.id ?? "*") };
   });

@@ -1,6 +1,6 @@
 import { DEFAULT_COLOR, isDark } from "../../common/look/brand.js";
 import { legacyConfigFields } from "../../common/fedcm/legacy-chrome.js";
-import { POPUP_PATH } from "../../common/protocol/routes.js";
+import { POPUP_PATH, WELL_KNOWN_PATH } from "../../common/protocol/routes.js";
 import type { CheckedConfig, Config } from "../config/config.js";
 import { jsonReply, READ, type Route } from "../http/exchange.js";
 import { createHandler, type Handler } from "../http/handler.js";
@@ -8,8 +8,6 @@ import type { Account, Adapter } from "./adapter.js";
 import { accountsEndpoint, assertionEndpoint, disconnectEndpoint, metadataEndpoint } from "./endpoints.js";
 import { popupRoute } from "./popup.js";
 import { createProvider } from "./provider.js";
-
-export const WELL_KNOWN_PATH = "/.well-known/web-identity";
 
 function publicFile(value: object): Route {
   const reply = jsonReply(200, value, { "Cache-Control": "public, max-age=3600" });
@@ -28,8 +26,11 @@ function branding({ brand }: CheckedConfig): object {
 }
 
 /** Serves FedCM's files and endpoints, and the popup, over the provider's adapter. Throws a TypeError that names any wrong field. */
-export function createFedcmHandler<A extends Account>(input: Config, adapter: Adapter<A>): Handler {
-  const provider = createProvider(input, adapter as unknown as Adapter);
+export function createFedcmHandler<A extends Account, Context = unknown>(
+  input: Config<Context>,
+  adapter: Adapter<A, Context>,
+): Handler<Context> {
+  const provider = createProvider(input as Config, adapter as unknown as Adapter);
   const { config, origin, loginUrl } = provider;
   const routes = new Map<string, Route>();
 

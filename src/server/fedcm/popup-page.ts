@@ -19,8 +19,9 @@ export const popupHeaders = (config: CheckedConfig): HeaderMap => ({
   "Content-Type": CONTENT_TYPE.html,
   "Content-Security-Policy": `${pagePolicy(config, [script], style)}; connect-src 'self'; form-action 'self'; frame-ancestors 'none'`,
   "X-Frame-Options": "DENY",
-  // Set, so that it replaces a stricter default from middleware, which would cut the popup off from the site.
+  // Set, so that they replace stricter ones from middleware, which would cut the popup off and block its pictures.
   "Cross-Origin-Opener-Policy": "unsafe-none",
+  "Cross-Origin-Embedder-Policy": "unsafe-none",
   // With no-referrer, the form's Origin header would be "null".
   "Referrer-Policy": "same-origin",
   ...PRIVATE,
@@ -85,7 +86,7 @@ ${content}`.text;
       const detail = account.email ?? account.username ?? account.tel;
       const picture = webUrl(account.picture, config.configURL);
       const image = picture && allowedPictures.includes(picture.origin) && markup`<img src="${picture.href}" alt="">`;
-      return markup`<button class="account" name="account_id" value="${account.id}">
+      return markup`<button class="account" aria-disabled="true" name="account_id" value="${account.id}">
 <span class="avatar" aria-hidden="true">${initial(name)}${image}</span>
 <span><b>${fill(sentences[locale]![context + LOOK.context.length]!, { name })}</b>
 ${detail !== name && markup`<bdi>${detail}</bdi>`}</span>

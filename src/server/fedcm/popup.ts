@@ -1,7 +1,7 @@
 // The popup for browsers without FedCM. All of its state is in its URL, so any replica can take any step.
 import { RETURN_TO } from "../../common/protocol/routes.js";
-import type { Incoming, Reply, Route } from "../http/exchange.js";
-import { loginHints, requireAccount, sessionAccounts } from "./accounts.js";
+import { CORS_HEADERS, type Incoming, type Reply, type Route } from "../http/exchange.js";
+import { loginHints, publicAccount, requireAccount, sessionAccounts } from "./accounts.js";
 import type { Account } from "./adapter.js";
 import { DEFAULT_FIELDS, readForm, readList, readParams, requireClient } from "./checks.js";
 import { disclosedFields, popupHeaders, popupPages } from "./popup-page.js";
@@ -43,7 +43,7 @@ function requireOwnForm(provider: Provider, incoming: Incoming): void {
 export function popupRoute(provider: Provider): Route {
   const headers = popupHeaders(provider.config);
   const pagesFor = popupPages(provider.config);
-  const page = (body: string, status = 200): Reply => ({ status, headers, body });
+  const page = (body: string, status = 200): Reply => ({ status, headers, without: CORS_HEADERS, body });
 
   async function reply(incoming: Incoming): Promise<Reply> {
     const query = new URLSearchParams(incoming.search);
@@ -52,14 +52,16 @@ export function popupRoute(provider: Provider): Route {
     try {
       const submitted = incoming.method === "POST";
       if (submitted) requireOwnForm(provider, incoming);
-      const { client, origin } = await requireClient(provider, query.get("client_id"), query.get("origin"));
+      const { client, origin } = await requireClient(provider, incoming, query.get("client_id"), query.get("origin"));
       registeredOrigin = origin;
       const params = readParams(query.get("params"));
       const fields = readList(query.get("fields") ?? DEFAULT_FIELDS);
 
       if (!submitted) {
         const login = loginPageUrl(provider, incoming);
-        const accounts = (await sessionAccounts(provider, incoming)).filter((account) => matchesHints(account, query));
+        const accounts = (await sessionAccounts(provider, incoming))
+          .map((account) => publicAccount(account, provider.origin))
+          .filter((account) => matchesHints(account, query));
         // A page and not a redirect, so that the site hears that the popup is still linked to it.
         if (!accounts.length) return page(pages.handOver({ origin, login }));
         const otherAccountUrl = provider.config.useOtherAccount ? login : undefined;
@@ -69,6 +71,7 @@ export function popupRoute(provider: Provider): Route {
       const account = await requireAccount(provider, incoming, (await readForm(incoming)).get("account_id"));
       const result = await issueToken(provider, {
         request: incoming.request(),
+        context: incoming.context,
         account,
         client,
         origin,

@@ -1,4 +1,4 @@
-import type { Incoming } from "../http/exchange.js";
+import { BodyUsedError, type Incoming } from "../http/exchange.js";
 import type { Provider } from "./provider.js";
 
 /** A request that fails a check. It is thrown, but is no Error: a flood of them needs no stack traces. */
@@ -16,5 +16,6 @@ export class Refusal {
 export function asRefusal(thrown: unknown, provider: Provider, incoming: Incoming): Refusal {
   if (thrown instanceof Refusal) return thrown;
   provider.report(thrown, incoming);
-  return new Refusal(500, "server_error");
+  // This one message is our own, and holds nothing of the provider's.
+  return new Refusal(500, "server_error", thrown instanceof BodyUsedError ? thrown.message : undefined);
 }

@@ -26,7 +26,3 @@ export async function issueToken(
   if (url?.origin !== origin) throw new TypeError(`adapter.issueToken: continueOn must be on ${origin}.`);
   return { continueOn: url.href };
 }
-
-/** A JWT needs no escaping, and finding that out is several times faster than `JSON.stringify` on so long a string. */
-export const tokenJson = (token: unknown): string =>
-  typeof token === "string" && /^[\w.-]+$/.test(token) ? `{"token":"${token}"}` : JSON.stringify({ token });

@@ -28,29 +28,26 @@ async function encode(text: string, encoding: Encoding, incoming: Incoming): Pro
 }
 
 /** Answers with a fixed text. `variant` sets this answer's ETag apart from those with other `headers`. */
-export type Asset = (incoming: Incoming, headers: HeaderMap, variant?: string) => Reply | Promise<Reply>;
+export type Asset = (incoming: Incoming, headers: HeaderMap, variant?: string) => Promise<Reply>;
 
 /** The text is made, hashed and compressed on first use, so start-up does none of it. */
 export function createAsset(makeText: () => string): Asset {
-  const encodings: Partial<Record<Encoding, Encoded | Promise<Encoded>>> = {};
+  const encodings: Partial<Record<Encoding, Promise<Encoded>>> = {};
 
   async function prepare(encoding: Encoding, incoming: Incoming): Promise<Encoded> {
     const text = makeText();
     const [tag, body] = await Promise.all([fingerprint(text), encode(text, encoding, incoming)]);
-    return (encodings[encoding] = { tag, body });
+    return { tag, body };
   }
 
-  return (incoming, baseHeaders, variant = "") => {
+  return async (incoming, baseHeaders, variant = "") => {
     const encoding = chooseEncoding(incoming);
-    const reply = ({ tag, body }: Encoded): Reply => {
-      const quoted = `"${tag}${variant}"`;
-      const headers: HeaderMap = Object.assign({ ETag: `W/${quoted}` }, baseHeaders);
-      const cached = incoming.header("if-none-match");
-      if (cached && (cached === "*" || cached.includes(quoted))) return { status: 304, headers };
-      if (encoding !== "identity") headers["Content-Encoding"] = encoding;
-      return { status: 200, headers, body };
-    };
-    const encoded = (encodings[encoding] ??= prepare(encoding, incoming));
-    return encoded instanceof Promise ? encoded.then(reply) : reply(encoded);
+    const { tag, body } = await (encodings[encoding] ??= prepare(encoding, incoming));
+    const quoted = `"${tag}${variant}"`;
+    const headers: HeaderMap = { ETag: `W/${quoted}`, ...baseHeaders };
+    const cached = incoming.header("if-none-match");
+    if (cached && (cached === "*" || cached.includes(quoted))) return { status: 304, headers };
+    if (encoding !== "identity") headers["Content-Encoding"] = encoding;
+    return { status: 200, headers, body };
   };
 }

@@ -1,11 +1,13 @@
-// Routes are written against these two small types. Building a Request and a Response costs Node several times what
-// the routes do, so the Node adapter fills them directly, and other runtimes go through handler.ts.
+// Routes are written against these two small types. Going through a Response costs Node as much as the routes do, so
+// the adapters in ../node fill them directly, and other runtimes go through handler.ts.
 
 export interface Incoming {
   method: string;
   path: string;
   /** The query with its `?`, or empty. */
   search: string;
+  /** The handler's second argument, which is only passed on. */
+  context: unknown;
   /** A header by its lower-case name. */
   header(name: string): string | undefined;
   /** The body's text, or undefined as soon as it passes `limit` bytes. */
@@ -16,11 +18,20 @@ export interface Incoming {
   brotli?(bytes: Uint8Array): Promise<Uint8Array>;
 }
 
+/** Middleware has read the body and left no copy. */
+export class BodyUsedError extends Error {
+  constructor(mend: string) {
+    super(`The request's body was already read, and no copy was left. ${mend}`);
+  }
+}
+
 export type HeaderMap = Record<string, string>;
 
 export interface Reply {
   status: number;
   headers: HeaderMap;
+  /** Headers that have no harmless value. If earlier middleware has set them, they are taken off. */
+  without?: readonly string[];
   body?: string | Uint8Array;
 }
 
@@ -40,21 +51,21 @@ export const CONTENT_TYPE = {
 
 export const PRIVATE: HeaderMap = { "Cache-Control": "no-store", "X-Content-Type-Options": "nosniff" };
 
-const PRIVATE_JSON: HeaderMap = { "Content-Type": CONTENT_TYPE.json, ...PRIVATE };
+/** Replaces the `same-origin` of security middleware, under which browsers block what a site's page asks for. */
+export const CROSS_ORIGIN: HeaderMap = { "Cross-Origin-Resource-Policy": "cross-origin" };
 
-export const jsonTextReply = (status: number, body: string, headers?: HeaderMap): Reply => ({
+export const CORS_HEADERS = ["Access-Control-Allow-Origin", "Access-Control-Allow-Credentials"];
+
+/** Other origins can read it only if `headers` say so, whatever CORS middleware has set. */
+export const jsonReply = (status: number, value: unknown, headers?: HeaderMap): Reply => ({
   status,
-  headers: headers ? Object.assign({}, PRIVATE_JSON, headers) : PRIVATE_JSON,
-  body,
+  headers: { "Content-Type": CONTENT_TYPE.json, ...PRIVATE, ...CROSS_ORIGIN, ...headers },
+  without: CORS_HEADERS,
+  body: JSON.stringify(value),
 });
-
-export const jsonReply = (status: number, value: unknown, headers?: HeaderMap): Reply =>
-  jsonTextReply(status, JSON.stringify(value), headers);
 
 export const textReply = (status: number, text: string, headers?: HeaderMap): Reply => ({
   status,
   headers: { "Content-Type": CONTENT_TYPE.text, ...PRIVATE, ...headers },
   body: `${text}\n`,
 });
-
-export const clientIdOf = (incoming: Incoming): string | null => new URLSearchParams(incoming.search).get("client_id");

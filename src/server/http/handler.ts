@@ -1,24 +1,27 @@
 import { LIMITS } from "../limits.js";
-import { textReply, type Incoming, type Reply, type Route } from "./exchange.js";
+import { BodyUsedError, textReply, type Incoming, type Reply, type Route } from "./exchange.js";
 import { readText } from "./read-text.js";
 
-/** Answers its own paths. Undefined means "not my path". */
-export type Handler = (request: Request) => Promise<Response | undefined>;
+/** Answers its own paths. Undefined means "not my path". `context` is passed on to the provider's callbacks. */
+export type Handler<Context = unknown> = (request: Request, context?: Context) => Promise<Response | undefined>;
 
 /** Hears of the provider's own faults. The site and the visitor are told none of the detail. */
-export type ErrorHook = (error: unknown, context: { request: Request }) => unknown;
+export type ErrorHook<Context = unknown> = (error: unknown, details: { request: Request; context: Context }) => unknown;
 
 export type Report = (error: unknown, incoming: Incoming) => void;
 export type Dispatch = (incoming: Incoming) => Reply | Promise<Reply> | undefined;
 
-/** The routes behind each handler, for the Node adapter. */
-export const dispatchers = new WeakMap<Handler, Dispatch>();
+/** The routes behind each handler, for the Node adapters. */
+export const dispatchers = new WeakMap<Handler<never>, Dispatch>();
 
-export function reporter(hooks: { onError?: ErrorHook | undefined }): Report {
+export function reporter<Context>(hooks: { onError?: ErrorHook<Context> | undefined }): Report {
   const log = (error: unknown): void => console.error("fedcm-button:", error);
   return (error, incoming) => {
+    if (!hooks.onError) return log(error);
+    const tell = async (): Promise<unknown> =>
+      hooks.onError!(error, { request: incoming.request(), context: incoming.context as Context });
     // A hook that fails must not take the answer with it.
-    (async () => (hooks.onError ? hooks.onError(error, { request: incoming.request() }) : log(error)))().catch(log);
+    tell().catch(log);
   };
 }
 
@@ -35,14 +38,18 @@ export function createHandler(findRoute: (path: string) => Route | undefined): H
     return route.reply(incoming);
   };
 
-  const handler: Handler = async (request) => {
+  const handler: Handler = async (request, context) => {
     const { pathname, search } = new URL(request.url);
     const reply = await dispatch({
       method: request.method,
       path: pathname,
       search,
+      context,
       header: (name) => request.headers.get(name) ?? undefined,
-      text: (limit) => readText(request.body, limit),
+      async text(limit) {
+        if (request.bodyUsed) throw new BodyUsedError("Call the handler first, or have the middleware read a clone.");
+        return readText(request.body, limit);
+      },
       request: () => request,
     });
     if (!reply) return undefined;

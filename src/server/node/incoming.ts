@@ -1,47 +1,49 @@
 import type { Incoming } from "../http/exchange.js";
-import { requestFactory, type CreateRequest, type RequestSource } from "./lazy-request.js";
+import { bodyStream, readBody, type NodeBody } from "./body.js";
 
 /** The parts of Node's IncomingMessage that are used. */
-export interface NodeRequest extends AsyncIterable<Uint8Array> {
+export interface NodeRequest extends NodeBody {
   method?: string | undefined;
   url?: string | undefined;
-  headers: Record<string, string | string[] | undefined>;
   socket: object;
   complete: boolean;
-  readableEnded: boolean;
-  on(event: "data", listener: (chunk: Uint8Array) => void): unknown;
-  on(event: "end" | "error", listener: (error?: Error) => void): unknown;
-  pause(): unknown;
   /** Added by Express and Connect. */
   originalUrl?: string;
-  /** Added by a body parser. */
+  /** Added by their body parsers. */
   body?: unknown;
 }
 
-/** The body as a parser such as express.urlencoded() left it. */
-function parsedBody({ body, headers }: NodeRequest): string {
-  if (typeof body === "string") return body;
-  if (body instanceof Uint8Array) return new TextDecoder().decode(body);
-  if (String(headers["content-type"]).includes("json")) return JSON.stringify(body) ?? "";
-  return String(new URLSearchParams((body ?? {}) as Record<string, string>));
+/** Each framework keeps these in a place of its own. */
+export interface FrameworkRequest {
+  /** The path and query, before any mount point was taken off. */
+  url: string;
+  /** What a body parser has left. */
+  parsed: unknown;
+  context: unknown;
 }
 
-let createRequest: CreateRequest | undefined;
-
-export class NodeIncoming implements Incoming, RequestSource {
+export class NodeIncoming implements Incoming {
   readonly method: string;
   readonly path: string;
   readonly search: string;
+  readonly context: unknown;
   readonly #message: NodeRequest;
+  readonly #parsed: unknown;
   #request: Request | undefined;
 
-  constructor(message: NodeRequest) {
-    const url = message.originalUrl ?? message.url ?? "/";
+  constructor(message: NodeRequest, { url, parsed, context }: FrameworkRequest) {
     const mark = url.indexOf("?");
     this.#message = message;
+    this.#parsed = parsed;
+    this.context = context;
     this.method = message.method ?? "GET";
     this.path = mark < 0 ? url : url.slice(0, mark);
     this.search = mark < 0 ? "" : url.slice(mark);
+  }
+
+  /** Whether some of the body has yet to arrive. */
+  get isUnfinished(): boolean {
+    return this.method === "POST" && !this.#message.complete;
   }
 
   header(name: string): string | undefined {
@@ -57,60 +59,38 @@ export class NodeIncoming implements Incoming, RequestSource {
   }
 
   text(limit: number): Promise<string | undefined> {
-    const message = this.#message;
-    return new Promise((resolve, reject) => {
-      if (message.readableEnded) {
-        const text = parsedBody(message);
-        return resolve(text.length > limit ? undefined : text);
-      }
-      const chunks: Uint8Array[] = [];
-      let size = 0;
-      message.on("data", (chunk) => {
-        size += chunk.length;
-        if (size <= limit) return void chunks.push(chunk);
-        message.pause();
-        resolve(undefined);
-      });
-      message.on("end", () => resolve(Buffer.concat(chunks).toString()));
-      message.on("error", reject);
-    });
+    return readBody(this.#message, this.#parsed, limit);
   }
 
   request(): Request {
-    createRequest ??= requestFactory();
-    return (this.#request ??= createRequest(this));
+    return (this.#request ??= this.#createRequest({ method: this.method }));
   }
 
-  /** For a handler that is not this package's. The body is read only on demand, so the next middleware still has it. */
+  /** For a handler that is not this package's. */
   requestWithBody(): Request {
-    const init = { method: this.method, headers: this.headers(), body: this.#body(), duplex: "half" };
-    return new Request(this.url(), init);
+    const hasBody = this.method !== "GET" && this.method !== "HEAD";
+    const init = {
+      method: this.method,
+      body: hasBody ? bodyStream(this.#message, this.#parsed) : null,
+      duplex: "half",
+    };
+    return this.#createRequest(init);
   }
 
-  url(): string {
+  #createRequest(init: RequestInit): Request {
+    const request = new Request(this.#url(), init);
+    for (const [name, value] of Object.entries(this.#message.headers)) {
+      // HTTP/2's pseudo-headers start with a colon.
+      if (!name.startsWith(":") && value !== undefined) request.headers.append(name, String(value));
+    }
+    return request;
+  }
+
+  #url(): string {
     const scheme = "encrypted" in this.#message.socket ? "https" : "http";
     const sent = this.header("host") ?? this.header(":authority") ?? "";
     // The Host header is the sender's to choose, and must not be able to change the path.
     const host = /^[\w.:[\]-]+$/.test(sent) && URL.canParse(`http://${sent}`) ? sent : "localhost";
     return `${scheme}://${host}${this.path.startsWith("/") ? this.path : "/"}${this.search}`;
-  }
-
-  headers(into: Headers = new Headers()): Headers {
-    const sent = this.#message.headers;
-    for (const name in sent) if (name[0] !== ":") into.append(name, String(sent[name]));
-    return into;
-  }
-
-  #body(): BodyInit | null {
-    const message = this.#message;
-    if (this.method === "GET" || this.method === "HEAD") return null;
-    if (message.readableEnded) return parsedBody(message);
-    let chunks: AsyncIterator<Uint8Array> | undefined;
-    const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {
-      const chunk = await (chunks ??= message[Symbol.asyncIterator]()).next();
-      if (chunk.done) controller.close();
-      else controller.enqueue(chunk.value);
-    };
-    return new ReadableStream({ pull }, { highWaterMark: 0 });
   }
 }
