@@ -1,56 +1,39 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { createButtonHandler } from "fedcm-button/server";
-import { PNG } from "pngjs";
+import { UnsecuredJWT } from "jose";
+import { checkResourcePolicy } from "../../src/cli/doctor/answers.js";
 import { Examination } from "../../src/cli/doctor/examination.js";
 import { cli } from "../support/cli.js";
 import { SITE } from "../support/config.js";
-import { minimalProvider } from "../support/minimal-provider.js";
+import {
+  account,
+  body,
+  COOKIE,
+  CSP,
+  field,
+  findingsAt,
+  FRAME,
+  header,
+  instead,
+  png,
+  policy,
+  problemsIn,
+  redirect,
+  startFaultyProvider,
+  status,
+  WELL_KNOWN,
+  whenRefused,
+} from "../support/faulty-provider.js";
 import { listen, startWorld } from "../support/world.js";
 
-const COOKIE = "user=pat-secret-1234";
-const WELL_KNOWN = "/.well-known/web-identity";
-const FRAME = "/button/frame";
-const CSP = "content-security-policy";
-const png = (width, height) => PNG.sync.write(new PNG({ width, height }));
-
-/** Runs the doctor on a sound provider whose answers at one path go through `alter`. */
-async function examine(t, brokenPath, alter, flags = ["--cookie", COOKIE, "--json"]) {
-  const { server, origin } = await listen(t, undefined, "localhost");
-  const configURL = `${origin}/fedcm.json`;
-  const button = createButtonHandler({
-    configURL,
-    brand: { name: "Plain" },
-    clients: [{ id: "shop", origins: [SITE] }],
-  });
-  const provider = minimalProvider(origin, SITE, async (path, reply, request, form) => {
-    const own = await button(new Request(origin + request.url));
-    if (own)
-      Object.assign(reply, { status: own.status, headers: Object.fromEntries(own.headers), body: await own.text() });
-    if (path === "/icon.png") Object.assign(reply, { status: 200, body: png(40, 40) });
-    if (path === brokenPath) await alter(reply, request, form);
-  });
-  server.on("request", provider);
-  return cli("doctor", configURL, "--client-id", "shop", "--origin", `${SITE}/`, ...flags);
+/** Runs the command on a sound provider whose answers at one path go through `alter`. */
+async function examine(t, brokenPath, alter, flags = ["--cookie", COOKIE, "--json"], settings = {}) {
+  const provider = await startFaultyProvider(t, SITE, brokenPath, alter, settings);
+  return cli("doctor", `${provider}/fedcm.json`, "--client-id", "shop", "--origin", `${SITE}/`, ...flags);
 }
 
-const problems = ({ stdout }) => [
-  ...new Set(
-    JSON.parse(stdout)
-      .findings.filter(({ status }) => /fail|warn/.test(status))
-      .map(({ status, check }) => `${status} ${check}`),
-  ),
-];
+const problems = ({ stdout }) => problemsIn(JSON.parse(stdout).findings);
 
-const status = (code) => (reply) => (reply.status = code);
-const header = (name, value) => (reply) => (value ? (reply.headers[name] = value) : delete reply.headers[name]);
-const field = (name, value) => (reply) => (reply.body[name] = value);
-const body = (value) => (reply) => (reply.body = value);
-const redirect = (location) => (reply) => Object.assign(reply, { status: 302, headers: { Location: location } });
-const account = (changes) => (reply) => reply.body.accounts && Object.assign(reply.body.accounts[0], changes);
-const policy = (from, to) => (reply) => (reply.headers[CSP] &&= reply.headers[CSP].replace(from, to));
-const instead = (when, value) => (reply, request) =>
-  when(reply, request) && Object.assign(reply, { status: 200, body: value });
 const ACCOUNTS = { accounts: [{ id: "pat", name: "Pat" }] };
 
 const FAULTS = [
@@ -62,31 +45,34 @@ const FAULTS = [
   ["fail config.fields", "/fedcm.json", field("id_assertion_endpoint", undefined)],
   ["fail config.origins", "/fedcm.json", field("disconnect_endpoint", "http://127.0.0.1:1/disconnect")],
   [
-    "fail config.outdated-names",
+    "warn config.outdated-names",
     "/fedcm.json",
     (reply) => Object.assign(reply.body, { revocation_endpoint: "/disconnect", disconnect_endpoint: undefined }),
   ],
   ["warn icons", "/fedcm.json", field("branding", undefined)],
-  ["fail icons", "/fedcm.json", field("branding", { icons: [{ url: "/icon.png" }] })],
-  ["fail icons", "/icon.png", status(404)],
-  ["fail icons", "/icon.png", body(png(24, 24))],
-  ["fail icons", "/icon.png", body(png(80, 40))],
-  ["fail icons", "/icon.png", body('<svg xmlns="http://www.w3.org/2000/svg" width="64" height="64"></svg>')],
+  ["", "/fedcm.json", field("branding", { icons: [{ url: "/icon.png", size: 16 }, { url: "/icon.png" }] })],
+  ["warn icons", "/icon.png", status(404)],
+  ["warn icons", "/icon.png", body(png(24, 24))],
+  ["warn icons", "/icon.png", body(png(80, 40))],
+  ["warn icons", "/icon.png", body('<svg xmlns="http://www.w3.org/2000/svg" width="64" height="64"></svg>')],
   ["fail well-known.status", WELL_KNOWN, status(404)],
   ["fail well-known.content-type", WELL_KNOWN, header("Content-Type", "application/octet-stream")],
   ["fail well-known.redirect", WELL_KNOWN, redirect(WELL_KNOWN)],
-  ["fail well-known.endpoints", WELL_KNOWN, field("accounts_endpoint", "/accounts")],
+  ["", WELL_KNOWN, field("accounts_endpoint", "/accounts")],
+  ["fail well-known.endpoints", WELL_KNOWN, field("accounts_endpoint", "/other")],
   ["warn well-known.endpoints", WELL_KNOWN, field("login_url", undefined)],
   ["warn well-known.provider-urls", WELL_KNOWN, field("provider_urls", [])],
-  ["warn well-known.endpoints, fail well-known.provider-urls", WELL_KNOWN, body({ provider_urls: ["/fedcm.json"] })],
-  ["fail accounts.redirect", "/accounts", redirect("/login")],
+  ["warn well-known.endpoints, fail well-known.provider-urls", WELL_KNOWN, body({ provider_urls: ["/other.json"] })],
+  ["warn accounts.signed-out, fail accounts.redirect", "/accounts", redirect("/login")],
   ["fail accounts.signed-out", "/accounts", instead((reply) => reply.status === 401, ACCOUNTS)],
   ["fail accounts.sec-fetch-dest", "/accounts", instead((reply) => reply.status === 400, ACCOUNTS)],
   ["fail accounts.content-type", "/accounts", header("Content-Type", "text/html")],
   ["fail accounts.list", "/accounts", status(401)],
   ["fail accounts.fields", "/accounts", account({ id: 7 })],
-  ["fail accounts.approved-clients", "/accounts", account({ approved_clients: [] })],
+  ["warn accounts.approved-clients", "/accounts", account({ approved_clients: [] })],
   ["warn accounts.given-name", "/accounts", account({ givenName: "Pat" })],
+  ["warn accounts.picture", "/accounts", account({ picture: "/pat.png" })],
+  ["fail config.resource-policy", "/fedcm.json", header("Cross-Origin-Resource-Policy", "same-origin")],
   ["warn frame.pictures", "/accounts", account({ picture: "https://cdn.example/pat.png" })],
   ["fail assertion.status", "/token", status(405)],
   ["fail assertion.redirect", "/token", redirect("/token/")],
@@ -101,9 +87,9 @@ const FAULTS = [
     instead((reply, { headers }) => reply.status === 401 && headers.cookie, { token: "t" }),
   ],
   ["fail disconnect.cors", "/disconnect", header("Access-Control-Allow-Origin")],
-  ["fail metadata.status", "/metadata", status(500)],
+  ["warn metadata.status", "/metadata", status(500)],
   ["fail login.status", "/login", status(404)],
-  ["fail login.outdated-names", "/login", (reply) => (reply.headers = { "IdP-SignIn-Status": "action=signout-all" })],
+  ["warn login.outdated-names", "/login", (reply) => (reply.headers = { "IdP-SignIn-Status": "action=signout-all" })],
   ["warn login.opener-policy", "/login", header("Cross-Origin-Opener-Policy", "same-origin")],
   ["fail script.status", "/button/embed.js", status(404)],
   ["fail script.content-type", "/button/embed.js", header("content-type", "text/plain")],
@@ -114,7 +100,7 @@ const FAULTS = [
     (reply) => (reply.body = reply.body.replace('"popup":false', '"popup":true')),
   ],
   ["warn popup.setting", "/button/popup", body('<script data-step="{}">')],
-  ["fail accounts.status", "/accounts", status(404)],
+  ["warn accounts.signed-out, fail accounts.status", "/accounts", status(404)],
   ["fail frame.status", FRAME, status(404)],
   ["fail frame.ancestors", FRAME, header(CSP)],
   ["fail frame.ancestors", FRAME, policy(SITE, "*")],
@@ -122,17 +108,78 @@ const FAULTS = [
   ["fail frame.ancestors", FRAME, policy(/$/, ", frame-ancestors 'self'")],
   ["fail frame.connect-src", FRAME, policy("connect-src 'self';", "")],
   ["fail frame.script-src", FRAME, policy(/$/, ", script-src 'self'")],
-  ["fail frame.permissions-policy", FRAME, header("Permissions-Policy", "identity-credentials-get=()")],
+  ["fail frame.permissions-policy", FRAME, header("permissions-policy", "identity-credentials-get=()")],
   ["warn frame.x-frame-options", FRAME, header("X-Frame-Options", "DENY")],
   ["fail frame.unknown-client", FRAME, status(200)],
 ];
 
 FAULTS.forEach(([expected, path, alter], index) => {
-  test(`fault ${index}, at ${path}, gives ${expected} and nothing else`, async (t) => {
-    const result = await examine(t, path, alter);
-    assert.deepEqual([problems(result).join(", "), result.code], [expected, expected.includes("fail") ? 1 : 0]);
-    assert.ok(JSON.parse(result.stdout).findings.every((finding) => !/fail|warn/.test(finding.status) || finding.mend));
+  test(`fault ${index}, at ${path}, gives ${expected || "no finding"} and nothing else`, async (t) => {
+    const findings = await findingsAt(await startFaultyProvider(t, SITE, path, alter), SITE);
+    assert.equal(problemsIn(findings).join(", "), expected);
+    assert.ok(findings.every((finding) => !/fail|warn/.test(finding.status) || finding.mend));
   });
+});
+
+test("only a failure changes the exit code", async (t) => {
+  assert.equal((await examine(t, "/metadata", status(500))).code, 0);
+  assert.equal((await examine(t, "/fedcm.json", status(500))).code, 1);
+});
+
+test("with no cookie, a path that is not routed fails, and an odd way to say signed out only warns", async (t) => {
+  const verdict = async (alter) =>
+    problemsIn(await findingsAt(await startFaultyProvider(t, SITE, "/accounts", alter), SITE, { cookie: undefined }));
+  assert.deepEqual(await verdict((reply) => Object.assign(reply, { status: 404, body: "No" })), [
+    "fail accounts.status",
+  ]);
+  assert.deepEqual(await verdict(redirect("/accounts/")), ["fail accounts.redirect"]);
+  assert.deepEqual(await verdict(whenRefused(redirect("/login?next=1"))), ["warn accounts.signed-out"]);
+});
+
+const jwt = (claims) => `${new UnsecuredJWT(claims).encode()}SECRETSIGNATURE`;
+const paramsNonce = (form) => JSON.parse(form.get("params")).nonce;
+const issuing = (make) => (reply, _, form) => reply.body.token && (reply.body = make(form));
+const topLevelOnly = issuing((form) => ({ token: jwt({ aud: "shop", nonce: form.get("nonce") }) }));
+
+for (const [name, alter, expected, code, settings] of [
+  [
+    "a right JWT",
+    issuing((form) => ({ token: jwt({ aud: ["shop"], nonce: paramsNonce(form) }) })),
+    /A token came.*audience is the client.*nonce is the one that was sent/s,
+    0,
+  ],
+  [
+    "another audience",
+    issuing((form) => ({ token: jwt({ aud: "x", nonce: paramsNonce(form) }) })),
+    /FAIL {2}token.audience/,
+    1,
+  ],
+  ["no nonce", topLevelOnly, /FAIL {2}token.nonce: The token has no nonce.*topLevelNonce/s, 1],
+  ["the top-level nonce, when the button sends it", topLevelOnly, /nonce is the one/, 0, { topLevelNonce: true }],
+  ["an opaque token", issuing(() => ({ token: "SECRET" })), /A token came.*not a signed JWT/s, 0],
+  ["a continuation", issuing(() => ({ continue_on: "/more?SECRET" })), /SKIP {2}token.issued: No token came yet/, 0],
+  ["a refusal", issuing(() => ({ error: { code: "access_denied" } })), /No token came.*"access_denied"/, 1],
+  [
+    "a token in a redirect",
+    (reply) => reply.body.token && redirect("/back#SECRET")(reply),
+    /FAIL {2}token.redirect/,
+    1,
+  ],
+]) {
+  test(`--issue-token reports ${name}, and never prints the token`, async (t) => {
+    const result = await examine(t, "/token", alter, ["--cookie", COOKIE, "--issue-token"], settings);
+    assert.match(result.stdout, expected);
+    assert.doesNotMatch(result.stdout + result.stderr, /SECRET|eyJ/);
+    assert.equal(result.code, code);
+  });
+}
+
+test("--issue-token asks for one token, and needs a cookie", async (t) => {
+  const world = await startWorld(t);
+  const args = ["doctor", world.config.configURL, "--client-id", "shop", "--origin", world.site, "--issue-token"];
+  assert.match((await cli(...args)).stderr, /--issue-token needs --cookie/);
+  assert.equal((await cli(...args, "--cookie", "session=ada")).code, 0);
+  assert.equal(world.issued.length, 1);
 });
 
 test("a sound provider passes, and says what it could not check without a cookie", async (t) => {
@@ -199,5 +246,15 @@ test("the well-known file is looked for at the registrable domain, without a por
   assert.deepEqual(
     ["https://id.eu.example.co.uk:8443/f", "https://team.github.io/f", "http://id.localhost:81/f"].map(originFor),
     ["https://example.co.uk", "https://team.github.io", "http://id.localhost:81"],
+  );
+});
+
+test("off localhost, a same-site resource policy blocks the config even for a sibling subdomain", () => {
+  const url = new URL("https://id.example.com/fedcm.json");
+  const exam = new Examination({ configURL: url, origin: "https://app.example.com" });
+  const answer = { url, headers: new Headers({ "Cross-Origin-Resource-Policy": "same-site" }) };
+  assert.deepEqual(
+    ["nobody", "site"].map((as) => checkResourcePolicy(exam, "config", answer, as)),
+    [false, true],
   );
 });

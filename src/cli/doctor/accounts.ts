@@ -1,26 +1,33 @@
 import type { Account } from "../../server/fedcm/adapter.js";
 import { accountProblem } from "../../server/fedcm/accounts.js";
-import { AS_FEDCM, ask, checkJson, checkNoRedirect, type Answer } from "./ask.js";
+import { checkJson, checkNoRedirect, checkResourcePolicy } from "./answers.js";
+import { AS_FEDCM, ask, redirectOf, type Answer } from "./ask.js";
 import type { Examination } from "./examination.js";
 
 export const REQUIRE_DEST = "Refuse every request without Sec-Fetch-Dest: webidentity, with a 400.";
 
-const listOf = (answer: Answer | undefined): Account[] =>
+export const listOf = (answer: Answer | undefined): Account[] =>
   answer?.ok && Array.isArray(answer.json?.accounts) ? (answer.json.accounts as Account[]) : [];
 
-async function checkSignedOut(exam: Examination, url: URL): Promise<boolean> {
+function checkRouted(exam: Examination, answer: Answer): boolean {
+  const missing = answer.status === 404 && `${answer.url} answers 404.`;
+  const mend = "Have your proxy send this path to the provider, not to the button.";
+  return checkNoRedirect(exam, "accounts", answer) && exam.check("accounts.status", missing, mend);
+}
+
+async function checkSignedOut(exam: Examination, url: URL, loginUrl: URL | undefined): Promise<boolean> {
   const answer = await ask(exam, "accounts", url, { headers: AS_FEDCM });
-  if (!answer || !checkNoRedirect(exam, "accounts", url, answer)) return false;
-  const missing = answer.status === 404 && `${url} answers 404.`;
-  if (!exam.check("accounts.status", missing, "Have your proxy send this path to the provider, not to the button."))
-    return false;
-  const wrongStatus = !answer.ok && ![400, 401, 403].includes(answer.status) && `answers ${answer.status}`;
-  const fault = listOf(answer).length ? "lists accounts" : wrongStatus;
-  exam.check(
-    "accounts.signed-out",
-    fault && `With no cookie, ${url} ${fault}.`,
-    "Answer 401 when nobody is signed in.",
-  );
+  if (!answer) return false;
+  // A browser takes any failure for "signed out". So this answer is fatal only where signed-in visitors must get it too.
+  const toLogin = loginUrl && redirectOf(answer) === loginUrl.origin + loginUrl.pathname;
+  const isOwn = toLogin || (answer.status === 404 && answer.json);
+  if (!exam.deployment.cookie && !isOwn && !checkRouted(exam, answer)) return false;
+
+  if (!exam.deployment.cookie) checkResourcePolicy(exam, "accounts", answer, "site");
+  const mend = "Answer 401 when nobody is signed in.";
+  exam.check("accounts.signed-out", listOf(answer).length > 0 && `With no cookie, ${url} lists accounts.`, mend);
+  const odd = !answer.ok && ![400, 401, 403].includes(answer.status);
+  exam.lenient.check("accounts.signed-out", odd && `With no cookie, ${url} answers ${answer.status}.`, mend);
 
   if (exam.deployment.cookie) return true;
   const plain = await ask(exam, "accounts", url);
@@ -40,12 +47,14 @@ function checkEntries(exam: Examination, accounts: Account[]): Account[] {
     return exam.check("accounts.fields", problem && `Account ${index} ${problem}.`, mend);
   });
   const camelCase = valid.some((account) => "givenName" in account && !account.given_name);
-  exam.check("accounts.given-name", camelCase && "An account has givenName.", "Name it given_name here.", "warn");
+  exam.lenient.check("accounts.given-name", camelCase && "An account has givenName.", "Name it given_name here.");
+  const relative = valid.some(({ picture }) => typeof picture === "string" && picture && !URL.canParse(picture));
+  exam.lenient.check("accounts.picture", relative && "Browsers show no relative picture.", "Make its URL absolute.");
 
   const { clientId } = exam.deployment;
   const approved = ({ approved_clients: ids }: Account): boolean =>
     !ids || (Array.isArray(ids) && ids.includes(clientId));
-  exam.check(
+  exam.lenient.check(
     "accounts.approved-clients",
     valid.length > 0 &&
       !valid.some(approved) &&
@@ -56,20 +65,21 @@ function checkEntries(exam: Examination, accounts: Account[]): Account[] {
 }
 
 /** Returns the accounts that the cookie is signed in to. */
-export async function checkAccounts(exam: Examination, url: URL): Promise<Account[]> {
+export async function checkAccounts(exam: Examination, url: URL, loginUrl: URL | undefined): Promise<Account[]> {
   const { cookie, origin } = exam.deployment;
-  if (!(await checkSignedOut(exam, url))) return [];
+  if (!(await checkSignedOut(exam, url, loginUrl))) return [];
   if (!cookie) {
     exam.skip("accounts.list", "Give a cookie to check the accounts and their approved_clients.");
     return [];
   }
 
   const answer = await ask(exam, "accounts", url, { headers: { ...AS_FEDCM, Cookie: cookie } });
-  if (!answer || (answer.ok && !checkJson(exam, "accounts", url, answer))) return [];
+  if (!answer || !checkRouted(exam, answer) || (answer.ok && !checkJson(exam, "accounts", answer))) return [];
   const accounts = listOf(answer);
   const empty = !accounts.length && `With the cookie, ${url} answers ${answer.status} and lists no accounts.`;
   if (!exam.check("accounts.list", empty, 'Copy a fresh Cookie header, and answer {"accounts": [...]}.')) return [];
 
+  checkResourcePolicy(exam, "accounts", answer, "site");
   exam.skip("accounts.cookie", "A Cookie header does not show its attributes. Browsers need SameSite=None; Secure.");
   const fromPage = await ask(exam, "accounts", url, { headers: { Cookie: cookie, Origin: origin } });
   const leaks = listOf(fromPage).length > 0 && `${url} lists accounts without Sec-Fetch-Dest.`;

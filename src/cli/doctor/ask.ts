@@ -1,10 +1,13 @@
+import { webUrl } from "../../common/web-url.js";
 import { shown, type Examination } from "./examination.js";
 
 const MAX_BYTES = 1_048_576;
+const MAX_REDIRECTS = 5;
 
 export const AS_FEDCM = { "Sec-Fetch-Dest": "webidentity", Accept: "application/json" };
 
 export interface Answer {
+  url: URL;
   status: number;
   ok: boolean;
   headers: Headers;
@@ -23,7 +26,7 @@ async function readBytes(response: Response): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
-function asObject(bytes: Buffer): Answer["json"] {
+export function asObject(bytes: Buffer): Answer["json"] {
   try {
     const value: unknown = JSON.parse(new TextDecoder().decode(bytes));
     return value instanceof Object && !Array.isArray(value) ? (value as Answer["json"]) : undefined;
@@ -43,7 +46,7 @@ export async function ask(
   try {
     const response = await fetch(url, { ...init, redirect: "manual", signal: AbortSignal.timeout(timeoutMs) });
     const bytes = await readBytes(response);
-    return { status: response.status, ok: response.ok, headers: response.headers, bytes, json: asObject(bytes) };
+    return { url, status: response.status, ok: response.ok, headers: response.headers, bytes, json: asObject(bytes) };
   } catch (caught) {
     const error = caught as Error & { cause?: NodeJS.ErrnoException };
     const timedOut = error.name === "TimeoutError";
@@ -59,43 +62,29 @@ export async function ask(
   }
 }
 
-export const redirectOf = ({ status, headers }: Answer): string | null =>
-  status >= 300 && status < 400 ? headers.get("location") : null;
-
-export function checkNoRedirect(exam: Examination, subject: string, url: URL, answer: Answer): boolean {
-  const location = redirectOf(answer);
-  const mend = "Answer at this very URL. Browsers follow no redirect here, not even to a login page.";
-  return exam.check(`${subject}.redirect`, location && `${url} redirects to ${shown(location)}.`, mend);
+/** Where an answer redirects to, without the query and fragment, which may hold a secret. */
+export function redirectOf({ url, status, headers }: Answer): string | undefined {
+  const target = status >= 300 && status < 400 ? webUrl(headers.get("location"), url.href) : undefined;
+  return target && target.origin + target.pathname;
 }
 
-export function checkType(
+/** For what browsers fetch through redirects. It follows those that stay with the provider. */
+export async function askFollowing(
   exam: Examination,
   subject: string,
-  { headers }: Answer,
-  wanted: string,
-  pattern: RegExp,
-): boolean {
-  const type = headers.get("content-type");
-  const fault = !pattern.test(type ?? "") && `The content type is ${shown(type)}.`;
-  return exam.check(`${subject}.content-type`, fault, `Send Content-Type: ${wanted}.`);
-}
-
-export const checkJsonType = (exam: Examination, subject: string, answer: Answer): boolean =>
-  checkType(exam, subject, answer, "application/json", /^(application\/(.+\+)?json|text\/json)\s*(;|$)/i);
-
-/** The object in an answer that must be a 200 with JSON. */
-export function checkJson(exam: Examination, subject: string, url: URL, answer: Answer | undefined): Answer["json"] {
-  if (!answer || !checkNoRedirect(exam, subject, url, answer)) return undefined;
-  if (
-    !exam.check(
-      `${subject}.status`,
-      !answer.ok && `${url} answers ${answer.status}.`,
-      "Serve it there with status 200.",
-    )
-  ) {
-    return undefined;
+  start: URL,
+  init?: RequestInit,
+): Promise<Answer | undefined> {
+  let url = start;
+  for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
+    const answer = await ask(exam, subject, url, init);
+    if (!answer || !redirectOf(answer)) return answer;
+    const next = new URL(answer.headers.get("location")!, url);
+    if (!exam.isProvider(next)) {
+      const fault = `${url} redirects to ${redirectOf(answer)}, which is not the provider's and was not asked.`;
+      return void exam.lenient.check(`${subject}.redirect`, fault, "Check that file yourself, or serve it here.");
+    }
+    url = next;
   }
-  checkJsonType(exam, subject, answer);
-  exam.check(`${subject}.json`, !answer.json && `${url} is not a JSON object.`, "Send strict JSON, with no comments.");
-  return answer.json;
+  return void exam.check(`${subject}.redirect`, `${start} keeps redirecting.`, "Serve it without a loop.");
 }

@@ -2,28 +2,11 @@ import { DEFAULT_BASE_PATH } from "../../common/protocol/routes.js";
 import { configSchema } from "../../server/config/schema.js";
 import { originProblem, urlProblem } from "../../server/config/urls.js";
 import { EXIT, InputError, parseArguments, required, type Command } from "../command.js";
-import { checkAccounts } from "./accounts.js";
-import { checkConfig } from "./config.js";
-import { Examination, type Deployment } from "./examination.js";
-import { checkButton, checkLoginPage } from "./pages.js";
-import { formatReport, tidyFindings } from "./report.js";
-import { checkAssertion, checkCors, checkMetadata } from "./site-endpoints.js";
-import { checkWellKnown } from "./well-known.js";
+import type { Deployment } from "./examination.js";
+import { examine } from "./examine.js";
+import { formatReport } from "./report.js";
 
 const DEFAULT_TIMEOUT = "10";
-
-async function examine(deployment: Deployment): Promise<Examination> {
-  const exam = new Examination(deployment);
-  const endpoints = await checkConfig(exam);
-  await checkWellKnown(exam, endpoints);
-  const accounts = endpoints.accounts_endpoint ? await checkAccounts(exam, endpoints.accounts_endpoint) : [];
-  if (endpoints.id_assertion_endpoint) await checkAssertion(exam, endpoints.id_assertion_endpoint, accounts[0]?.id);
-  if (endpoints.disconnect_endpoint) await checkCors(exam, "disconnect", endpoints.disconnect_endpoint);
-  if (endpoints.client_metadata_endpoint) await checkMetadata(exam, endpoints.client_metadata_endpoint);
-  if (endpoints.login_url) await checkLoginPage(exam, endpoints.login_url);
-  await checkButton(exam, accounts);
-  return exam;
-}
 
 function urlArgument(value: string | undefined, name: string, problemOf: (text: string) => string | undefined): URL {
   const problem = problemOf(required(value, name));
@@ -39,6 +22,7 @@ function readArguments(args: string[]): Deployment & { json: boolean } {
       "client-id": { type: "string" },
       origin: { type: "string" },
       cookie: { type: "string" },
+      "issue-token": { type: "boolean", default: false },
       "base-path": { type: "string" },
       timeout: { type: "string", default: DEFAULT_TIMEOUT },
       json: { type: "boolean", default: false },
@@ -48,6 +32,7 @@ function readArguments(args: string[]): Deployment & { json: boolean } {
   if (positionals.length > 1) throw new InputError("Give one CONFIG_URL, and put a cookie in quotes.");
   const cookie = (values.cookie ?? process.env.FEDCM_COOKIE)?.trim().replace(/^cookie:\s*/i, "");
   if (cookie && /[^ -~]/.test(cookie)) throw new InputError("The cookie must be one line of ASCII.");
+  if (values["issue-token"] && !cookie) throw new InputError("--issue-token needs --cookie or FEDCM_COOKIE.");
   const timeoutMs = Math.ceil(Number(values.timeout) * 1000);
   if (!(timeoutMs > 0 && timeoutMs <= 600_000))
     throw new InputError("--timeout must be a number of seconds, up to 600.");
@@ -59,6 +44,7 @@ function readArguments(args: string[]): Deployment & { json: boolean } {
     origin: urlArgument(values.origin, "--origin", originProblem).origin,
     basePath: basePath.data,
     cookie,
+    issueToken: values["issue-token"],
     timeoutMs,
     json: values.json,
   };
@@ -72,13 +58,15 @@ export const doctorCommand: Command = {
   --origin SITE      The site's origin
   --cookie COOKIE    A signed-in Cookie header, to check the accounts too. It is never printed.
                      FEDCM_COOKIE does the same and stays out of the process list.
+  --issue-token      With a cookie, ask for one real token and check its audience and nonce.
+                     It is never printed. The provider may record consent for the account.
   --base-path PATH   Where the button is served. Default ${DEFAULT_BASE_PATH}
   --timeout SECONDS  For each request. Default ${DEFAULT_TIMEOUT}
   --json             Print {ok, findings: [{check, status, message, mend}]}`,
 
   async run(args) {
     const { json, ...deployment } = readArguments(args);
-    const findings = tidyFindings((await examine(deployment)).findings, deployment.cookie);
+    const findings = await examine(deployment);
     const ok = findings.every(({ status }) => status !== "fail");
     console.log(json ? JSON.stringify({ ok, findings }, null, 2) : formatReport(findings));
     return ok ? EXIT.ok : EXIT.failed;

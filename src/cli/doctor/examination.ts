@@ -4,7 +4,7 @@ import { isLoopback } from "../../server/config/urls.js";
 export interface Finding {
   /** A stable name, such as `config.content-type`. */
   check: string;
-  /** Only `fail` changes the exit code. */
+  /** `fail` means that the browser fails at this provider, or that it is unsafe. Only that changes the exit code. */
   status: "ok" | "warn" | "fail" | "skip";
   message: string;
   mend?: string;
@@ -17,27 +17,39 @@ export interface Deployment {
   origin: string;
   basePath: string;
   cookie: string | undefined;
+  /** Make one proper token request. */
+  issueToken: boolean;
   timeoutMs: number;
 }
+
+export const PASSED = "Passed.";
 
 /** Text from the provider, quoted and cut, so that it cannot pass for the doctor's own. */
 export const shown = (value: unknown): string => (value == null ? "missing" : JSON.stringify(value).slice(0, 200));
 
 /** A deployment and what has been found about it. */
 export class Examination {
-  readonly findings: Finding[] = [];
+  constructor(
+    readonly deployment: Deployment,
+    readonly findings: Finding[] = [],
+    private readonly gravest: "fail" | "warn" = "fail",
+  ) {}
 
-  constructor(readonly deployment: Deployment) {}
+  /** The same examination, for a part that browsers can do without. Its faults are only warnings. */
+  get lenient(): Examination {
+    return new Examination(this.deployment, this.findings, "warn");
+  }
 
   /** Records a check. `fault` is what is wrong, if anything. Returns whether it passed. */
-  check(
-    check: string,
-    fault: string | false | null | undefined,
-    mend: string,
-    status: "fail" | "warn" = "fail",
-  ): boolean {
-    this.findings.push(fault ? { check, status, message: fault, mend } : { check, status: "ok", message: "Passed." });
+  check(check: string, fault: string | false | null | undefined, mend: string): boolean {
+    const status = this.gravest;
+    this.findings.push(fault ? { check, status, message: fault, mend } : { check, status: "ok", message: PASSED });
     return !fault;
+  }
+
+  /** Records a success that is worth a line in the report. */
+  note(check: string, message: string): void {
+    this.findings.push({ check, status: "ok", message });
   }
 
   skip(check: string, message: string): void {
@@ -48,6 +60,13 @@ export class Examination {
   get wellKnownOrigin(): string {
     const { hostname, origin, protocol } = this.deployment.configURL;
     return isLoopback(hostname) ? origin : `${protocol}//${registrableDomain(hostname)}`;
+  }
+
+  /** Whether the site and the provider are one site, whatever their subdomains and ports. */
+  get isOneSite(): boolean {
+    const { configURL, origin } = this.deployment;
+    const siteOf = ({ protocol, hostname }: URL): string => protocol + registrableDomain(hostname);
+    return siteOf(configURL) === siteOf(new URL(origin));
   }
 
   /** The doctor asks nobody else. */

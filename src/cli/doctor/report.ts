@@ -1,4 +1,4 @@
-import type { Finding } from "./examination.js";
+import { PASSED, type Finding } from "./examination.js";
 
 const SECRET_LENGTH = 6;
 
@@ -36,10 +36,10 @@ export function tidyFindings(findings: Finding[], cookie: string | undefined): F
 
 export function formatReport(findings: Finding[]): string {
   const lines = findings
-    .filter(({ status }) => status !== "ok")
+    .filter(({ message }) => message !== PASSED)
     .map(
       ({ status, check, message, mend }) =>
-        `${status.toUpperCase()}  ${check}: ${message}${mend ? `\n      ${mend}` : ""}`,
+        `${status.toUpperCase().padEnd(4)}  ${check}: ${message}${mend ? `\n      ${mend}` : ""}`,
     );
   const count = (wanted: Finding["status"]): number => findings.filter(({ status }) => status === wanted).length;
   const summary = `Checks: ${count("ok")} ok, ${count("fail")} failed, ${count("warn")} warned, ${count("skip")} skipped.`;

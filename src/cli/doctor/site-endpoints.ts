@@ -1,6 +1,7 @@
 // The endpoints that act for a site. No request here is one that a sound provider answers with a token.
 import { REQUIRE_DEST } from "./accounts.js";
-import { AS_FEDCM, ask, checkJson, checkJsonType, checkNoRedirect, type Answer } from "./ask.js";
+import { checkJsonType, checkNoRedirect, checkPublicJson } from "./answers.js";
+import { AS_FEDCM, ask, redirectOf, type Answer } from "./ask.js";
 import { shown, type Examination } from "./examination.js";
 
 const NO_ACCOUNT = "fedcm-button-doctor";
@@ -22,30 +23,45 @@ function post(
   return ask(exam, subject, url, { method: "POST", headers: { Origin: origin, ...headers }, body });
 }
 
-/** Even a refusal needs CORS and JSON, or the site never hears why. */
-export async function checkCors(exam: Examination, subject: "assertion" | "disconnect", url: URL): Promise<boolean> {
+export function checkCors(exam: Examination, subject: string, { headers }: Answer): boolean {
   const { origin, clientId } = exam.deployment;
-  const answer = await post(exam, subject, url, AS_FEDCM, NO_ACCOUNT);
-  if (!answer || !checkNoRedirect(exam, subject, url, answer)) return false;
-  const broken = [404, 405].includes(answer.status) || answer.status >= 500;
-  const fault = broken && `${url} answers a POST with ${answer.status}.`;
-  if (!exam.check(`${subject}.status`, fault, "Accept a form POST there, and refuse one with no session with a 401."))
-    return false;
-  checkJsonType(exam, subject, answer);
-
-  const allowed = answer.headers.get("access-control-allow-origin");
-  const credentials = answer.headers.get("access-control-allow-credentials");
-  exam.check(
+  const allowed = headers.get("access-control-allow-origin");
+  const credentials = headers.get("access-control-allow-credentials");
+  return exam.check(
     `${subject}.cors`,
     (allowed !== origin || credentials !== "true") &&
       `Access-Control-Allow-Origin is ${shown(allowed)}, and Access-Control-Allow-Credentials is ${shown(credentials)}.`,
     `Check that the client "${clientId}" exists and has the origin ${origin}. Send Access-Control-Allow-Origin: ${origin} and Access-Control-Allow-Credentials: true, on errors too.`,
   );
-  return true;
 }
 
-export async function checkAssertion(exam: Examination, url: URL, accountId: string | undefined): Promise<void> {
-  if (!(await checkCors(exam, "assertion", url))) return;
+/**
+ * Judges an endpoint by how it refuses a request with no session. A refusal in JSON shows how it writes its answers.
+ * Any other may come from middleware that a signed-in visitor gets past, and so proves nothing.
+ */
+export async function checkRefusal(
+  exam: Examination,
+  subject: "assertion" | "disconnect",
+  url: URL,
+  loginUrl: URL | undefined,
+): Promise<void> {
+  const answer = await post(exam, subject, url, AS_FEDCM, NO_ACCOUNT);
+  if (!answer) return;
+  const toLogin = loginUrl && redirectOf(answer) === loginUrl.origin + loginUrl.pathname;
+  if (!checkNoRedirect(toLogin ? exam.lenient : exam, subject, answer)) return;
+
+  const { status, headers, json } = answer;
+  const hasCors = headers.has("access-control-allow-origin");
+  const missing = status === 405 || (status === 404 && !hasCors);
+  const fault = (missing || status >= 500) && `${url} answers a POST with ${status}.`;
+  const mend = "Accept a form POST there, and refuse one with no session with a 401.";
+  if (!(missing ? exam : exam.lenient).check(`${subject}.status`, fault, mend)) return;
+  checkJsonType(json ? exam : exam.lenient, subject, answer);
+  checkCors(json || hasCors ? exam : exam.lenient, subject, answer);
+}
+
+/** Asks for three tokens that a sound provider refuses. */
+export async function checkTokenGuards(exam: Examination, url: URL, accountId: string | undefined): Promise<void> {
   const { cookie } = exam.deployment;
   const session = cookie ? { Cookie: cookie } : {};
   const account = accountId ?? NO_ACCOUNT;
@@ -72,5 +88,5 @@ export async function checkMetadata(exam: Examination, endpoint: URL): Promise<v
   const { clientId, origin } = exam.deployment;
   const url = new URL(endpoint);
   url.searchParams.set("client_id", clientId);
-  checkJson(exam, "metadata", url, await ask(exam, "metadata", url, { headers: { ...AS_FEDCM, Origin: origin } }));
+  checkPublicJson(exam, "metadata", await ask(exam, "metadata", url, { headers: { ...AS_FEDCM, Origin: origin } }));
 }

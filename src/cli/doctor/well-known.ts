@@ -1,32 +1,23 @@
 import { webUrl } from "../../common/web-url.js";
-import { WELL_KNOWN_PATH } from "../../server/fedcm/handler.js";
-import { AS_FEDCM, ask, checkJson, redirectOf } from "./ask.js";
+import { WELL_KNOWN_PATH } from "../../common/protocol/routes.js";
+import { checkPublicJson } from "./answers.js";
+import { AS_FEDCM, askFollowing } from "./ask.js";
 import type { Endpoints } from "./config.js";
 import { shown, type Examination } from "./examination.js";
 
-const MAX_REDIRECTS = 5;
+const SHARED = ["accounts_endpoint", "login_url"] as const;
 
-async function fetchFile(exam: Examination): Promise<Record<string, unknown> | undefined> {
-  let url = new URL(WELL_KNOWN_PATH, exam.wellKnownOrigin);
-  for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-    const answer = await ask(exam, "well-known", url, { headers: AS_FEDCM });
-    const next = answer && webUrl(redirectOf(answer), url.href);
-    if (!next) return checkJson(exam, "well-known", url, answer);
-    if (!exam.isProvider(next)) {
-      const fault = `${url} redirects to ${next}, which is not the provider's and was not asked.`;
-      return void exam.check("well-known.redirect", fault, "Check that file yourself, or serve it here.", "warn");
-    }
-    url = next;
-  }
-  return void exam.check("well-known.redirect", `${url} keeps redirecting.`, "Serve the file without a loop.");
-}
-
-export async function checkWellKnown(exam: Examination, endpoints: Endpoints): Promise<void> {
-  const file = await fetchFile(exam);
+export async function checkWellKnown(whole: Examination, endpoints: Endpoints): Promise<void> {
+  // Browsers pass over the file when the site and the provider are one site.
+  const exam = whole.isOneSite ? whole.lenient : whole;
+  const url = new URL(WELL_KNOWN_PATH, exam.wellKnownOrigin);
+  const file = checkPublicJson(exam, "well-known", await askFollowing(exam, "well-known", url, { headers: AS_FEDCM }));
   if (!file) return;
+  const resolve = (value: unknown): string | undefined =>
+    typeof value === "string" ? webUrl(value, url.href)?.href : undefined;
   const { href } = exam.deployment.configURL;
   const urls = file.provider_urls;
-  const named = Array.isArray(urls) && urls.length === 1 ? webUrl(urls[0])?.href : undefined;
+  const named = Array.isArray(urls) && urls.length === 1 ? resolve(urls[0]) : undefined;
 
   // With no usable config at the given URL, that URL is the likelier mistake.
   if (named && named !== href && !endpoints.accounts_endpoint) {
@@ -37,20 +28,17 @@ export async function checkWellKnown(exam: Examination, endpoints: Endpoints): P
     );
   }
 
-  // With these two, browsers compare them with the config's and ignore provider_urls.
-  const fields = ["accounts_endpoint", "login_url"] as const;
-  for (const field of fields) {
+  // Given both of these, browsers compare them with the config's. Otherwise they go by provider_urls.
+  const byEndpoints = SHARED.every((field) => resolve(file[field]));
+  for (const field of SHARED) {
     const wanted = endpoints[field]?.href;
-    if (!wanted || webUrl(file[field])?.href === wanted) continue;
-    const fault = `In the well-known file, ${field} is ${shown(file[field])}.`;
-    exam.check("well-known.endpoints", fault, `Set it to "${wanted}".`, field in file ? "fail" : "warn");
+    if (!wanted) continue;
+    const fault = resolve(file[field]) !== wanted && `In the well-known file, ${field} is ${shown(file[field])}.`;
+    (byEndpoints ? exam : exam.lenient).check("well-known.endpoints", fault, `Set it to "${wanted}".`);
   }
-
-  const severity = fields.every((field) => field in file) ? "warn" : "fail";
-  exam.check(
+  (byEndpoints ? exam.lenient : exam).check(
     "well-known.provider-urls",
     named !== href && `provider_urls is ${shown(urls)}.`,
     `Set it to ["${href}"].`,
-    severity,
   );
 }

@@ -1,0 +1,79 @@
+// embed.js, the popup and the frame.
+import { randomUUID } from "node:crypto";
+import { FRAME_PATH, POPUP_PATH } from "../../common/protocol/routes.js";
+import type { Account } from "../../server/fedcm/adapter.js";
+import { checkResourcePolicy, checkType } from "./answers.js";
+import { ask, askFollowing, type Answer } from "./ask.js";
+import type { Examination } from "./examination.js";
+import { checkFramePolicy } from "./frame-policy.js";
+import { checkOpenerPolicy } from "./login.js";
+
+/** Whether a flag of the config is on, as far as embed.js tells. */
+export type IsOn = (key: "popup" | "topLevelNonce") => boolean;
+
+export function buttonUrl({ deployment }: Examination, path: string, query?: Record<string, string>): URL {
+  const url = new URL(deployment.basePath + path, deployment.configURL);
+  url.search = String(new URLSearchParams(query));
+  return url;
+}
+
+async function fetchPart(exam: Examination, subject: string, url: URL, andAlso = ""): Promise<Answer | undefined> {
+  const answer = await askFollowing(exam, subject, url);
+  const mend = `Route ${exam.deployment.basePath}/ to the button, or name its path with --base-path${andAlso}.`;
+  if (!answer || !exam.check(`${subject}.status`, !answer.ok && `${url} answers ${answer.status}.`, mend)) return;
+  const cookie = answer.headers.has("set-cookie") && `${url} sets a cookie, which no shared cache may keep.`;
+  exam.lenient.check(`${subject}.cookies`, cookie, "Have your session middleware start no session for this request.");
+  return answer;
+}
+
+const maySniff = ({ headers }: Answer): boolean => !/nosniff/i.test(headers.get("x-content-type-options") ?? "");
+
+/** The script and the popup are often served by two programs, each with its own copy of the config. */
+async function checkPopup(exam: Examination, offered: boolean): Promise<void> {
+  const { clientId, origin } = exam.deployment;
+  const part = offered ? exam : exam.lenient;
+  const url = buttonUrl(exam, POPUP_PATH, { client_id: clientId, origin });
+  const answer = await ask(part, "popup", url);
+  if (!answer) return;
+  const served = answer.bytes.includes("data-step=");
+  const fault = offered
+    ? `embed.js offers a popup, but ${url} is not one.`
+    : "The popup is served, but embed.js does not offer it.";
+  const mend = `Give the button and createFedcmHandler the same "popup", and send ${url.pathname} to the latter.`;
+  part.check("popup.setting", offered !== served && fault, mend);
+  if (served) checkOpenerPolicy(exam, "popup", answer);
+}
+
+export async function checkScript(exam: Examination): Promise<IsOn | undefined> {
+  const script = await fetchPart(exam, "script", buttonUrl(exam, "/embed.js"));
+  if (!script) return undefined;
+  const runs =
+    maySniff(script) && !/^(image\/|audio\/|video\/|text\/csv)/i.test(script.headers.get("content-type") ?? "");
+  checkType(runs ? exam.lenient : exam, "script", script, "text/javascript", /(java|ecma)script/i);
+  checkResourcePolicy(exam, "script", script, "site");
+  const isOn: IsOn = (key) => script.bytes.includes(`"${key}":true`);
+  await checkPopup(exam, isOn("popup"));
+  return isOn;
+}
+
+export async function checkFrame(exam: Examination, accounts: Account[]): Promise<void> {
+  const { clientId } = exam.deployment;
+  const frameUrl = (id: string): URL => buttonUrl(exam, FRAME_PATH, { client_id: id });
+  const frame = await fetchPart(exam, "frame", frameUrl(clientId), `, and list "${clientId}" under clients`);
+  if (!frame) return;
+  const { headers } = frame;
+  const shows = maySniff(frame) && !headers.has("content-type");
+  checkType(shows ? exam.lenient : exam, "frame", frame, "text/html", /^text\/html/i);
+  checkFramePolicy(exam, frame, accounts);
+
+  const off = /identity-credentials-get=\(\s*\)(?!.*identity-credentials-get)/.test(
+    headers.get("permissions-policy") ?? "",
+  );
+  const allow = "Remove identity-credentials-get=().";
+  exam.check("frame.permissions-policy", off && "Permissions-Policy turns FedCM off.", allow);
+  const ignored = headers.has("x-frame-options") && "The frame has X-Frame-Options.";
+  exam.lenient.check("frame.x-frame-options", ignored, "Remove it. Browsers ignore it only beside frame-ancestors.");
+  const unknown = await askFollowing(exam, "frame", frameUrl(randomUUID()));
+  const mend = "Refuse it, and keep the query in your CDN's cache key.";
+  exam.check("frame.unknown-client", unknown?.ok && "A made-up client gets a frame.", mend);
+}

@@ -1,0 +1,34 @@
+import { checkAccounts } from "./accounts.js";
+import { checkFrame, checkScript } from "./button.js";
+import { checkConfig } from "./config.js";
+import { Examination, type Deployment, type Finding } from "./examination.js";
+import { checkLoginPage } from "./login.js";
+import { tidyFindings } from "./report.js";
+import { checkMetadata, checkRefusal, checkTokenGuards } from "./site-endpoints.js";
+import { checkToken } from "./token.js";
+import { checkWellKnown } from "./well-known.js";
+
+/** Runs every check on a deployment. */
+export async function examine(deployment: Deployment): Promise<Finding[]> {
+  const exam = new Examination(deployment);
+  const endpoints = await checkConfig(exam);
+  const { accounts_endpoint, id_assertion_endpoint, disconnect_endpoint, client_metadata_endpoint, login_url } =
+    endpoints;
+  await checkWellKnown(exam, endpoints);
+  const isOn = await checkScript(exam);
+  const accounts = accounts_endpoint ? await checkAccounts(exam, accounts_endpoint, login_url) : [];
+
+  if (id_assertion_endpoint) {
+    const accountId = accounts[0]?.id;
+    const works =
+      deployment.issueToken && (await checkToken(exam, id_assertion_endpoint, accountId, !!isOn?.("topLevelNonce")));
+    // Once a token has come, a faulty refusal costs the site only its error code.
+    await checkRefusal(works ? exam.lenient : exam, "assertion", id_assertion_endpoint, login_url);
+    await checkTokenGuards(exam, id_assertion_endpoint, accountId);
+  }
+  if (disconnect_endpoint) await checkRefusal(exam, "disconnect", disconnect_endpoint, login_url);
+  if (client_metadata_endpoint) await checkMetadata(exam.lenient, client_metadata_endpoint);
+  if (login_url) await checkLoginPage(exam, login_url);
+  await checkFrame(exam, accounts);
+  return tidyFindings(exam.findings, deployment.cookie);
+}
