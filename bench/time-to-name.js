@@ -11,7 +11,7 @@ function probe() {
   const done = () => {
     const element = document.querySelector("fedcm-button, fedcm-personalized-button");
     if (window !== top) return (element?.shadowRoot ?? document.querySelector("p"))?.textContent.includes("Ada");
-    return element ? element.shadowRoot?.querySelector("button[inert]") : document.querySelector("iframe");
+    return element ? element.shadowRoot?.querySelector("div:not([inert])") : document.querySelector("iframe");
   };
   const tick = () =>
     done() ? console.debug(`shown ${performance.timeOrigin} ${performance.now()}`) : requestAnimationFrame(tick);

@@ -1,15 +1,18 @@
-function parse(text: unknown, base: string | undefined, allowed: RegExp): URL | undefined {
+/** The URL if it is HTTP or HTTPS, so never `javascript:` or `data:`. */
+export function webUrl(text: unknown, base?: string): URL | undefined {
   if (!text) return undefined;
   try {
     const url = new URL(text as string, base);
-    return allowed.test(url.href) ? url : undefined;
+    return /^https?:/.test(url.href) ? url : undefined;
   } catch {
     return undefined;
   }
 }
 
-/** The URL if it is HTTP or HTTPS, so never `javascript:` or `data:`. */
-export const webUrl = (text: unknown, base?: string): URL | undefined => parse(text, base, /^https?:/);
-
 /** The same for an image, which may also be inline. */
-export const pictureUrl = (text: unknown, base?: string): URL | undefined => parse(text, base, /^(https?:|data:image)/);
+export const pictureUrl = (text: string | undefined, base?: string): URL | undefined =>
+  text?.startsWith("data:image/") ? new URL(text) : webUrl(text, base);
+
+/** A query string of the values that are set. */
+export const queryOf = (values: object): string =>
+  `?${new URLSearchParams(Object.entries(values).filter(([, value]) => value != null))}`;

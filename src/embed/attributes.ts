@@ -1,16 +1,16 @@
 import { choose, LOOK, propertyName } from "../common/look/options.js";
+import { asText } from "./dom.js";
 
 const CHOICES: Record<string, readonly string[]> = {
   ...LOOK,
   "ux-mode": ["auto", "popup", "redirect"],
   personalize: ["auto", "off"],
+  loading: ["eager", "lazy"],
 };
 const FLAGS = ["auto-select", "prompt", "disabled"];
 
-/** The attributes that go into a FedCM request. */
+/** The free-text attributes that go into a request. */
 export const REQUEST_ATTRIBUTES = [
-  "context",
-  "auto-select",
   "client-id",
   "login-hint",
   "domain-hint",
@@ -21,7 +21,12 @@ export const REQUEST_ATTRIBUTES = [
 ];
 
 export const ATTRIBUTES = [
-  ...new Set([...Object.keys(CHOICES), ...FLAGS, ...REQUEST_ATTRIBUTES, "fallback-url", "radius", "locale"]),
+  ...Object.keys(CHOICES),
+  ...FLAGS,
+  ...REQUEST_ATTRIBUTES,
+  "fallback-url",
+  "radius",
+  "locale",
 ];
 
 /** Gives each attribute a property that reflects it, as on a built-in element. */
@@ -37,8 +42,7 @@ export function reflectAttributes(prototype: HTMLElement): void {
       },
       set(this: HTMLElement, value: unknown) {
         if (value == null || (isFlag && value === false)) this.removeAttribute(name);
-        else
-          this.setAttribute(name, name === "params" && typeof value !== "string" ? JSON.stringify(value) : `${value}`);
+        else this.setAttribute(name, name === "params" ? asText(value) : (value as string));
       },
     });
   }
@@ -47,11 +51,8 @@ export function reflectAttributes(prototype: HTMLElement): void {
 /** Properties set before the script arrived sit on the instance, where they hide the accessors. */
 export function upgradeProperties(element: HTMLElement): void {
   const own = element as unknown as Record<string, unknown>;
-  for (const property of ATTRIBUTES.map(propertyName)) {
-    if (Object.hasOwn(own, property)) {
-      const value = own[property];
-      delete own[property];
-      own[property] = value;
-    }
+  for (const [property, value] of Object.entries(own)) {
+    delete own[property];
+    own[property] = value;
   }
 }

@@ -9,6 +9,5 @@ export function create<Tag extends keyof HTMLElementTagNameMap>(
   return element;
 }
 
-/** A query string of the values that are set. */
-export const queryOf = (values: object): string =>
-  `?${new URLSearchParams(Object.entries(values).filter(([, value]) => value != null))}`;
+/** Text as it is, and anything else as JSON. */
+export const asText = (value: unknown): string => (typeof value === "string" ? value : JSON.stringify(value));

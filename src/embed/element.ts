@@ -8,10 +8,12 @@ import { warn } from "../common/log.js";
 import { REFRESH } from "../common/protocol/messages.js";
 import { readLook, type Choice } from "../common/look/options.js";
 import { ATTRIBUTES, REQUEST_ATTRIBUTES, upgradeProperties } from "./attributes.js";
-import { endFlow, flow, runFlow } from "./flow.js";
+import { create } from "./dom.js";
+import { endFlow, endPrompts, flow, runFlow, type Attempt } from "./flow.js";
 import { createGenericButton, type GenericButton } from "./generic-button.js";
 import overlayStyles from "./overlay.css?inline";
 import { createOverlay, type Overlay } from "./overlay.js";
+import { showTabToTraps } from "./tab-key.js";
 import { tryPaths } from "./paths.js";
 import { lookUpClient } from "./registration.js";
 import { hasActiveMode, hasFedcm, viaFedcm } from "./via-fedcm.js";
@@ -34,6 +36,8 @@ let styles: CSSStyleSheet | undefined;
  */
 export class FedcmButton extends BaseElement {
   static observedAttributes = ATTRIBUTES;
+  /** So that a disabled fieldset disables it, and a label clicks it. */
+  static formAssociated = true;
 
   /** The site's id at the provider. Required. @attr client-id */
   declare clientId: string | null;
@@ -41,7 +45,7 @@ export class FedcmButton extends BaseElement {
   declare authNonce: string | null;
   /** The wording of the label and of the dialog's title. @attr context */
   declare context: Choice<"context">;
-  /** Offers only the account with this email or id. @attr login-hint */
+  /** Offers only the account with this email or id. Matched exactly, letter case included. @attr login-hint */
   declare loginHint: string | null;
   /** Offers only accounts of this domain. @attr domain-hint */
   declare domainHint: string | null;
@@ -53,7 +57,7 @@ export class FedcmButton extends BaseElement {
   declare autoSelect: boolean;
   /** Also shows the browser's passive prompt. @attr prompt */
   declare prompt: boolean;
-  /** Also posts the token there, as the form field `token`. Same origin only. @attr login-uri */
+  /** Also posts the token there, as the form field `token`, with any hidden inputs among the children. Same origin only. @attr login-uri */
   declare loginUri: string | null;
   /** The first way of signing in to try. @attr ux-mode */
   declare uxMode: "auto" | "popup" | "redirect";
@@ -65,9 +69,9 @@ export class FedcmButton extends BaseElement {
   declare theme: Choice<"theme">;
   /** 280 by 40, 240 by 32 or 200 by 24 pixels, unless CSS says otherwise. @attr size */
   declare size: Choice<"size">;
-  /** The corners. @attr shape */
+  /** The corners, unless CSS gives the element a `border-radius`. @attr shape */
   declare shape: Choice<"shape">;
-  /** A corner radius in pixels, in place of `shape`. @attr radius */
+  /** A corner radius in pixels, in place of `shape` and CSS. @attr radius */
   declare radius: string | number | null;
   /** The logo at the edge, or centered with the label. @attr logo-align */
   declare logoAlign: Choice<"logo-align">;
@@ -75,6 +79,8 @@ export class FedcmButton extends BaseElement {
   declare locale: string | null;
   /** `off` loads no frame and asks nothing about the visitor. @attr personalize */
   declare personalize: "auto" | "off";
+  /** `lazy` loads no frame and asks nothing until the button comes into view. @attr loading */
+  declare loading: "eager" | "lazy";
   /** Ignores clicks and `signIn()`, and shows no prompt. @attr disabled */
   declare disabled: boolean;
 
@@ -83,9 +89,9 @@ export class FedcmButton extends BaseElement {
   #overlay: Overlay;
   #face!: FaceState;
   #syncQueued = false;
+  #hasBeenInView = false;
   /** The request that the prompt was last offered with. */
   #prompted = "";
-  #langObserver = new MutationObserver(() => this.#update());
 
   constructor(settings: EmbedSettings) {
     super();
@@ -93,53 +99,61 @@ export class FedcmButton extends BaseElement {
     this.#generic = createGenericButton(settings);
     this.#overlay = createOverlay(this, this.#generic.button, settings);
     // A constructed stylesheet needs no `style-src` in the site's Content-Security-Policy.
-    if (!styles) (styles = new CSSStyleSheet()).replaceSync(faceStyles + overlayStyles);
-    const root = this.attachShadow({ mode: "open" });
+    if (!styles) {
+      (styles = new CSSStyleSheet()).replaceSync(faceStyles + overlayStyles);
+      const onLang = (): void => connected.forEach((button) => button.#update());
+      new MutationObserver(onLang).observe(document, { subtree: true, attributeFilter: ["lang"] });
+    }
+    const root = this.attachShadow({ mode: "open", delegatesFocus: true });
     root.adoptedStyleSheets.push(styles);
-    root.append(this.#generic.button, this.#overlay.layer);
-    root.addEventListener("slotchange", () => this.#update());
-    this.addEventListener("click", () => void this.signIn());
+    root.append(this.#generic.button, this.#overlay.layer, create("slot", { hidden: true }));
+    root.onslotchange = () => this.#update();
+    // As on a native button, the click takes effect after all its listeners, unless one has prevented it.
+    const onClick = (event: Event): unknown =>
+      setTimeout(() => event.defaultPrevented || (this.isConnected && this.signIn()));
+    this.addEventListener("click", onClick, true);
+    this.#generic.button.onkeydown = (event) => showTabToTraps(this, event);
+    // This also catches up with styles that changed while the element was hidden.
+    new IntersectionObserver((entries) => {
+      this.#hasBeenInView ||= entries.pop()!.isIntersecting;
+      this.#update();
+    }).observe(this);
   }
 
   connectedCallback(): void {
     upgradeProperties(this);
     connected.add(this);
-    this.#langObserver.observe(document, { subtree: true, attributeFilter: ["lang"] });
     this.#update();
     // The children are about to be hidden.
-    if (this.contains(document.activeElement)) this.focus();
+    if (this.contains(document.activeElement)) this.#generic.button.focus();
   }
 
   disconnectedCallback(): void {
     connected.delete(this);
-    this.#langObserver.disconnect();
     this.#overlay.load(null);
     this.#update();
   }
 
   attributeChangedCallback(): void {
+    // To the browser, disabled="false" would be on.
+    if (!this.disabled) this.removeAttribute("disabled");
     this.#update();
   }
 
-  override focus(options?: FocusOptions): void {
-    this.#overlay.focus(options);
+  formDisabledCallback(): void {
+    this.#update();
   }
 
   /** Does what a click does, so call it from one. The outcome is an event; the promise never rejects. */
   async signIn(): Promise<void> {
-    if (this.disabled) return;
+    if (this.matches(":disabled")) return;
     if (flow && !flow.passive) return focusPopup();
-    const done = runFlow(this, false, (request, signal) => {
-      this.#draw();
-      return tryPaths(this, this.#settings, request, this.#face.locale, signal);
-    });
-    if (await done) this.#refreshFaces();
-    this.#draw();
+    await this.#run(false, (request, signal) => tryPaths(this, this.#settings, request, this.#face.locale, signal));
   }
 
   /** Ends the link between this site and the account with that id or email. The face turns generic. */
   async disconnect(accountHint: string): Promise<void> {
-    if (flow?.passive) endFlow();
+    endPrompts();
     try {
       const { configURL } = this.#settings;
       await browser.IdentityCredential!.disconnect!({ configURL, clientId: this.clientId!, accountHint });
@@ -152,44 +166,54 @@ export class FedcmButton extends BaseElement {
 
   /** Call it when the visitor signs out of the site, so that `auto-select` does not sign them in again. */
   async signOut(): Promise<void> {
-    if (flow?.passive) endFlow();
+    endPrompts();
     if (hasFedcm()) await navigator.credentials.preventSilentAccess();
   }
 
+  async #run(passive: boolean, attempt: Attempt): Promise<void> {
+    const done = runFlow(this, passive, attempt);
+    this.#draw();
+    if (await done) this.#refreshFaces();
+    this.#draw();
+  }
+
   #refreshFaces(): void {
-    for (const button of connected) button.#overlay.send(REFRESH);
+    connected.forEach((button) => button.#overlay.send(REFRESH));
   }
 
   /** Draws at once. Requests wait for a microtask, so that a burst of changes or a remount makes one. */
-  #update(): void {
+  async #update(): Promise<void> {
     if (connected.has(this)) this.#draw();
     if (this.#syncQueued) return;
     this.#syncQueued = true;
-    queueMicrotask(() => {
-      this.#syncQueued = false;
-      if (!flow?.button.isConnected) endFlow();
-      if (this.isConnected) this.#syncFrame();
-      this.#syncPrompt();
-    });
+    await null;
+    this.#syncQueued = false;
+    if (!flow?.button.isConnected) endFlow();
+    if (this.isConnected) this.#syncFrame();
+    this.#syncPrompt();
   }
 
   #draw(): void {
-    const { labels, color, onDark } = this.#settings;
     this.#face = {
+      ...this.#settings,
       look: readLook((name) => this.getAttribute(name)),
-      locale: pickLocale(this.locale, Object.keys(labels), this),
-      color,
-      onDark,
-      disabled: this.disabled,
+      locale: pickLocale(this.locale, this.#settings.locales.split(" "), this),
+      disabled: this.matches(":disabled"),
       busy: flow?.button === this && !flow.passive,
     };
+    // Focus traps find a tab stop by this attribute. Any other value is the site's, and stays.
+    if (!Number(this.getAttribute("tabindex"))) {
+      if (this.#face.disabled) this.removeAttribute("tabindex");
+      else this.tabIndex = 0;
+    }
     this.#overlay.update(this.#face, this.#generic.draw(this.#face));
   }
 
   #syncFrame(): void {
+    if (!(this.#hasBeenInView ||= this.loading !== "lazy")) return;
     const { clientId } = this;
-    const personalize = this.personalize === "auto" && hasFedcm() && browser.IdentityProvider?.getUserInfo;
-    this.#overlay.load(personalize ? clientId : null);
+    const canPersonalize = this.#settings.personalizeWithCookies || browser.IdentityProvider?.getUserInfo;
+    this.#overlay.load(canPersonalize && this.personalize === "auto" ? clientId : null);
     this.#draw();
     if (!clientId) warn("client-id must be set.");
     // Here a click leads to the popup or a redirect, so learn beforehand which of them can work.
@@ -198,16 +222,16 @@ export class FedcmButton extends BaseElement {
 
   /** Offers the prompt once, and again only if its request changes while it is pending. */
   #syncPrompt(): void {
-    const wanted = this.isConnected && this.prompt && !this.disabled && this.clientId && hasFedcm();
-    const request = wanted ? `${REQUEST_ATTRIBUTES.map((name) => this.getAttribute(name))}` : "";
+    const wanted = this.isConnected && this.prompt && !this.#face.disabled && this.clientId && hasFedcm();
+    const request = wanted
+      ? `${[...REQUEST_ATTRIBUTES, "context", "auto-select"].map((name) => this.getAttribute(name))}`
+      : "";
     const pending = flow?.passive && flow.button === this;
     const offered = this.#prompted;
     if (request === offered) return;
     this.#prompted = request;
     if (pending) endFlow();
     if (!request || flow || (offered && !pending)) return;
-    void runFlow(this, true, (details, signal) => viaFedcm(this.#settings, details, signal)).then(
-      (signedIn) => signedIn && this.#refreshFaces(),
-    );
+    void this.#run(true, (details, signal) => viaFedcm(this.#settings, details, signal));
   }
 }

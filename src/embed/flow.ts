@@ -1,7 +1,8 @@
 // Keeps the page to one request at a time, and turns its outcome into one event.
 import { FedcmButtonError } from "./error.js";
 import { warn } from "../common/log.js";
-import { create } from "./dom.js";
+import { CLICK } from "../common/protocol/messages.js";
+import { asText, create } from "./dom.js";
 import type { Host } from "./host.js";
 import { readRequest, type CredentialDetail, type SignInRequest } from "./request.js";
 
@@ -12,6 +13,8 @@ interface Flow {
   controller: AbortController;
 }
 
+export type Attempt = (request: SignInRequest, signal: AbortSignal) => Promise<CredentialDetail | void>;
+
 export let flow: Flow | undefined;
 
 export function endFlow(): void {
@@ -19,28 +22,34 @@ export function endFlow(): void {
   flow = undefined;
 }
 
-function postToken(action: string, { token }: CredentialDetail): void {
-  const value = typeof token === "string" ? token : JSON.stringify(token);
-  const input = create("input", { name: "token", value });
-  document.body.appendChild(create("form", { action, method: "post", target: "_self", hidden: true }, input)).submit();
+/** Ends a pending prompt, even that of another provider's script, which would otherwise take its end for a dismissal. */
+export const endPrompts = (): unknown => dispatchEvent(new Event(CLICK));
+
+function postToken(button: Host, action: string, { token }: CredentialDetail): void {
+  const own = { name: "token", value: asText(token) };
+  // The token goes last, so that it also wins on servers that take `token[]` for `token`.
+  const fields = [...button.querySelectorAll<HTMLInputElement>("[type=hidden]:not([disabled],[name=token])"), own];
+  const inputs = fields.map(({ name, value }) => create("input", { name, value }));
+  const form = create("form", { action, method: "post", target: "_self", hidden: true }, ...inputs);
+  document.body.append(form);
+  // A field named "submit" would hide the form's own method.
+  create("form").submit.call(form);
 }
 
-/** Replaces any pending flow with this one. Resolves with whether the visitor signed in. */
-export async function runFlow(
-  button: Host,
-  passive: boolean,
-  attempt: (request: SignInRequest, signal: AbortSignal) => Promise<CredentialDetail | void>,
-): Promise<boolean> {
+/** Replaces any pending flow with this one. Resolves with true if the visitor signed in. */
+export async function runFlow(button: Host, passive: boolean, attempt: Attempt): Promise<true | void> {
   endFlow();
-  const { controller } = (flow = { button, passive, controller: new AbortController() });
-  const { signal } = controller;
+  flow = { button, passive, controller: new AbortController() };
+  const { signal } = flow.controller;
   // The flow ends first, so that a listener can start the next.
   const finish = (type?: string, detail?: object): void => {
-    if (flow?.controller === controller) endFlow();
+    if (!signal.aborted) endFlow();
     if (type) button.dispatchEvent(new CustomEvent(`fedcm-${type}`, { detail, bubbles: true, composed: true }));
   };
   // A page that comes back from the back-forward cache must not still be busy.
   addEventListener("pagehide", endFlow, { signal });
+  if (passive) addEventListener(CLICK, endFlow, { signal });
+  else endPrompts();
 
   try {
     const request = readRequest(button);
@@ -48,7 +57,7 @@ export async function runFlow(
     if (!credential) finish();
     else {
       finish("credential", credential);
-      if (request.loginUri) postToken(request.loginUri, credential);
+      if (request.loginUri) postToken(button, request.loginUri, credential);
       return true;
     }
   } catch (error) {
@@ -56,7 +65,9 @@ export async function runFlow(
       const { code, message, url } = error;
       warn(message);
       finish("error", { code, message, url });
-    } else if (!(passive && signal.aborted)) finish("cancel");
+    } else {
+      // A prompt that was withdrawn, or refused because another is showing, was not cancelled by the visitor.
+      finish(passive && (signal.aborted || (error as Error).name === "NotAllowedError") ? "" : "cancel");
+    }
   }
-  return false;
 }

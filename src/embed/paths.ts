@@ -24,11 +24,10 @@ export async function tryPaths(
   const { clientId } = request;
   const { uxMode, fallbackUrl } = button;
   const registered = !refusal(settings, clientId);
-  const clientLogin = (): string | undefined => knownClient(settings, clientId)?.login;
 
   // Without active mode the dialog never opens for a signed-out visitor, so it is the last resort there.
   const doubtful = !hasActiveMode() || misses >= MISSES_BEFORE_NEXT_PATH;
-  const hasNextPath = settings.popup || fallbackUrl || clientLogin();
+  const hasNextPath = settings.popup || fallbackUrl || knownClient(settings, clientId)?.login;
 
   if (registered && uxMode === "auto" && hasFedcm() && !(doubtful && hasNextPath)) {
     const started = performance.now();
@@ -56,12 +55,12 @@ export async function tryPaths(
   if (!fallbackUrl) await lookUpClient(settings, clientId);
   signal.throwIfAborted();
   const refused = refusal(settings, clientId);
-  const target = webUrl(fallbackUrl || (!refused && clientLogin()), document.baseURI);
+  const target = webUrl(fallbackUrl || (!refused && knownClient(settings, clientId)?.login), document.baseURI);
   if (target) {
     location.assign(target);
     // Stay busy while the page leaves, so that a double click starts one login.
     return new Promise((resolve) => setTimeout(resolve, 1000));
   }
-  if (fallbackUrl) throw invalidAttribute("fallback-url", "an HTTP or HTTPS URL");
+  if (fallbackUrl) throw invalidAttribute("fallback-url", "a web URL");
   throw refused ?? new FedcmButtonError("unavailable", "fallback-url must be set for this browser.");
 }

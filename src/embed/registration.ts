@@ -4,24 +4,30 @@ import { FedcmButtonError } from "./error.js";
 import { warn } from "../common/log.js";
 
 // embed.js is the same for every client, so it asks about one only when that matters.
-const answers = new Map<string, ClientInfo>();
+const answers: Record<string, ClientInfo | undefined> = {};
 
 export const knownClient = ({ base }: EmbedSettings, clientId: string): ClientInfo | undefined =>
-  answers.get(base + clientId);
+  answers[base + clientId];
 
-/** The error for this page, if the provider has said that it is not one of the client's. */
-export function refusal(settings: EmbedSettings, clientId: string): FedcmButtonError | undefined {
+/** The error for an origin, if the provider has said that it is not one of the client's. */
+export function refusal(
+  settings: EmbedSettings,
+  clientId: string,
+  origin = location.origin,
+): FedcmButtonError | undefined {
   const origins = knownClient(settings, clientId)?.origins;
-  if (!origins || origins.includes(location.origin)) return;
+  if (!origins || origins.includes(origin)) return;
   return new FedcmButtonError(
     "unregistered_origin",
-    `${location.origin} is not registered for ${origins[0] ? "" : "unknown "}client "${clientId}".`,
+    `${origin} is not registered for ${origins[0] ? "" : "unknown "}client "${clientId}".`,
   );
 }
 
 export async function lookUpClient(settings: EmbedSettings, clientId: string): Promise<void> {
-  const info = knownClient(settings, clientId) ?? (await fetchClientInfo(settings.base, clientId));
-  if (info) answers.set(settings.base + clientId, info);
-  const error = refusal(settings, clientId);
-  if (error) warn(error.message);
+  answers[settings.base + clientId] ??= await fetchClientInfo(settings.base, clientId);
+  // The frame shows only if every page around it is the client's.
+  for (const origin of [location.origin, ...(location.ancestorOrigins ?? [])]) {
+    const error = refusal(settings, clientId, origin);
+    if (error) warn(error.message);
+  }
 }

@@ -1,5 +1,4 @@
 import { FedcmButtonError } from "./error.js";
-import type { Context } from "../common/look/options.js";
 import { webUrl } from "../common/web-url.js";
 import type { Host } from "./host.js";
 
@@ -11,11 +10,11 @@ export interface CredentialDetail {
   isAutoSelected: boolean;
 }
 
-/** What the site asks for, read from the attributes at the moment of the click. */
+/** What the site asks for, read from the attributes once the click's listeners have run. The names are FedCM's. */
 export interface SignInRequest {
   clientId: string;
-  context: Context;
-  autoSelect: boolean;
+  context: string;
+  mediation: string;
   loginHint: string | undefined;
   domainHint: string | undefined;
   fields: string[] | undefined;
@@ -52,7 +51,7 @@ export function readRequest(button: Host): SignInRequest {
   return {
     clientId,
     context: button.context,
-    autoSelect: button.autoSelect,
+    mediation: button.autoSelect ? "optional" : "required",
     loginHint: button.loginHint || undefined,
     domainHint: button.domainHint || undefined,
     fields: fields === null ? undefined : (fields.toLowerCase().match(/[\w-]+/g) ?? []),

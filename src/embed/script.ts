@@ -1,9 +1,12 @@
-// The entry of embed.js. The server wraps it in a function that takes SETTINGS and LABELS.
+// The entry of embed.js. The server wraps it in a function that takes DATA.
 import type { EmbedSettings } from "../common/protocol/embed-settings.js";
-import { unpackLabels, type PackedLabels } from "../common/labels/packed.js";
 import { define } from "./define.js";
 
-declare const SETTINGS: Omit<EmbedSettings, "labels">;
-declare const LABELS: PackedLabels;
+declare const DATA: EmbedSettings;
 
-define({ ...SETTINGS, labels: unpackLabels(LABELS) }, document.currentScript?.dataset.tag);
+// A module is not told which element loaded it.
+const script =
+  document.currentScript ??
+  [...document.scripts].find(({ type, src }) => type === "module" && src.startsWith(DATA.base));
+
+define(DATA, script?.dataset.tag);

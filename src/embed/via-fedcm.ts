@@ -14,25 +14,22 @@ export async function viaFedcm(
   signal: AbortSignal,
   active?: boolean,
 ): Promise<CredentialDetail> {
-  const { clientId, context, autoSelect, loginHint, domainHint, fields, params } = request;
+  const { context, mediation, params } = request;
   const { configURL, topLevelNonce } = settings;
   const nonce = hasActiveMode() && !topLevelNonce ? undefined : params?.nonce;
   try {
     const { token, isAutoSelected } = (await navigator.credentials.get({
-      identity: {
-        context,
-        mode: active ? "active" : undefined,
-        providers: [{ configURL, clientId, loginHint, domainHint, fields, params, nonce }],
-      },
-      mediation: autoSelect ? "optional" : "required",
+      // The browser takes the members that it knows, and passes over the rest.
+      identity: { context, mode: active ? "active" : undefined, providers: [{ ...request, configURL, nonce }] },
+      mediation,
       signal,
     } as CredentialRequestOptions)) as unknown as CredentialDetail;
     return { token, via: "fedcm", isAutoSelected: !!isAutoSelected };
   } catch (caught) {
-    const error = caught as { name: string; error?: string; code?: unknown; url?: string };
-    if (error.name === "IdentityCredentialError") throw providerError(error.error || error.code, error.url);
+    const { name, error, code, url } = caught as { name: string; error?: string; code?: unknown; url?: string };
+    if (name === "IdentityCredentialError") throw providerError(error || code, url);
     // Versions that knew `mode` by other words refuse "active". Their passive dialog still signs the visitor in.
-    if (active && error.name === "TypeError") return viaFedcm(settings, request, signal);
+    if (active && name === "TypeError") return viaFedcm(settings, request, signal);
     throw caught;
   }
 }

@@ -1,7 +1,8 @@
 import type { EmbedSettings } from "../common/protocol/embed-settings.js";
 import { messageFrom, OPENED, RESULT } from "../common/protocol/messages.js";
 import { POPUP_PATH } from "../common/protocol/routes.js";
-import { queryOf } from "./dom.js";
+import { queryOf } from "../common/web-url.js";
+import { asText } from "./dom.js";
 import { providerError, type CredentialDetail, type SignInRequest } from "./request.js";
 
 const WIDTH = 460;
@@ -30,10 +31,10 @@ export function viaPopup(
     login_hint: request.loginHint,
     domain_hint: request.domainHint,
     fields: request.fields,
-    params: JSON.stringify(request.params),
+    params: asText(request.params),
   });
-  const place = `left=${screenX + (outerWidth - WIDTH) / 2},top=${screenY + (outerHeight - HEIGHT) / 2}`;
-  const opened = (popup = open(settings.base + POPUP_PATH + query, "", `width=${WIDTH},height=${HEIGHT},${place}`));
+  const place = `left=${screenX + outerWidth / 2 - WIDTH / 2},top=${screenY + outerHeight / 2 - HEIGHT / 2}`;
+  const opened = (popup = open(settings.base + POPUP_PATH + query, "", `${place},width=${WIDTH},height=${HEIGHT}`));
 
   return new Promise((resolve, reject) => {
     if (!opened) return resolve();

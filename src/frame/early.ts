@@ -5,6 +5,10 @@ const button = document.body.firstElementChild as Element & EarlyRequest;
 const clientId = new URLSearchParams(location.search).get("client_id") ?? "";
 
 button.setAttribute("client-id", clientId);
-button.earlyRequest = requestUserInfo(button.getAttribute("config-url")!, clientId);
+button.earlyRequest = requestUserInfo(
+  button.getAttribute("config-url")!,
+  clientId,
+  button.getAttribute("user-info-url"),
+);
 // The element deals with a rejection, but may not exist yet when it comes.
 button.earlyRequest.catch(() => {});

@@ -6,6 +6,9 @@ import { choose, propertyName, readLook } from "../common/look/options.js";
 import { LABELS_PATH } from "../common/protocol/routes.js";
 import { FedcmPersonalizedButton } from "./personalized-button.js";
 
+/** A computed `border-radius`: numbers and their units, and nothing else. */
+const CORNERS = /^[\d.e+px%/ ]+$/;
+
 const button = document.body.firstElementChild as FedcmPersonalizedButton;
 const query = new URLSearchParams(location.search);
 const locales = document.body.dataset.locales!.split(" ");
@@ -42,7 +45,7 @@ function showLook(get: (name: string) => unknown): void {
   document.documentElement.style.colorScheme = embedded || /light|brand/.test(look.theme) ? "light" : "";
 }
 
-/** Where a click takes the top window, unless the site handles it. */
+/** Where a click takes the site's page, unless the site handles it. */
 async function loginUrl(): Promise<string | undefined> {
   if (embedded || choose("action", query.get("action"), ["navigate", "message"]) === "message") return;
   const info = await (clientInfo ??= fetchClientInfo(".", button.clientId!));
@@ -64,6 +67,7 @@ addEventListener("message", (event) => {
   if (type === UPDATE && options) {
     embedded = true;
     showLook((name) => options[name]);
+    button.style.borderRadius = CORNERS.exec(String(options.borderRadius))?.[0] ?? "";
     button.loginHint = String(options.loginHint ?? "");
     button.domainHint = String(options.domainHint ?? "");
     button.disabled = options.disabled === true;
@@ -79,7 +83,8 @@ for (const approach of ["pointerover", "focusin"]) button.addEventListener(appro
 button.addEventListener("click", async () => {
   if (button.disabled) return;
   const url = await loginUrl();
-  if (url) top!.location.href = url;
+  if (url && parent === top) parent.location.href = url;
+  // Browsers let a frame navigate no ancestor but the top one, which here is not the site's page.
   else tellParent(CLICK);
 });
 

@@ -6,7 +6,8 @@ import type { UserInfo } from "../common/fedcm/api.js";
 import type { Catalog } from "../common/labels/catalog.js";
 import { aroundPlaceholder, pickLocale } from "../common/labels/locale.js";
 import { LOOK, propertyName, readLook, type Choice } from "../common/look/options.js";
-import { webUrl } from "../common/web-url.js";
+import { warn } from "../common/log.js";
+import { pictureUrl } from "../common/web-url.js";
 import { displayName, explainRejection, matchingAccounts } from "./accounts.js";
 import personalStyles from "./personal.css?inline";
 import { requestUserInfo, type EarlyRequest } from "./user-info.js";
@@ -24,6 +25,7 @@ const TEXT_ATTRIBUTES = [
   "brand-logo",
   "brand-color",
   "picture-origins",
+  "user-info-url",
 ];
 
 /**
@@ -59,6 +61,8 @@ export class FedcmPersonalizedButton extends LitElement {
   declare brandColor?: string;
   /** Origins that pictures may come from besides the page's own, separated by spaces. @attr picture-origins */
   declare pictureOrigins?: string;
+  /** Where to ask, with cookies, in a browser that has no `getUserInfo`. @attr user-info-url */
+  declare userInfoUrl?: string;
   /** @attr context */
   declare context?: Choice<"context">;
   /** @attr type */
@@ -101,7 +105,7 @@ export class FedcmPersonalizedButton extends LitElement {
       if (request === this.#latestRequest) this.accounts = accounts;
     };
     const stale = setTimeout(show, STALE_MS, []);
-    const answer = (this as EarlyRequest).earlyRequest ?? requestUserInfo(configUrl, clientId);
+    const answer = (this as EarlyRequest).earlyRequest ?? requestUserInfo(configUrl, clientId, this.userInfoUrl);
     (this as EarlyRequest).earlyRequest = undefined;
     try {
       show([...(await answer)]);
@@ -151,10 +155,10 @@ export class FedcmPersonalizedButton extends LitElement {
     // The button and the logo are the same nodes on both faces, so neither focus nor the load event can tell them apart.
     // prettier-ignore
     return html`<button>${
-      name && html`<span class="avatar" aria-hidden="true">${initial(name)}${this.#picture(account)}</span>`
-    }<span class="logo" role="img" aria-label=${brand} aria-hidden=${!name}>${
+      name && html`<bdi class="avatar" aria-hidden="true">${initial(name)}${this.#picture(account)}</bdi>`
+    }<bdi class="logo" role="img" aria-label=${brand} aria-hidden=${!name}>${
       this.#image(this.brandLogo) ?? initial(brand)
-    }</span><span class="text"><span class="label">${before}<bdi>${name || brand}</bdi>${after}</span>${
+    }</bdi><span class="text"><span class="label">${before}<bdi>${name || brand}</bdi>${after}</span>${
       name && account.email && account.email !== name ? html` <span class="email"><bdi>${account.email}</bdi></span>` : nothing
     }</span>${
       name && others.length ? html`<span class="more" dir="ltr">+${others.length}</span>` : nothing
@@ -168,9 +172,11 @@ export class FedcmPersonalizedButton extends LitElement {
   #picture({ picture }: UserInfo): unknown {
     // A picture requested any sooner would delay the frame's load event, which the site can time.
     if (document.readyState !== "complete") return addEventListener("load", this.#redraw, { once: true });
-    const url = webUrl(picture, location.href);
-    const allowed = [location.origin, ...(this.pictureOrigins?.split(/\s+/) ?? [])];
-    return url && allowed.includes(url.origin) ? this.#image(url.href) : nothing;
+    const url = pictureUrl(picture, location.href);
+    if (!url) return nothing;
+    // The origin of a data: URL is "null".
+    const allowed = [location.origin, "null", ...(this.pictureOrigins?.split(/\s+/) ?? [])];
+    return allowed.includes(url.origin) ? this.#image(url.href) : warn(`add ${url.origin} to pictureOrigins.`);
   }
 
   #image(url: string | undefined): unknown {

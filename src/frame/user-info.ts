@@ -1,8 +1,13 @@
 import { browser, type UserInfo } from "../common/fedcm/api.js";
 
-/** Asks the browser who is signed in. A missing API is an empty answer; an unknown visitor is a rejection. */
-export const requestUserInfo = async (configURL: string, clientId: string): Promise<UserInfo[]> =>
-  (await browser.IdentityProvider?.getUserInfo?.({ configURL, clientId })) ?? [];
+/**
+ * Asks who is signed in. Where the browser has `getUserInfo`, its answer is final, and an unknown visitor is a rejection.
+ * Elsewhere the provider is asked at `url`, if it has one.
+ */
+export async function requestUserInfo(configURL: string, clientId: string, url?: string | null): Promise<UserInfo[]> {
+  if (browser.IdentityProvider?.getUserInfo) return browser.IdentityProvider.getUserInfo({ configURL, clientId });
+  return url ? (await (await fetch(`${url}?${new URLSearchParams({ client_id: clientId })}`)).json()).accounts : [];
+}
 
 /** Where early.ts leaves its request for the element to pick up. */
 export interface EarlyRequest {

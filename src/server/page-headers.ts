@@ -2,6 +2,7 @@
 import type { LoginStatus } from "../common/fedcm/api.js";
 import { legacyStatusHeaders, type LegacySwitch } from "../common/fedcm/legacy-chrome.js";
 import { assertLoginStatus } from "../common/fedcm/login-status.js";
+import { webUrl } from "../common/web-url.js";
 import { providerOrigin, type CheckedConfig } from "./config/config.js";
 
 /** Send them with the top-level answer that logs a visitor in or out. Pass the config to honour `legacyChrome`. */
@@ -15,13 +16,18 @@ export function originTrialHeaders(config: { originTrialTokens?: string[] | unde
   return config.originTrialTokens?.length ? { "Origin-Trial": config.originTrialTokens.join(", ") } : {};
 }
 
-export const pictureOrigins = (config: CheckedConfig): string[] => [providerOrigin(config), ...config.pictureOrigins];
+/** The origin of a `data:` URL is "null". */
+export const pictureOrigins = (config: CheckedConfig): string[] => [
+  providerOrigin(config),
+  "null",
+  ...config.pictureOrigins,
+];
 
 /** A Content-Security-Policy that allows one page's inline code, by hash, and the logo and pictures. */
 export function pagePolicy(config: CheckedConfig, scripts: { hash: string }[], style: { hash: string }): string {
-  const logo = config.brand.logo && new URL(config.brand.logo);
-  const images = new Set(["'self'", ...config.pictureOrigins]);
-  if (logo) images.add(logo.protocol === "data:" ? "data:" : logo.origin);
+  const logo = webUrl(config.brand.logo);
+  const images = new Set(["'self'", "data:", ...config.pictureOrigins]);
+  if (logo) images.add(logo.origin);
   return [
     "default-src 'none'",
     `script-src ${scripts.map(({ hash }) => `'${hash}'`).join(" ")}`,

@@ -9,7 +9,7 @@ import { ROOT, scratch, writeConfig } from "../support/cli.js";
 
 const text = await readFile(join(ROOT, "test/fixtures/config-v1.jsonc"), "utf8");
 const clean = parse(text);
-const LATER_KEYS = ["topLevelNonce"];
+const LATER_KEYS = ["topLevelNonce", "personalizeWithCookies"];
 const read = async (t, content) => readConfigFile(await writeConfig(await scratch(t), content));
 
 for (const [name, content] of Object.entries({

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import * as hooks from "node:test";
 import axe from "axe-core";
 import { useChromium, WITHOUT_FEDCM } from "../support/chromium.js";
-import { difference, pictureOf } from "../support/pixels.js";
+import { difference, pictureOf, pixelAt } from "../support/pixels.js";
 import { becomes, eventually, present, settle } from "../support/wait.js";
 
 const { test } = hooks;
@@ -61,37 +61,103 @@ test("look changes apply live, and the face never goes back to generic", async (
   assert.equal(world.asked("/frame").length, 0);
 });
 
-test("rest, hover, pressed, focus, busy and disabled each look different", async (t) => {
-  const { visitor } = await start(t, {}, { reducedMotion: "reduce" });
-  const { page } = visitor;
-  await visitor.logIn();
-  await visitor.openButton();
-  const pictures = [];
-  const differs = () =>
-    eventually(async () => {
-      const picture = await pictureOf(visitor);
-      assert.ok(pictures.every((earlier) => difference(earlier, picture) > 0));
-      pictures.push(picture);
-    });
-  await settle();
-  for (const step of [
-    () => {},
-    () => page.keyboard.press("Tab"),
-    () => page.evaluate(() => document.activeElement.blur()).then(() => page.mouse.move(100, 25)),
-    () => page.mouse.down(),
-    () =>
-      page.mouse
-        .up()
-        .then(() => page.mouse.move(500, 500))
-        .then(() => visitor.dialog()),
-    () => page.$eval("fedcm-button", (button) => (button.disabled = true)),
-  ]) {
-    await step();
-    await settle();
-    await differs();
+for (const [theme, forcedColors] of [["light"], ["dark"], ["brand"], ["brand", "active"]]) {
+  test(`on the personal face, rest, focus, hover, pressed, busy and disabled each look different inside the box: ${theme}${forcedColors ? ", forced colors" : ""}`, async (t) => {
+    const { visitor } = await start(t, {}, { reducedMotion: "reduce", forcedColors });
+    const { page } = visitor;
+    await visitor.becomeKnown();
+    await page.mouse.move(500, 500);
+    await visitor.openButton(`theme="${theme}" style="overflow:hidden"`);
+    await visitor
+      .inFrame()
+      .locator(".avatar img")
+      .evaluate((img) => img.decode());
+    const pictures = [];
+    const differs = () =>
+      eventually(async () => {
+        const [picture, again] = [await pictureOf(visitor), await pictureOf(visitor)];
+        assert.equal(difference(picture, again), 0);
+        assert.ok(
+          pictures.every((earlier) => difference(earlier, picture) > 100),
+          `state ${pictures.length}`,
+        );
+        pictures.push(picture);
+      });
+    const leave = () => page.mouse.move(500, 500).then(() => page.evaluate(() => document.activeElement.blur()));
+    for (const step of [
+      settle,
+      () => page.keyboard.press("Tab"),
+      () => leave().then(() => page.mouse.move(100, 25)),
+      () => page.mouse.down(),
+      () =>
+        page.mouse
+          .up()
+          .then(leave)
+          .then(() => visitor.dialog()),
+      () => page.$eval("fedcm-button", (button) => (button.disabled = true)),
+    ]) {
+      await step();
+      await differs();
+    }
+    assert.equal(await visitor.inFrame().evaluate(({ shadowRoot }) => shadowRoot.getAnimations().length), 0);
+  });
+}
+
+test("both faces follow the element's own border-radius, as it changes", async (t) => {
+  const { visitor } = await start(t);
+  await visitor.becomeKnown();
+  for (const attributes of ["", 'personalize="off"']) {
+    await visitor.open(
+      `<body style="background:white">${visitor.world.button(`${attributes} style="border-radius:20px;overflow:hidden"`)}`,
+    );
+    if (!attributes) await visitor.frameShown();
+    const isBorder = async (x, y) => (await pixelAt(visitor, x, y))[0] < 200;
+    // The border's curve passes through the first pixel, and a square corner through the second.
+    await becomes(async () => [await isBorder(273, 6), await isBorder(279, 0)], [true, false]);
+    await visitor.page.$eval("fedcm-button", ({ style }) => (style.borderRadius = "50% 0 0 50%"));
+    await becomes(async () => [await isBorder(273, 6), await isBorder(279, 0)], [false, true]);
   }
-  assert.equal(await visitor.inFrame().evaluate(({ shadowRoot }) => shadowRoot.getAnimations().length), 0);
 });
+
+test("in a disabled fieldset it looks as it does with the attribute", async (t) => {
+  const { world, visitor } = await start(t);
+  await visitor.open(`<fieldset style="all:unset" disabled>${world.button()}</fieldset>`);
+  await visitor.frameShown();
+  await visitor.inFrame().locator("button:disabled").waitFor();
+  assert.equal(
+    await visitor.page.locator("fedcm-button button").evaluate((button) => getComputedStyle(button).opacity),
+    "0.5",
+  );
+});
+
+for (const [locale, name] of [
+  ["en", "عبد الرحمن بن محمد بن خلدون الحضرمي الإشبيلي التونسي"],
+  ["ar", "Maximiliana-Wilhelmina Alexandrina Victoria"],
+]) {
+  test(`a long name in a label of the other direction is shortened at its own end: ${locale}`, async (t) => {
+    const { world, visitor } = await start(t);
+    world.accounts[0].given_name = name;
+    await visitor.becomeKnown();
+    await visitor.openButton(`locale="${locale}"`);
+    await visitor.sees(new RegExp(name));
+    const shown = await visitor
+      .inFrame()
+      .locator(".label bdi")
+      .evaluate((bdi) => {
+        const text = [...bdi.childNodes].find((node) => node instanceof Text && node.length);
+        const boxes = [bdi, bdi.closest(".text")].map((element) => element.getBoundingClientRect());
+        const isShown = (index) => {
+          const range = new Range();
+          range.setStart(text, index);
+          range.setEnd(text, index + 1);
+          const { left, right } = range.getBoundingClientRect();
+          return boxes.every((box) => left >= box.left - 1 && right <= box.right + 1);
+        };
+        return [isShown(0), isShown(text.length - 1), getComputedStyle(bdi.closest("button")).direction];
+      });
+    assert.deepEqual(shown, [true, false, locale === "ar" ? "rtl" : "ltr"]);
+  });
+}
 
 const focused = (visitor) => visitor.page.evaluate(() => document.activeElement.id || document.activeElement.localName);
 
@@ -141,7 +207,7 @@ test("focus is kept when the frame takes over, and when it goes", async (t) => {
   await visitor.page.keyboard.press("Tab");
   await visitor.page.$eval("fedcm-button", (button) => (button.personalize = "auto"));
   await visitor.frameShown();
-  await visitor.inFrame().locator("button:focus-visible").waitFor();
+  await visitor.page.locator("fedcm-button button:focus-visible").waitFor();
   await visitor.page.$eval("fedcm-button", (button) => (button.personalize = "off"));
   await visitor.page.locator("fedcm-button button:focus").waitFor();
 });

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { readFile } from "node:fs/promises";
 import * as hooks from "node:test";
 import fc from "fast-check";
 import { useChromium } from "../support/chromium.js";
@@ -159,7 +160,10 @@ test("the parent itself can pass no text, CSS or URL into the frame", async (t) 
   const { world, visitor } = await start(t);
   const text = "1px;background:url(//x/INJECTED)";
   const options = Object.fromEntries(
-    [...Object.keys(FIRST_OPTIONS), "labels", "brand-name", "brandName", "accounts"].map((name) => [name, text]),
+    [...Object.keys(FIRST_OPTIONS), "borderRadius", "labels", "brand-name", "brandName", "accounts"].map((name) => [
+      name,
+      text,
+    ]),
   );
   await visitor.open(world.iframe(`&${new URLSearchParams(options)}`));
   const markup = () => visitor.inFrame().evaluate((element) => element.outerHTML + element.shadowRoot.innerHTML);
@@ -171,4 +175,33 @@ test("the parent itself can pass no text, CSS or URL into the frame", async (t) 
   await settle();
   assert.doesNotMatch(await markup(), /INJECTED/i);
   await visitor.sees("Sign in with Example");
+});
+
+test("the first release's embed.js signs in by pointer and by keyboard with today's frame", async (t) => {
+  const { world, visitor } = await start(t);
+  const released = await readFile(new URL("../fixtures/embed-v0.1.0.txt", import.meta.url), "utf8");
+  await visitor.becomeKnown();
+  await visitor.open(
+    '<input id="before"><fedcm-button client-id="shop" shape="pill"></fedcm-button><input id="after">',
+  );
+  await visitor.page.addScriptTag({ content: released.replaceAll("https://idp.example", world.provider) });
+  await visitor.sees(/Ada/);
+  await visitor.page.locator("fedcm-button button").waitFor({ state: "hidden" });
+  assert.equal(
+    await visitor
+      .inFrame()
+      .locator("button")
+      .evaluate((button) => getComputedStyle(button).borderRadius),
+    "999px",
+  );
+  await visitor.signIn();
+
+  await visitor.page.focus("#before");
+  await visitor.page.keyboard.press("Tab");
+  await visitor.inFrame().locator("button:focus").waitFor();
+  for (const key of ["Enter", "Space"]) {
+    await visitor.page.keyboard.press(key);
+    await visitor.choose();
+    assert.equal((await visitor.event()).token, "ada@shop");
+  }
 });

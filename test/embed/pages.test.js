@@ -143,7 +143,10 @@ test("with frame-src 'none' the generic button signs in", async (t) => {
   await visitor.logIn();
   await visitor.open(world.button(), { "Content-Security-Policy": "frame-src 'none'" });
   await settle();
-  assert.ok(await visitor.page.locator("fedcm-button button").isVisible());
+  assert.equal(
+    await visitor.page.locator("fedcm-button .text").evaluate((text) => getComputedStyle(text).opacity),
+    "1",
+  );
   await visitor.signIn();
 });
 
@@ -344,7 +347,7 @@ test("an adopted frame that reloads and fails gives way to the generic button", 
   await visitor.frameShown();
   world.intercept = (path, response) => path.endsWith("/frame") && !!response.writeHead(502).end("Bad gateway");
   await visitor.page.$eval("iframe", (frame) => (frame.src += "&theme=dark"));
-  await visitor.page.locator("fedcm-button button").waitFor();
+  await visitor.page.locator("fedcm-button div[inert]").waitFor();
   await visitor.signIn();
 });
 
@@ -353,7 +356,7 @@ test("focus on a child moves to the button when the script arrives", async (t) =
   await visitor.open('<fedcm-button client-id="shop"><a href="/login">Log in</a></fedcm-button>');
   await visitor.page.keyboard.press("Tab");
   await visitor.page.addScriptTag({ url: `${world.provider}/button/embed.js` });
-  await visitor.inFrame().locator("button:focus").waitFor();
+  await visitor.page.locator("fedcm-button button:focus").waitFor();
 });
 
 test("a prompting button that replaces another shows its own prompt", async (t) => {

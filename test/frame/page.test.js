@@ -1,5 +1,6 @@
 // The frame as a bare iframe, with no script on the site.
 import assert from "node:assert/strict";
+import { readFile } from "node:fs/promises";
 import * as hooks from "node:test";
 import { createButtonHandler, toNodeHandler } from "fedcm-button/server";
 import { useChromium } from "../support/chromium.js";
@@ -110,7 +111,7 @@ test("the button handler works in front of a provider that does not use createFe
   await visitor.sees("Sign in as Pat Plain pat@plain.example");
 });
 
-test("a picture from an unlisted origin is never asked for, not even to be blocked", async (t) => {
+test("a picture from an unlisted origin is never asked for, not even to be blocked, and a warning names the mend", async (t) => {
   const { world, visitor } = await start(t);
   await visitor.becomeKnown();
   world.accounts[0].picture = `${world.otherSite}/ada.png`;
@@ -122,4 +123,15 @@ test("a picture from an unlisted origin is never asked for, not even to be block
     visitor.logs.filter((line) => line.includes("ada.png")),
     [],
   );
+  assert.deepEqual(visitor.warnings, [`fedcm-button: add ${world.otherSite} to pictureOrigins.`]);
+});
+
+test("a data: picture shows on the face and in the popup", async (t) => {
+  const { world, visitor } = await start(t);
+  world.accounts[0].picture = `data:image/png;base64,${await readFile("demo/assets/ada.png", "base64")}`;
+  await visitor.becomeKnown();
+  await visitor.openButton('ux-mode="popup"');
+  await visitor.click();
+  for (const place of [visitor.inFrame(), await visitor.popup()])
+    await becomes(() => place.locator(".avatar img").evaluate((img) => img.naturalWidth), 128);
 });

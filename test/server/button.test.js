@@ -35,7 +35,7 @@ test("the frame's policy allows exactly its inline code, by hash, and only the c
     "default-src 'none'",
     `script-src ${hashes("script")}`,
     `style-src ${hashes("style")}`,
-    `img-src 'self' ${PROVIDER}`,
+    `img-src 'self' data: ${PROVIDER}`,
     "base-uri 'none'",
     "connect-src 'self'",
     "form-action 'none'",

@@ -99,7 +99,7 @@ export class Visitor {
   }
 
   frameShown(index = 0) {
-    return this.page.locator("fedcm-button").nth(index).locator("button").waitFor({ state: "hidden" });
+    return present(() => this.page.locator("fedcm-button").nth(index).locator("div:not([inert])").count());
   }
 
   /** The element in the frame. */

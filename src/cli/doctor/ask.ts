@@ -1,5 +1,5 @@
 import { webUrl } from "../../common/web-url.js";
-import { shown, type Examination } from "./examination.js";
+import type { Examination } from "./examination.js";
 
 const MAX_BYTES = 1_048_576;
 const MAX_REDIRECTS = 5;

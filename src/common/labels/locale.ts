@@ -1,21 +1,20 @@
 import { warnUnknown } from "../log.js";
 
-/** Bounds the work that a made-up tag in a URL can cause. */
-const LONGEST_TAG = 50;
-
 export const normalizeLocale = (tag: string): string => tag.trim().toLowerCase().replace(/_/g, "-");
 
-/** Drops subtags from the end until one of `known` is left. Regions and old codes that imply another tag come first. */
+/** The longest of `known` that the tag starts with. Regions and old codes that imply another tag come first. */
 export function matchLocale(wanted: string | null | undefined, known: readonly string[]): string | undefined {
-  const exact = normalizeLocale(wanted ?? "").slice(0, LONGEST_TAG);
+  const exact = normalizeLocale(wanted ?? "");
   if (known.includes(exact)) return exact;
-  let tag = exact
+  const tag = exact
     .replace(/^zh-(tw|hk|mo)\b/, "zh-hant")
     .replace(/^n[on]\b/, "nb")
     .replace(/^iw\b/, "he")
     .replace(/^tl\b/, "fil");
-  while (tag && !known.includes(tag)) tag = tag.replace(/(^|-)[^-]*$/, "");
-  return tag || undefined;
+  return known
+    .filter((locale) => `${tag}-`.startsWith(`${locale}-`))
+    .sort()
+    .pop();
 }
 
 function nearestLang(element: Element | undefined): string | undefined {

@@ -1,4 +1,3 @@
-import { direction } from "../labels/locale.js";
 import type { Look } from "./options.js";
 
 export interface FaceState {
@@ -16,11 +15,12 @@ export interface FaceState {
  * Styles are set through the CSSOM, which a Content-Security-Policy without inline styles allows.
  */
 export function dress(button: HTMLButtonElement, { look, locale, color, onDark, disabled, busy }: FaceState): void {
-  button.className = [look.type, look.theme, look.size, look.shape, look["logo-align"], onDark ? "deep" : ""].join(" ");
+  button.className = [look.type, look.theme, look.size, look["logo-align"], onDark ? "deep" : ""].join(" ");
   button.style.setProperty("--brand", color);
   button.style.borderRadius = look.radius && `${look.radius}px`;
   button.lang = locale;
-  button.dir = direction(locale);
+  // The label's own words decide. Names and initials are in <bdi>, which does not count.
+  button.dir = "auto";
   button.disabled = disabled;
   button.ariaBusy = `${busy}`;
 }

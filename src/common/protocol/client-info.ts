@@ -1,3 +1,4 @@
+import { queryOf } from "../web-url.js";
 import { CLIENT_PATH } from "./routes.js";
 
 /** What anyone may know about a client. */
@@ -10,11 +11,11 @@ export interface ClientInfo {
 /** An unknown client has no origins. Undefined means that the provider gave no usable answer. */
 export async function fetchClientInfo(base: string, clientId: string): Promise<ClientInfo | undefined> {
   try {
-    const response = await fetch(`${base}${CLIENT_PATH}?client_id=${encodeURIComponent(clientId)}`, {
+    const response = await fetch(`${base}${CLIENT_PATH}${queryOf({ client_id: clientId })}`, {
       signal: AbortSignal.timeout(5000),
     });
     const info = (await response.json()) as ClientInfo;
-    return Array.isArray(info.origins) ? info : undefined;
+    return info.origins && info;
   } catch {
     return undefined;
   }

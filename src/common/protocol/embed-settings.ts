@@ -1,5 +1,6 @@
-import { DEFAULT_COLOR, isDark, type Brand } from "../look/brand.js";
-import { genericLabels, type Catalog, type LabelOverrides } from "../labels/catalog.js";
+import { DEFAULT_COLOR, initial, isDark, type Brand } from "../look/brand.js";
+import { genericLabels, type LabelOverrides } from "../labels/catalog.js";
+import { packLabels, type PackedLabels } from "../labels/packed.js";
 import { DEFAULT_BASE_PATH } from "./routes.js";
 
 /** The part of a provider's config that sites may see. */
@@ -9,24 +10,25 @@ export interface PublicSettings {
   basePath?: string | undefined;
   popup?: boolean | undefined;
   topLevelNonce?: boolean | undefined;
+  personalizeWithCookies?: boolean | undefined;
   originTrialTokens?: string[] | undefined;
   labels?: LabelOverrides | undefined;
 }
 
 /** The settings with all the work done that embed.js would otherwise carry code for. */
-export interface EmbedSettings {
+export interface EmbedSettings extends PackedLabels {
   configURL: string;
   origin: string;
   /** The absolute URL of `basePath`. */
   base: string;
   name: string;
+  initial: string;
   logo: string | undefined;
   color: string;
   onDark: boolean;
   popup: boolean;
   topLevelNonce: true | undefined;
-  trials: string[];
-  labels: Catalog;
+  personalizeWithCookies: true | undefined;
 }
 
 export function embedSettings(settings: PublicSettings): EmbedSettings {
@@ -37,12 +39,13 @@ export function embedSettings(settings: PublicSettings): EmbedSettings {
     origin,
     base: origin + (settings.basePath ?? DEFAULT_BASE_PATH).replace(/\/$/, ""),
     name,
+    initial: initial(name),
     logo,
     color,
     onDark: isDark(color),
     popup: settings.popup ?? false,
     topLevelNonce: settings.topLevelNonce || undefined,
-    trials: settings.originTrialTokens ?? [],
-    labels: genericLabels(settings.labels),
+    personalizeWithCookies: settings.personalizeWithCookies || undefined,
+    ...packLabels(genericLabels(settings.labels)),
   };
 }

@@ -8,6 +8,7 @@ export const CLICK = "fedcm-button:click";
 export const HELLO = "fedcm-button:hello";
 export const UPDATE = "fedcm-button:update";
 export const REFRESH = "fedcm-button:refresh";
+/** Only earlier scripts send it, which move the focus into the frame. */
 export const FOCUS = "fedcm-button:focus";
 
 /**

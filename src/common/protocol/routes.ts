@@ -3,6 +3,7 @@ export const FRAME_PATH = "/frame";
 export const CLIENT_PATH = "/client";
 export const LABELS_PATH = "/labels";
 export const POPUP_PATH = "/popup";
+export const USER_INFO_PATH = "/fedcm/user-info";
 export const LOGIN_SCRIPT_PATH = "/login.js";
 
 export const DEFAULT_BASE_PATH = "/button";

@@ -2,8 +2,9 @@
 import type { ClientInfo } from "../../common/protocol/client-info.js";
 import { embedSettings } from "../../common/protocol/embed-settings.js";
 import type { Catalog } from "../../common/labels/catalog.js";
-import { packLabels } from "../../common/labels/packed.js";
+import { USER_INFO_PATH } from "../../common/protocol/routes.js";
 import embed from "../../embed/script.ts?bundle";
+import trials from "../../embed/trials-script.ts?bundle";
 import early from "../../frame/early.ts?bundle";
 import style from "../../frame/page.css?bundle";
 import page from "../../frame/page.ts?bundle";
@@ -13,12 +14,18 @@ import { digest, fingerprint } from "../http/digest.js";
 import { Html, markup } from "../http/html.js";
 import { pagePolicy } from "../page-headers.js";
 
+/** With `<` escaped, the result is also safe inside an inline script element. */
+const withData = ({ code }: { code: string }, data: unknown): string =>
+  `(DATA=>${code})(${JSON.stringify(data).replace(/</g, "\\u003c")})`;
+
 export function embedScript(config: CheckedConfig): string {
-  // With `<` escaped, the script is also safe inside an inline script element.
-  const json = (value: unknown): string => JSON.stringify(value).replace(/</g, "\\u003c");
-  const { labels, ...settings } = embedSettings(config);
-  // The first line has Chrome compile the script as it downloads, rather than piece by piece on the site's main thread.
-  return `//# allFunctionsCalledOnLoad\n((SETTINGS,LABELS)=>${embed.code})(${json(settings)},${json(packLabels(labels))})`;
+  const tokens = config.originTrialTokens;
+  return [
+    // This has Chrome compile the script as it downloads, rather than piece by piece on the site's main thread.
+    "//# allFunctionsCalledOnLoad\n",
+    tokens.length ? `${withData(trials, tokens)};` : "",
+    withData(embed, embedSettings(config)),
+  ].join("");
 }
 
 export const loginScript = login.code;
@@ -43,6 +50,7 @@ export function framePage(config: CheckedConfig, labels: Catalog, locale: string
     "brand-logo": logo,
     "brand-color": color,
     "picture-origins": config.pictureOrigins.join(" "),
+    "user-info-url": config.personalizeWithCookies ? `.${USER_INFO_PATH}` : undefined,
     locale,
     labels: JSON.stringify({ [locale]: labels[locale] }),
   }).map(([attribute, value]) => value && markup` ${attribute}="${value}"`);

@@ -129,6 +129,9 @@ export const configSchema = z.strictObject({
   useOtherAccount: flag(true, 'Offer "use another account" in the dialog and the popup.'),
   legacyChrome: flag(false, "Also emit the names that Chrome 116 to 119 used."),
   topLevelNonce: laterFlag("Also send the nonce as FedCM's older top-level field, for providers that read only that."),
+  personalizeWithCookies: laterFlag(
+    "Where `getUserInfo` is missing, the frame asks the provider with the cookies that the browser sends it.",
+  ),
   labels: described(z._default(z.record(languageTag, labels), {}), "Labels to override or add, by language tag."),
   clients: described(clientList, "The sites that may use the button."),
 });

@@ -1,16 +1,12 @@
 // The endpoints that the browser calls: https://w3c-fedid.github.io/FedCM/#idp-api
 import { webUrl } from "../../common/web-url.js";
 import type { Client } from "../config/config.js";
-import { jsonReply, type HeaderMap, type Incoming, type Reply, type Route } from "../http/exchange.js";
+import { jsonReply, type HeaderMap, type Incoming, type Route } from "../http/exchange.js";
 import { loginHints, publicAccount, requireAccount, sessionAccounts } from "./accounts.js";
 import { DEFAULT_FIELDS, readForm, readList, readParams, requireClient, requireFedcm } from "./checks.js";
 import type { Provider } from "./provider.js";
-import { asRefusal, Refusal } from "./refusal.js";
+import { asRefusal, errorReply, Refusal } from "./refusal.js";
 import { issueToken } from "./token.js";
-
-/** Browsers have read the code under both `error` and `code`. */
-const errorReply = ({ status, code, url, reason }: Refusal, headers?: HeaderMap): Reply =>
-  jsonReply(status, { error: { error: code, code, url }, error_description: reason }, headers);
 
 const SIGNED_OUT = new Refusal(401, "access_denied", "Nobody is signed in.");
 

@@ -1,6 +1,6 @@
 import { DEFAULT_COLOR, isDark } from "../../common/look/brand.js";
 import { legacyConfigFields } from "../../common/fedcm/legacy-chrome.js";
-import { POPUP_PATH, WELL_KNOWN_PATH } from "../../common/protocol/routes.js";
+import { POPUP_PATH, USER_INFO_PATH, WELL_KNOWN_PATH } from "../../common/protocol/routes.js";
 import type { CheckedConfig, Config } from "../config/config.js";
 import { jsonReply, READ, type Route } from "../http/exchange.js";
 import { createHandler, type Handler } from "../http/handler.js";
@@ -8,6 +8,7 @@ import type { Account, Adapter } from "./adapter.js";
 import { accountsEndpoint, assertionEndpoint, disconnectEndpoint, metadataEndpoint } from "./endpoints.js";
 import { popupRoute } from "./popup.js";
 import { createProvider } from "./provider.js";
+import { userInfoRoute } from "./user-info.js";
 
 function publicFile(value: object): Route {
   const reply = jsonReply(200, value, { "Cache-Control": "public, max-age=3600" });
@@ -55,6 +56,7 @@ export function createFedcmHandler<A extends Account, Context = unknown>(
     }),
   );
   if (config.popup) routes.set(config.basePath + POPUP_PATH, popupRoute(provider));
+  if (config.personalizeWithCookies) routes.set(config.basePath + USER_INFO_PATH, userInfoRoute(provider));
 
   return createHandler((path) => routes.get(path));
 }

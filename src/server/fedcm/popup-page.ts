@@ -5,7 +5,7 @@ import { POPUP_KEYS } from "../../common/labels/popup.js";
 import { direction, matchLocale } from "../../common/labels/locale.js";
 import { LOOK, type Context } from "../../common/look/options.js";
 import type { PopupStep } from "../../common/protocol/popup-step.js";
-import { webUrl } from "../../common/web-url.js";
+import { pictureUrl } from "../../common/web-url.js";
 import style from "../../login/popup.css?bundle";
 import script from "../../login/popup.ts?bundle";
 import type { CheckedConfig, Client } from "../config/config.js";
@@ -84,7 +84,7 @@ ${content}`.text;
     function accountButton(account: Account): Html {
       const name = account.name || account.username || account.email || account.tel!;
       const detail = account.email ?? account.username ?? account.tel;
-      const picture = webUrl(account.picture, config.configURL);
+      const picture = pictureUrl(account.picture);
       const image = picture && allowedPictures.includes(picture.origin) && markup`<img src="${picture.href}" alt="">`;
       return markup`<button class="account" aria-disabled="true" name="account_id" value="${account.id}">
 <span class="avatar" aria-hidden="true">${initial(name)}${image}</span>

@@ -1,4 +1,4 @@
-import { BodyUsedError, type Incoming } from "../http/exchange.js";
+import { BodyUsedError, jsonReply, type HeaderMap, type Incoming, type Reply } from "../http/exchange.js";
 import type { Provider } from "./provider.js";
 
 /** A request that fails a check. It is thrown, but is no Error: a flood of them needs no stack traces. */
@@ -19,3 +19,7 @@ export function asRefusal(thrown: unknown, provider: Provider, incoming: Incomin
   // This one message is our own, and holds nothing of the provider's.
   return new Refusal(500, "server_error", thrown instanceof BodyUsedError ? thrown.message : undefined);
 }
+
+/** Browsers have read the code under both `error` and `code`. */
+export const errorReply = ({ status, code, url, reason }: Refusal, headers?: HeaderMap): Reply =>
+  jsonReply(status, { error: { error: code, code, url }, error_description: reason }, headers);
