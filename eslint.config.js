@@ -13,7 +13,7 @@ const layer = (folder, ...allowed) => ({
       "error",
       {
         patterns: [
-          ...["embed", "frame", "login", "server", "cli"]
+          ...["embed", "frame", "login", "server", "providers", "cli"]
             .filter((other) => other !== folder && !allowed.includes(other))
             .map((other) => ({
               regex: `\\.\\./${other}/(?!.*\\?bundle$)`,
@@ -41,4 +41,15 @@ export default defineConfig(
   { files: ["test/**/*.component.js"], languageOptions: { globals: globals.mocha } },
   ...["common", "embed", "frame", "login", "server"].map((folder) => layer(folder)),
   layer("cli", "server"),
+  {
+    files: ["src/providers/**"],
+    rules: {
+      "no-restricted-imports": [
+        "error",
+        {
+          patterns: [{ regex: "^\\.\\./\\.\\./(?!server/index\\.js$)", message: "Use only what the server exports." }],
+        },
+      ],
+    },
+  },
 );

@@ -46,7 +46,8 @@ function inlineBundles(): Plugin {
   };
 }
 
-const { dependencies } = JSON.parse(await readFile("package.json", "utf8")) as { dependencies: object };
+const manifest = JSON.parse(await readFile("package.json", "utf8")) as Record<string, object>;
+const dependencies = { ...manifest.dependencies, ...manifest.peerDependencies };
 
 export default defineConfig({
   plugins: [inlineBundles()],
@@ -62,6 +63,8 @@ export default defineConfig({
         frame: "src/frame/index.ts",
         login: "src/login/index.ts",
         react: "src/embed/react.ts",
+        "oidc-provider": "src/providers/oidc-provider/index.ts",
+        "better-auth": "src/providers/better-auth/index.ts",
         cli: "src/cli/main.ts",
       },
     },

@@ -13,6 +13,7 @@ export const OUTCOMES = ["token", "continue_on", "error", "exception"] as const;
 export interface Switches {
   outcome: (typeof OUTCOMES)[number];
   popup: boolean;
+  personalizeWithCookies: boolean;
   legacyChrome: boolean;
   originTrialTokens: string[];
 }
@@ -31,6 +32,7 @@ export const buttonConfig = ({ provider, site, clientId }: Registration, switche
   loginUrl: `${provider}/login`,
   brand: { name: BRAND.name, color: BRAND.color, logo: provider + BRAND.logoPath, icon: `${provider}/assets/icon.png` },
   popup: switches.popup,
+  personalizeWithCookies: switches.personalizeWithCookies,
   legacyChrome: switches.legacyChrome,
   originTrialTokens: switches.originTrialTokens,
   clients: [

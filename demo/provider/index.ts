@@ -16,7 +16,13 @@ export async function createProvider(
     registration,
     users,
     oidc: await createOidc(registration, users),
-    switches: { outcome: "token", popup: true, legacyChrome: false, originTrialTokens: [] },
+    switches: {
+      outcome: "token",
+      popup: true,
+      personalizeWithCookies: false,
+      legacyChrome: false,
+      originTrialTokens: [],
+    },
     continuations: new Map(),
   };
 

@@ -78,10 +78,12 @@ export interface Grant {
 
 /** The same signed ID token that the code flow issues, with only the fields that the site asked for. */
 export async function issueIdToken(oidc: Provider, { user, clientId, nonce, fields }: Grant): Promise<string> {
-  const token = new oidc.IdToken({}, { client: await oidc.Client.find(clientId) });
-  for (const [claim, value] of Object.entries(claimsOf(user))) {
-    if (claim === "sub" || fields.includes(claim)) token.set(claim, value);
-  }
+  // The token picks from these claims, and makes the subject pairwise for a client that wants that. A claim that is set
+  // on it directly gets neither.
+  const token = Object.assign(new oidc.IdToken(claimsOf(user), { client: await oidc.Client.find(clientId) }), {
+    scope: "openid",
+    mask: Object.fromEntries(fields.map((claim) => [claim, null])),
+  });
   token.set("nonce", nonce);
   return token.issue({ use: "idtoken" });
 }

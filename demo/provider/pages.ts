@@ -77,6 +77,10 @@ export const accountPage = ({ switches, registration }: State, signedIn: User[],
         /></label>
         <label>Popup without FedCM <input type="checkbox" name="popup" ${switches.popup && "checked"} /></label>
         <label
+          >Personalize with cookies
+          <input type="checkbox" name="personalizeWithCookies" ${switches.personalizeWithCookies && "checked"}
+        /></label>
+        <label
           >Chrome 116–119 names <input type="checkbox" name="legacyChrome" ${switches.legacyChrome && "checked"}
         /></label>
         <p class="row"><button>Save</button> <a href="${registration.site}">Back to the site</a></p>

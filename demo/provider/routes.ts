@@ -56,6 +56,7 @@ export function addRoutes(app: App, state: State, applySwitches: (switches: Swit
       applySwitches({
         outcome: OUTCOMES.find((outcome) => outcome === form.outcome) ?? "token",
         popup: "popup" in form,
+        personalizeWithCookies: "personalizeWithCookies" in form,
         legacyChrome: "legacyChrome" in form,
         originTrialTokens: String(form.originTrialTokens ?? "").match(/\S+/g) ?? [],
       });

@@ -15,7 +15,7 @@ const SAMPLES = [
   ["alan", "Alan Turing", "alan@example.com"],
 ] as const;
 
-/** FedCM sends only SameSite=None cookies, which must be Secure. Safari drops those on plain HTTP, so it gets a second. */
+/** FedCM sends only SameSite=None cookies, which must be Secure. WebKit drops those on plain HTTP, so it gets a second. */
 const COOKIES = [
   ["orbit_session", { sameSite: "None", secure: true }],
   ["orbit_session_http", { sameSite: "Lax" }],

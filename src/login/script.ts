@@ -1,4 +1,7 @@
-// The entry of login.js, for the page that follows a login.
-import { closeLoginPopup } from "./index.js";
+// The entry of login.js, for the page that follows a login or ends a continuation.
+import { closeLoginPopup, resolveContinuation } from "./index.js";
 
-closeLoginPopup(document.currentScript?.dataset.returnTo || undefined);
+const { returnTo, token, clientId = "" } = document.currentScript?.dataset ?? {};
+
+if (token) void resolveContinuation(token, { clientId });
+else closeLoginPopup(returnTo || undefined);

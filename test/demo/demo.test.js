@@ -182,7 +182,7 @@ test(
   NEEDS_FIREFOX,
   async (t) => {
     const demo = await demoFor(t);
-    const { page, open, click, popup } = await firefox(t);
+    const { page, open, click, popup, choose } = await firefox(t);
     const status = (expected) => becomes(() => page.$eval("#status", (element) => element.textContent), expected);
     await open(demo.site);
     assert.equal(
@@ -191,7 +191,7 @@ test(
     );
     await click();
     await (await popup("[name=account]")).click("[value=ada]");
-    await (await popup("[name=account_id]")).click("[value=ada]");
+    await choose();
     await status(SIGNED_IN);
 
     const urls = [];

@@ -8,7 +8,7 @@ const COOP = { "Cross-Origin-Opener-Policy": "same-origin" };
 
 test("in Firefox", NEEDS_FIREFOX, async (t) => {
   const world = await startWorld(t);
-  const { page, open, click, popup, popupClosed, events } = await firefox(t);
+  const { page, open, click, popup, choose, popupClosed, events } = await firefox(t);
   const fallback = 'fallback-url="#fallback"';
 
   async function fallsBackWithoutCancel() {
@@ -44,7 +44,7 @@ test("in Firefox", NEEDS_FIREFOX, async (t) => {
       const chooser = await popup("[value=ada]");
       assert.equal(await chooser.title(), "Example 계정으로 로그인");
       assert.equal(world.issued.length, 0);
-      await chooser.click("[value=ada]");
+      await choose();
       await becomes(events, [{ type: "credential", token: "ada@shop", via: "popup", isAutoSelected: false }]);
       await popupClosed();
       assert.deepEqual([world.issued[0].nonce, world.asked("/frame").length], ["n", 0]);
@@ -80,7 +80,7 @@ test("in Firefox", NEEDS_FIREFOX, async (t) => {
       navigator.credentials.get = async () => { throw new DOMException("", "NotSupportedError") }</script>`;
     await open(world.page(broken + world.button()));
     await click();
-    await (await popup("[value=ada]")).click("[value=ada]");
+    await choose();
     await becomes(async () => (await events())[0].via, "popup");
   });
 });

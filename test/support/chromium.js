@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { chromium } from "playwright-core";
 import { CHROME_FLAGS, findChrome } from "../../scripts/programs.js";
+import { faceText } from "./face.js";
 import { becomes, eventually, present } from "./wait.js";
 import { startWorld } from "./world.js";
 
@@ -18,6 +19,8 @@ export const FEDCM_FLAGS = [
   ...CHROME_FLAGS,
   "--disable-gpu",
   "--test-third-party-cookie-phaseout",
+  // A library's own pages may name web fonts.
+  "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE *.localhost, EXCLUDE 127.0.0.1",
   `--disable-features=${FEATURES_OFF}`,
 ];
 
@@ -34,10 +37,7 @@ export const withProfile = {
   newContext: async (options) => chromium.launchPersistentContext("", { ...options, ...(await launchOptions()) }),
 };
 
-/** The text that a button shows, without the initial that stands behind a picture. */
-export function faceText(element) {
-  return element.shadowRoot.querySelector(".text").textContent.trim();
-}
+export { faceText };
 
 export class Visitor {
   dialogs = [];

@@ -1,21 +1,36 @@
 import puppeteer from "puppeteer-core";
 import { findFirefox } from "../../scripts/programs.js";
-import { becomes, present } from "./wait.js";
+import { faceText } from "./face.js";
+import { becomes, present, sleep } from "./wait.js";
+import { ONE_SITE, TWO_SITES } from "./world.js";
 
 /** Options for a test that needs Firefox. CI may not skip it. */
 export const NEEDS_FIREFOX = { skip: !findFirefox() && !process.env.CI && "Firefox is not installed" };
 
+const PREFERENCES = {
+  "dom.disable_open_during_load": true,
+  // Total Cookie Protection, which is the default, though not under automation.
+  "network.cookie.cookieBehavior": 5,
+  "network.captive-portal-service.enabled": false,
+  "network.connectivity-service.enabled": false,
+  // The last is named by oidc-provider's own pages.
+  "network.dns.localDomains": `${[...Object.values(ONE_SITE), ...Object.values(TWO_SITES), "fonts.googleapis.com"]}`,
+};
+
 /** Starts real Firefox for one test, with its popup blocker on and its own background traffic off. */
 export async function firefox(t) {
-  const extraPrefsFirefox = {
-    "dom.disable_open_during_load": true,
-    "network.captive-portal-service.enabled": false,
-    "network.connectivity-service.enabled": false,
-  };
-  const browser = await puppeteer.launch({ browser: "firefox", executablePath: findFirefox(), extraPrefsFirefox });
+  const browser = await puppeteer.launch({
+    browser: "firefox",
+    executablePath: findFirefox(),
+    acceptInsecureCerts: true,
+    extraPrefsFirefox: PREFERENCES,
+  });
   t.after(() => browser.close());
   const [page] = await browser.pages();
   const others = async () => (await browser.pages()).filter((other) => other !== page);
+  const popup = (selector) => present(async () => (await (await others())[0].$(selector)) && (await others())[0]);
+  const popupClosed = () => becomes(async () => (await others()).length, 0);
+  const frame = () => present(() => page.frames().find((each) => each.url().includes("/button/frame")));
 
   return {
     page,
@@ -25,8 +40,16 @@ export async function firefox(t) {
     },
     click: () => page.click("fedcm-button"),
     /** The popup, once it shows `selector`. */
-    popup: (selector) => present(async () => (await (await others())[0].$(selector)) && (await others())[0]),
-    popupClosed: () => becomes(async () => (await others()).length, 0),
+    popup,
+    popupClosed,
+    /** Picks the first account in the popup, once it takes a choice. */
+    async choose() {
+      await (await popup("[name=account_id]")).bringToFront();
+      await sleep(100);
+      await (await popup("[name=account_id][aria-disabled=false]")).click("[name=account_id]");
+    },
+    frame,
+    sees: (expected) => becomes(async () => (await frame()).$eval("fedcm-personalized-button", faceText), expected),
     events: () => page.evaluate(() => window.events),
   };
 }

@@ -2,20 +2,33 @@
 import { once } from "node:events";
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
+import { createServer as createSecureServer } from "node:https";
 import { createButtonHandler, createFedcmHandler, loginStatusHeaders, toNodeHandler } from "fedcm-button/server";
 import { ADA, GRACE } from "./config.js";
 
 const fromRoot = (path) => readFile(new URL(`../../${path}`, import.meta.url));
 
-/** Starts a server that stops with the test. */
+let certificate;
+
+/** Starts a server that stops with the test. A host name that is not loopback's gets HTTPS, self-signed. */
 export async function listen(t, listener, host = "127.0.0.1") {
-  const server = createServer(listener).listen(0, "127.0.0.1");
+  const secure = !/^(localhost|127\.0\.0\.1)$/.test(host);
+  if (secure)
+    certificate ??= import("selfsigned").then(({ generate }) =>
+      generate(undefined, { keyType: "ec", algorithm: "sha256" }),
+    );
+  const { private: key, cert } = secure ? await certificate : {};
+  const server = (secure ? createSecureServer({ key, cert }, listener) : createServer(listener)).listen(0, "127.0.0.1");
   await once(server, "listening");
   const { port } = server.address();
   const stop = () => server.close().closeAllConnections();
   t.after(stop);
-  return { server, port, origin: `http://${host}:${port}`, stop };
+  return { server, port, origin: `${secure ? "https" : "http"}://${host}:${port}`, stop };
 }
+
+/** Real-looking hosts. The browsers that are given them find them on loopback. */
+export const ONE_SITE = { provider: "login.example.com", site: "app.example.com", otherSite: "blog.example.com" };
+export const TWO_SITES = { provider: "login.example.com", site: "shop.example.org", otherSite: "blog.example.net" };
 
 export const htmlResponse = (body, headers) =>
   new Response(`<!doctype html><meta charset="utf-8">${body}`, {
@@ -60,7 +73,7 @@ window.messages = [];
 addEventListener("message", (event) => messages.push(event.data));`;
 
 /** `changes` go over the config, and may be a function of the world. Tests may replace the world's fields. */
-export async function startWorld(t, changes = {}) {
+export async function startWorld(t, changes = {}, hosts = {}) {
   const world = { requests: [], siteRequests: [], issued: [], errors: [], pages: new Map() };
 
   world.providerServer = await listen(
@@ -70,7 +83,7 @@ export async function startWorld(t, changes = {}) {
       world.requests.push({ path, url: request.url, headers: request.headers });
       if ((await world.intercept?.(path, response, request)) !== true) world.listener(request, response);
     },
-    "localhost",
+    hosts.provider ?? "localhost",
   );
   const site = toNodeHandler(async (request) => {
     const { pathname, search } = new URL(request.url);
@@ -79,8 +92,8 @@ export async function startWorld(t, changes = {}) {
     return world.pages.get(pathname)?.() ?? htmlResponse(pathname);
   });
   world.provider = world.providerServer.origin;
-  world.site = (await listen(t, site)).origin;
-  world.otherSite = (await listen(t, site)).origin;
+  world.site = (await listen(t, site, hosts.site)).origin;
+  world.otherSite = (await listen(t, site, hosts.otherSite)).origin;
 
   world.accounts = [ADA, GRACE].map((account) => ({ ...account, picture: `${world.provider}/${account.id}.png` }));
   world.result = ({ account, client }) => ({ token: `${account.id}@${client.id}` });

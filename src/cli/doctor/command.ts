@@ -42,7 +42,7 @@ function readArguments(args: string[]): Deployment & { json: boolean } {
     configURL: urlArgument(positionals[0], "CONFIG_URL", urlProblem),
     clientId: required(values["client-id"], "--client-id"),
     origin: urlArgument(values.origin, "--origin", originProblem).origin,
-    basePath: basePath.data,
+    basePath: values["base-path"] === undefined ? undefined : basePath.data,
     cookie,
     issueToken: values["issue-token"],
     timeoutMs,
@@ -60,7 +60,7 @@ export const doctorCommand: Command = {
                      FEDCM_COOKIE does the same and stays out of the process list.
   --issue-token      With a cookie, ask for one real token and check its audience and nonce.
                      It is never printed. The provider may record consent for the account.
-  --base-path PATH   Where the button is served. Default ${DEFAULT_BASE_PATH}
+  --base-path PATH   Where the button is served. Default ${DEFAULT_BASE_PATH}, or the like path that the accounts are under
   --timeout SECONDS  For each request. Default ${DEFAULT_TIMEOUT}
   --json             Print {ok, findings: [{check, status, message, mend}]}`,
 

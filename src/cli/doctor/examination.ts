@@ -15,7 +15,8 @@ export interface Deployment {
   clientId: string;
   /** The site's origin. */
   origin: string;
-  basePath: string;
+  /** Found from the config, unless it is given. */
+  basePath: string | undefined;
   cookie: string | undefined;
   /** Make one proper token request. */
   issueToken: boolean;

@@ -1,3 +1,4 @@
+import { DEFAULT_BASE_PATH } from "../../common/protocol/routes.js";
 import { checkAccounts } from "./accounts.js";
 import { checkFrame, checkScript } from "./button.js";
 import { checkConfig } from "./config.js";
@@ -6,12 +7,16 @@ import { checkLoginPage } from "./login.js";
 import { tidyFindings } from "./report.js";
 import { checkMetadata, checkRefusal, checkTokenGuards } from "./site-endpoints.js";
 import { checkToken } from "./token.js";
+import { checkUserInfo } from "./user-info.js";
 import { checkWellKnown } from "./well-known.js";
 
 /** Runs every check on a deployment. */
 export async function examine(deployment: Deployment): Promise<Finding[]> {
   const exam = new Examination(deployment);
   const endpoints = await checkConfig(exam);
+  // The ready-made providers put the button below a path of their own.
+  deployment.basePath ??=
+    /^(.*\/button)\/fedcm\/accounts$/.exec(endpoints.accounts_endpoint?.pathname ?? "")?.[1] ?? DEFAULT_BASE_PATH;
   const { accounts_endpoint, id_assertion_endpoint, disconnect_endpoint, client_metadata_endpoint, login_url } =
     endpoints;
   await checkWellKnown(exam, endpoints);
@@ -30,5 +35,11 @@ export async function examine(deployment: Deployment): Promise<Finding[]> {
   if (client_metadata_endpoint) await checkMetadata(exam.lenient, client_metadata_endpoint);
   if (login_url) await checkLoginPage(exam, login_url);
   await checkFrame(exam, accounts);
+  if (isOn) {
+    const approved = accounts.filter(
+      ({ approved_clients: ids }) => Array.isArray(ids) && ids.includes(deployment.clientId),
+    );
+    await checkUserInfo(exam, isOn("personalizeWithCookies"), accounts.length ? approved.length : undefined);
+  }
   return tidyFindings(exam.findings, deployment.cookie);
 }

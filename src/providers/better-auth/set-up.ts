@@ -1,0 +1,71 @@
+// What is checked and arranged at start-up.
+import type { AuthContext } from "better-auth";
+import { setUpError, type DerivedConfig } from "../shared/settings.js";
+import type { Parts } from "./parts.js";
+
+function assertVersion(name: string, version: string | undefined): void {
+  if (version?.startsWith("1.7.")) return;
+  throw setUpError(`${name} ${version ?? "of this version"} is not supported. Install ${name}@1.7.`);
+}
+
+/** Returns the options of `oauthProvider()`. */
+export function checkSetUp({ options, version }: AuthContext): Parts["oauth"] {
+  assertVersion("better-auth", version);
+  const plugin = (id: string) => options.plugins?.find((each) => each.id === id);
+  const provider = plugin("oauth-provider");
+  if (!provider) throw setUpError("the oauthProvider() plugin is missing. Add it, from @better-auth/oauth-provider.");
+  assertVersion("@better-auth/oauth-provider", provider.version);
+  const oauth = provider.options as Parts["oauth"];
+
+  const problems: [unknown, string][] = [
+    [
+      oauth.disableJwtPlugin,
+      "disableJwtPlugin cannot be honoured: sites verify tokens by the key set. Remove it, and add jwt().",
+    ],
+    [!plugin("jwt"), "the jwt() plugin is missing. Add it, from better-auth/plugins."],
+    [
+      typeof options.baseURL !== "string" || !options.baseURL,
+      "baseURL must be one fixed URL, because FedCM knows a provider by its origin. Set it.",
+    ],
+    [!oauth.scopes?.includes("openid"), 'scopes has no "openid", so the provider issues no ID tokens. Add it.'],
+    [
+      !oauth.grantTypes?.includes("authorization_code"),
+      'grantTypes has no "authorization_code", whose rules the button follows. Add it.',
+    ],
+    [
+      options.disabledPaths?.includes("/oauth2/authorize"),
+      "disabledPaths has /oauth2/authorize, whose rules the button follows. Take it out.",
+    ],
+  ];
+  for (const [applies, message] of problems) if (applies) throw setUpError(message);
+  return oauth;
+}
+
+/**
+ * Takes what every page view asks for out of the rate limiter. One 429 from the accounts endpoint would make the browser
+ * hold the visitor for logged out. Requests for a token stay limited.
+ */
+export function exemptFromRateLimit(
+  { rateLimit, baseURL }: AuthContext,
+  config: DerivedConfig,
+): AuthContext["rateLimit"] {
+  const root = new URL(baseURL).pathname.replace(/\/$/, "");
+  const own = [
+    "embed.*",
+    "login.js",
+    "frame",
+    "client",
+    "labels/*",
+    "fedcm/accounts",
+    "fedcm/client-metadata",
+    "fedcm/user-info",
+  ];
+  const paths = [
+    "/.well-known/web-identity",
+    new URL(config.configURL).pathname,
+    ...own.map((path) => `${config.basePath}/${path}`),
+  ];
+  const rules = paths.map((path) => [path.startsWith(`${root}/`) ? path.slice(root.length) : path, false] as const);
+  // The first rule that matches counts.
+  return { ...rateLimit, customRules: { ...Object.fromEntries(rules), ...rateLimit.customRules } };
+}

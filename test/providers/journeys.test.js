@@ -1,0 +1,116 @@
+import assert from "node:assert/strict";
+import * as hooks from "node:test";
+import { useChromium } from "../support/chromium.js";
+import { cli } from "../support/cli.js";
+import { firefox, NEEDS_FIREFOX } from "../support/firefox.js";
+import { PROVIDERS, verify } from "../support/providers.js";
+import { becomes, present, settle } from "../support/wait.js";
+import { startWorld, TWO_SITES } from "../support/world.js";
+
+const { test } = hooks;
+const start = useChromium(hooks);
+const [GENERIC, PERSONAL] = ["Sign in with Example", "Sign in as Ada ada@example.com"];
+
+const CASES = [
+  ...Object.entries(PROVIDERS),
+  [
+    "oidc-provider 9 under a path",
+    (t, world, options) => PROVIDERS["oidc-provider 9"](t, world, { ...options, path: "/oidc" }),
+  ],
+];
+
+for (const [name, startProvider] of CASES) {
+  test(`${name}, in Chromium: login, token, name, logout, login again, and a client that has not opted in`, async (t) => {
+    const { world, visitor } = await start(t);
+    const setUp = await startProvider(t, world);
+    const { page } = visitor;
+    await visitor.openButton('auth-nonce="n-1"');
+    await visitor.sees(GENERIC);
+    await visitor.click();
+    await setUp.fillLogin(await visitor.popup());
+    await visitor.choose();
+    const { payload } = await verify(setUp, (await visitor.event()).token);
+    assert.deepEqual([payload.nonce, payload.email], ["n-1", "ada@example.com"]);
+    await visitor.openButton();
+    await visitor.sees(PERSONAL);
+
+    await setUp.logOutIn(page);
+    world.requests.length = 0;
+    await visitor.openButton();
+    await settle();
+    await visitor.sees(GENERIC);
+    assert.equal(world.asked("/accounts").length, 0, "the browser was not told of the logout");
+
+    await page.goto(setUp.loginUrl);
+    await Promise.all([page.waitForResponse(/login\.js/), setUp.fillLogin(page)]);
+    await visitor.openButton();
+    await visitor.sees(PERSONAL);
+    assert.equal((await verify(setUp, (await visitor.signIn()).token)).payload.email, "ada@example.com");
+
+    // A recent login is asked for on the provider's own page, whose end hands the token over.
+    if (name.startsWith("oidc")) {
+      await visitor.openButton(`params='{"max_age":0}' auth-nonce="n-2"`);
+      await visitor.click();
+      await visitor.choose();
+      await setUp.fillLogin(await visitor.popup());
+      assert.equal((await verify(setUp, (await visitor.event()).token)).payload.nonce, "n-2");
+    }
+
+    await visitor.open(world.button('client-id="blog"'));
+    await present(() => visitor.warnings.length);
+    await visitor.click();
+    assert.equal((await visitor.event()).code, "unregistered_origin");
+    assert.deepEqual([await page.locator("div:not([inert])").count(), world.errors], [0, []]);
+  });
+
+  test(`${name} passes the doctor, with a real token`, async (t) => {
+    const world = await startWorld(t);
+    const setUp = await startProvider(t, world, { button: { personalizeWithCookies: true } });
+    const agent = await setUp.logIn();
+    await agent.token();
+    const cookie = await agent.jar.getCookieString(`${setUp.origin}${setUp.base}/fedcm/accounts`, {
+      sameSiteContext: "none",
+    });
+    const flags = ["--client-id", "shop", "--origin", world.site, "--cookie", cookie, "--issue-token"];
+    const { code, stdout } = await cli("doctor", setUp.configURL, ...flags);
+    assert.match(stdout, /nonce is the one that was sent.* 0 failed, 1 warned/s);
+    assert.deepEqual([code, /WARN {2}(\w+)/.exec(stdout)[1]], [0, "icons"]);
+  });
+}
+
+test("in Firefox, over HTTPS on two sites", NEEDS_FIREFOX, async (t) => {
+  const browser = await firefox(t);
+  for (const [name, startProvider] of Object.entries(PROVIDERS)) {
+    await t.test(
+      `${name}: the popup logs in and gives a token, and the cookie path follows login and logout`,
+      async (t) => {
+        const world = await startWorld(t, {}, TWO_SITES);
+        const setUp = await startProvider(t, world, { button: { personalizeWithCookies: true } });
+        const open = () => browser.open(world.page(world.button('auth-nonce="n"')));
+        await open();
+        await browser.sees(GENERIC);
+        await browser.click();
+        await setUp.fillLogin(await browser.popup("button"));
+        await browser.choose();
+        const [{ token, via }] = await present(async () => (await browser.events()).length && browser.events());
+        await browser.popupClosed();
+        const keys = await browser.page.evaluate(
+          async (url) => (await fetch(url).catch(() => undefined))?.text(),
+          setUp.jwksUrl,
+        );
+        const jwks = keys ?? JSON.stringify(await setUp.auth.api.getJwks());
+        const { payload } = await verify({ ...setUp, fetch: () => new Response(jwks) }, token);
+        assert.deepEqual([via, payload.nonce, payload.email], ["popup", "n", "ada@example.com"]);
+
+        await open();
+        await browser.sees(PERSONAL);
+        await setUp.logOutIn(browser.page);
+        world.requests.length = 0;
+        await open();
+        await becomes(() => world.asked("/user-info").length, 1);
+        await settle();
+        await browser.sees(GENERIC);
+      },
+    );
+  }
+});

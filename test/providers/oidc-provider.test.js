@@ -1,0 +1,176 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { mountFedcmButton } from "fedcm-button/oidc-provider";
+import { decodeJwt } from "jose";
+import { Agent, handedOver } from "../support/agent.js";
+import { CLAIMS, quietly, startOidcProvider } from "../support/oidc-provider.js";
+import { codeRequest, verify } from "../support/providers.js";
+import { startWorld } from "../support/world.js";
+
+for (const library of ["oidc-provider", "oidc-provider-9"]) {
+  const start = async (t, options) => startOidcProvider(t, await startWorld(t), library, { stored: true, ...options });
+  /** Ends the interaction that the agent has reached, as a page of the provider's own would. */
+  async function finish({ provider }, agent, { url }, result) {
+    const interaction = await provider.Interaction.find(url.pathname.split("/").at(-1));
+    interaction.result = { ...interaction.lastSubmission, ...result };
+    await interaction.persist();
+    return agent.visit(interaction.returnTo);
+  }
+
+  for (const [step, place] of [
+    ["a second factor", 1],
+    ["a step after consent", 2],
+  ]) {
+    test(`${library}: while a custom policy wants ${step}, the token comes only through the provider's page`, async (t) => {
+      const setUp = await start(t, {
+        configuration({ base, Prompt, Check }) {
+          const policy = base();
+          const wanted = ({ oidc }) => oidc.client.clientId === "shop" && !oidc.result?.more;
+          policy.add(new Prompt({ name: "more" }, new Check("more", "One more step", "more_required", wanted)), place);
+          return { interactions: { policy } };
+        },
+      });
+      const agent = await setUp.logIn();
+      const { token, continue_on } = await agent.token();
+      assert.equal(token, undefined);
+      let page = await finish(setUp, agent, await agent.visit(continue_on), { more: true });
+      if (place === 1) page = await setUp.consent(agent, page);
+      assert.equal((await verify(setUp, handedOver(page))).payload.sub, "ada");
+
+      const refused = await finish(setUp, agent, await agent.visit((await agent.token()).continue_on), {
+        error: "access_denied",
+      });
+      assert.match(refused.text, /did not finish \(access_denied\)/);
+    });
+  }
+
+  test(`${library}: a client's acr is asked of the login page, and is in the token`, async (t) => {
+    const setUp = await start(t, {
+      configuration: { acrValues: ["urn:mfa"] },
+      client: { default_acr_values: ["urn:mfa"] },
+    });
+    const agent = await setUp.logIn();
+    const { token, continue_on } = await agent.token();
+    assert.equal(token, undefined);
+    const end = await finish(setUp, agent, await agent.visit(continue_on), {
+      login: { accountId: "ada", acr: "urn:mfa" },
+    });
+    assert.deepEqual(
+      [handedOver(end), (await agent.token()).token].map((each) => decodeJwt(each).acr),
+      ["urn:mfa", "urn:mfa"],
+    );
+  });
+
+  test(`${library}: a refusal by the provider or its middleware gives no token`, async (t) => {
+    const needsPush = await start(t, { client: { require_pushed_authorization_requests: true } });
+    assert.equal((await (await needsPush.logIn()).token()).error.code, "invalid_request");
+
+    const veto = async (ctx, next) => {
+      await next();
+      if (ctx.oidc?.client?.clientId === "shop" && ctx.oidc.entities.AuthorizationCode) ctx.redirect("/terms");
+    };
+    const vetoed = await start(t, { prepare: (provider) => provider.use(veto) });
+    assert.equal((await (await vetoed.logIn()).token()).token, undefined);
+  });
+
+  test(`${library}: a claim that the grant rejects, or that no scope of the provider's holds, is left out`, async (t) => {
+    const setUp = await start(t, {
+      configuration: { claims: { ...CLAIMS, profile: ["given_name"], staff: ["name"] } },
+    });
+    const agent = await setUp.logIn();
+    await agent.token();
+    for (const record of setUp.records.values())
+      if (record.kind === "Grant") record.rejected = { openid: { claims: ["email"] } };
+    const { name, given_name, email } = decodeJwt((await agent.token()).token);
+    assert.deepEqual([name, given_name, email], [undefined, "Ada", undefined]);
+  });
+
+  test(`${library}: a grant that the provider has revoked does not come back by itself`, async (t) => {
+    const setUp = await start(t);
+    const agent = await setUp.logIn();
+    await agent.token();
+    const session = [...setUp.records.values()].find(({ kind }) => kind === "Session");
+    setUp.records.delete(`Grant:${session.authorizations.shop.grantId}`);
+    assert.deepEqual(
+      [(await agent.accounts())[0].approved_clients, (await agent.token({ is_auto_selected: "true" })).token],
+      [[], undefined],
+    );
+  });
+
+  test(`${library}: a native client is no site, and a client with only the implicit flow is`, async (t) => {
+    const native = await start(t, { client: { application_type: "native" } });
+    assert.equal((await (await native.logIn()).token()).error.code, "unauthorized_client");
+
+    const site = "https://shop.example";
+    const implicit = await start(t, {
+      client: { redirect_uris: [`${site}/cb`], response_types: ["id_token"], grant_types: ["implicit"] },
+    });
+    implicit.site = site;
+    assert.equal(decodeJwt((await (await implicit.logIn()).token()).token).email, "ada@example.com");
+  });
+
+  test(`${library}: login_url goes back only to the popup, asks nothing of someone logged in, and is no site's client`, async (t) => {
+    const setUp = await start(t, { button: { clients: () => true } });
+    const returnTo = async (target) => {
+      const agent = new Agent(setUp);
+      const page = await agent.visit(`${setUp.loginUrl}?${new URLSearchParams({ return_to: target })}`);
+      return /data-return-to="(.*?)"/.exec((await setUp.relogIn(agent, page, "ada")).text)[1];
+    };
+    assert.deepEqual(
+      [await returnTo('/button/popup?a="'), await returnTo("/session/end")],
+      ["/button/popup?a=&#34;", ""],
+    );
+    const agent = await setUp.logIn();
+    assert.match((await agent.visit(setUp.loginUrl)).text, /You are signed in/);
+    assert.equal((await agent.visit("/button/frame?client_id=fedcm-button-login")).status, 404);
+    assert.ok([...setUp.records.values()].every(({ kind }) => kind !== "Grant"));
+  });
+
+  test(`${library}: a login through the code flow sets the status, and its signed cookies work`, async (t) => {
+    const setUp = await start(t, { configuration: { cookies: { keys: ["a key"] } } });
+    const agent = Object.assign(new Agent(setUp), { accountId: "ada" });
+    await setUp.relogIn(agent, await agent.visit(codeRequest(setUp)));
+    assert.deepEqual([agent.status, !!(await agent.token()).token], ["logged-in", true]);
+
+    for (const { domain, path, key } of (await agent.jar.serialize()).cookies)
+      if (key !== "_session_fedcm") await agent.jar.store.removeCookie(domain, path, key);
+    assert.deepEqual(await agent.accounts(), []);
+  });
+
+  test(`${library}: it works under a path, behind a TLS proxy`, async (t) => {
+    const world = await startWorld(t);
+    const origin = "https://idp.example";
+    const setUp = await startOidcProvider(t, world, library, {
+      origin,
+      path: "/oidc",
+      prepare: (provider) => (provider.proxy = true),
+    });
+    const forwarded = { "X-Forwarded-Proto": "https", "X-Forwarded-Host": "idp.example" };
+    setUp.fetch = (url, init) =>
+      fetch(`${url}`.replace(origin, world.provider), { ...init, headers: { ...init?.headers, ...forwarded } });
+    const agent = await setUp.logIn();
+    assert.deepEqual(JSON.parse((await agent.visit("/.well-known/web-identity")).text).provider_urls, [
+      `${origin}/oidc/fedcm.json`,
+    ]);
+    await agent.token({ fields: "" });
+    const end = await setUp.consent(agent, await agent.visit((await agent.token()).continue_on));
+    assert.equal((await verify(setUp, handedOver(end))).payload.iss, `${origin}/oidc`);
+  });
+
+  test(`${library}: what cannot be honoured is named at start-up`, async (t) => {
+    const features = { pushedAuthorizationRequests: { enabled: true, requirePushedAuthorizationRequests: true } };
+    await assert.rejects(
+      start(t, { configuration: { features } }),
+      /requirePushedAuthorizationRequests cannot be honoured/,
+    );
+    await assert.rejects(start(t, { button: { findAccount: undefined } }), /findAccount is missing/);
+    await assert.rejects(start(t, { button: { loginUrl: "https://a.example/" } }), /loginUrl cannot be set/);
+  });
+}
+
+test("version 7, or no provider at all, is refused at start-up", async (t) => {
+  quietly(t);
+  const { default: Provider } = await import("oidc-provider-7");
+  for (const provider of [new Provider("https://idp.example"), {}, undefined])
+    await assert.rejects(mountFedcmButton(provider, { clients: [] }), /not supported. Install oidc-provider 8 or 9/);
+});

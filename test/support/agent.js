@@ -1,0 +1,87 @@
+// A visitor's requests without a browser, for the many cases that only the server decides.
+import { CookieJar } from "tough-cookie";
+
+const DEFAULT_FIELDS = "name,email,picture";
+
+export class Agent {
+  jar = new CookieJar(undefined, { allowSecureOnLocal: true });
+  /** The last Set-Login header. */
+  status;
+
+  constructor(setUp) {
+    this.setUp = setUp;
+  }
+
+  /** One request. A cross-site one, as FedCM's are, has only SameSite=None cookies. */
+  async send(url, { headers, crossSite, ...init } = {}) {
+    const cookie = await this.jar.getCookieString(`${url}`, { sameSiteContext: crossSite ? "none" : "lax" });
+    const response = await (this.setUp.fetch ?? fetch)(url, {
+      ...init,
+      redirect: "manual",
+      headers: { cookie, ...headers },
+    });
+    for (const line of response.headers.getSetCookie()) await this.jar.setCookie(line, `${url}`);
+    this.status = response.headers.get("set-login") ?? this.status;
+    return response;
+  }
+
+  /** Follows redirects on the provider's origin. Resolves with where it ends, and with the page there. */
+  async visit(start, init) {
+    const url = new URL(start, this.setUp.origin);
+    if (url.origin !== this.setUp.origin) return { url, text: "" };
+    const response = await this.send(url, init);
+    const text = await response.text();
+    // To Node's fetch, better-auth gives its redirects as JSON.
+    const location = response.headers.get("location") ?? (text.startsWith('{"redirect":true') && JSON.parse(text).url);
+    return location ? this.visit(new URL(location, url)) : { url, text, status: response.status };
+  }
+
+  post(url, fields) {
+    return this.visit(url, { method: "POST", body: new URLSearchParams(fields) });
+  }
+
+  async fedcm(name, fields) {
+    const { origin, base, site } = this.setUp;
+    const headers = { "Sec-Fetch-Dest": "webidentity", ...(fields && { Origin: site }) };
+    const body = fields && new URLSearchParams({ client_id: "shop", ...fields });
+    const response = await this.send(`${origin}${base}/fedcm/${name}`, {
+      method: body ? "POST" : "GET",
+      headers,
+      body,
+      crossSite: true,
+    });
+    return { status: response.status, ...(await response.json()) };
+  }
+
+  async accounts() {
+    return (await this.fedcm("accounts")).accounts ?? [];
+  }
+
+  /** Asks as Chromium does, which tells only a new account what is shared. */
+  async token({ account, fields = DEFAULT_FIELDS, params, ...rest } = {}) {
+    const id = account ?? this.accountId;
+    const known = (await this.accounts())
+      .find((each) => each.id === id)
+      ?.approved_clients.includes(rest.client_id ?? "shop");
+    return this.fedcm("assertion", {
+      account_id: id,
+      mode: "active",
+      fields,
+      disclosure_shown_for: known ? "" : fields,
+      params: JSON.stringify({ nonce: "n", ...params }),
+      ...rest,
+    });
+  }
+
+  disconnect(hint = this.accountId) {
+    return this.fedcm("disconnect", { account_hint: hint });
+  }
+
+  /** Another agent with the cookies that this one has now. */
+  async copy() {
+    return Object.assign(new Agent(this.setUp), { jar: await this.jar.clone(), accountId: this.accountId });
+  }
+}
+
+/** The token that a continuation's last page hands over. */
+export const handedOver = ({ text }) => /data-token="([^"]+)"/.exec(text)?.[1];

@@ -1,0 +1,129 @@
+// better-auth with jwt() and oauthProvider() as they come, and the least of a login page.
+import { createHash } from "node:crypto";
+import { oauthProvider } from "@better-auth/oauth-provider";
+import { betterAuth } from "better-auth";
+import { memoryAdapter } from "better-auth/adapters/memory";
+import { getAuthTables } from "better-auth/db";
+import { toNodeHandler } from "better-auth/node";
+import { jwt } from "better-auth/plugins";
+import { fedcmButton } from "fedcm-button/better-auth";
+import { Agent } from "./agent.js";
+import { ADA, GRACE } from "./config.js";
+
+const PASSWORD = "a long password";
+const EMAILS = { ada: ADA.email, grace: GRACE.email };
+
+const call = (path, body) =>
+  `fetch("/api/auth${path}", { method: "POST", headers: { "Content-Type": "application/json" }, body: '${JSON.stringify(body)}' })`;
+const PAGES = {
+  "/sign-in": `<button>Log in</button><script>document.querySelector("button").onclick = async () => {
+    await ${call("/sign-in/email", { email: ADA.email, password: PASSWORD })}; location.pathname = "/signed-in" }</script>`,
+  "/signed-in": '<script src="/api/auth/button/login.js"></script>',
+  "/sign-out": `<script>${call("/sign-out", {})}.then(() => document.write("<p>Done</p>"))</script>`,
+};
+
+/** `before` and `after` are plugins on either side of the button's. */
+export async function startBetterAuth(t, world, { options, oauth, client, button, before = [], after = [] } = {}) {
+  const origin = world.provider;
+  const issuer = `${origin}/api/auth`;
+  const onError = (error) => world.errors.push(error);
+  const settings = {
+    baseURL: origin,
+    secret: "a secret of the tests, with 32 characters or more",
+    logger: { disabled: true },
+    // Hashing a password is slow on purpose.
+    emailAndPassword: {
+      enabled: true,
+      password: { hash: async (text) => text, verify: async ({ hash, password }) => hash === password },
+    },
+    plugins: [
+      jwt(),
+      oauthProvider({ loginPage: "/sign-in", consentPage: "/consent", ...oauth }),
+      ...before,
+      fedcmButton({ brand: { name: "Example" }, clients: ["shop"], loginUrl: `${origin}/sign-in`, onError, ...button }),
+      ...after,
+    ],
+    ...options,
+  };
+  const tables = Object.fromEntries(Object.values(getAuthTables(settings)).map(({ modelName }) => [modelName, []]));
+  const auth = betterAuth({ database: memoryAdapter(tables), ...settings });
+  const { adapter } = await auth.$context;
+  const clientSecret = createHash("sha256").update("secret").digest("base64url");
+  for (const data of [{ clientId: "shop", ...client }, { clientId: "blog" }])
+    await adapter.create({
+      model: "oauthClient",
+      data: { clientSecret, redirectUris: [`${world.site}/callback`], ...data },
+    });
+  for (const { name, email } of [ADA, GRACE]) await auth.api.signUpEmail({ body: { name, email, password: PASSWORD } });
+
+  const handler = toNodeHandler(auth);
+  world.listener = (request, response) =>
+    /^\/(api\/auth\/|\.well-known\/)/.test(request.url)
+      ? handler(request, response)
+      : response.writeHead(200, { "Content-Type": "text/html" }).end(PAGES[request.url.split("?")[0]] ?? "");
+
+  const send = async (agent, path, body) => {
+    const headers = { "Content-Type": "application/json", Origin: origin };
+    return (await agent.send(issuer + path, { method: "POST", headers, body: JSON.stringify(body) })).json();
+  };
+  const shop = () => tables.oauthClient.find(({ clientId }) => clientId === "shop");
+  const setUp = {
+    origin,
+    site: world.site,
+    base: "/api/auth/button",
+    issuer,
+    auth,
+    tables,
+    send,
+    PASSWORD,
+    configURL: `${issuer}/fedcm.json`,
+    loginUrl: `${origin}/sign-in`,
+    jwksUrl: `${issuer}/jwks`,
+    authorizeUrl: `${issuer}/oauth2/authorize`,
+    tokenUrl: `${issuer}/oauth2/token`,
+    user: (id = "ada") => tables.user.find(({ email }) => email === EMAILS[id]),
+
+    async fillLogin(page) {
+      await page.waitForSelector("button");
+      await page.click("button").catch(() => {});
+    },
+    async logOutIn(page) {
+      await page.goto(`${origin}/sign-out`);
+      await page.waitForSelector("p");
+    },
+
+    async logIn(id = "ada", agent = new Agent(setUp)) {
+      await send(agent, "/sign-in/email", { email: EMAILS[id], password: PASSWORD });
+      return Object.assign(agent, { accountId: setUp.user(id).id });
+    },
+    logOut: (agent) => send(agent, "/sign-out", {}),
+    relogIn: async (agent, { url }, id = "ada") =>
+      agent.visit(
+        (
+          await send(agent, "/sign-in/email", {
+            email: EMAILS[id],
+            password: PASSWORD,
+            oauth_query: url.search.slice(1),
+          })
+        ).url,
+      ),
+    consent: async (agent, { url }) =>
+      agent.visit((await send(agent, "/oauth2/consent", { accept: true, oauth_query: url.search.slice(1) })).url),
+    deleteUser: (agent) =>
+      tables.user.splice(
+        tables.user.findIndex(({ id }) => id === agent.accountId),
+        1,
+      ),
+    changeClient({ redirectUris = shop().redirectUris, metadata: { policy_uri, tos_uri, scope, ...metadata } = {} }) {
+      Object.assign(shop(), { redirectUris, policy: policy_uri, tos: tos_uri, metadata: JSON.stringify(metadata) });
+      return adapter.update({
+        model: "oauthClient",
+        where: [{ field: "clientId", value: "shop" }],
+        update: { scopes: scope?.split(" ") ?? null },
+      });
+    },
+    deleteClient: () => tables.oauthClient.splice(tables.oauthClient.indexOf(shop()), 1),
+  };
+  world.script = () => `<script async src="${issuer}/button/embed.js"></script>`;
+  return setUp;
+}
