@@ -38,6 +38,14 @@ export const findFirefox = () =>
 
 export const findNginx = () => find("NGINX_PATH", ["nginx"]);
 
+export const findWebKitDriver = () => find("WEBKIT_DRIVER_PATH", ["WebKitWebDriver"]);
+
+export const findXvfb = () => find("XVFB_PATH", ["Xvfb"]);
+
+/** Debian keeps it out of the PATH, in a folder named for the processor. */
+export const findMiniBrowser = () =>
+  ["x86_64", "aarch64"].map((cpu) => `/usr/lib/${cpu}-linux-gnu/webkit2gtk-4.1/MiniBrowser`).find(existsSync);
+
 export const findWrk = () => find("WRK_PATH", ["wrk"]);
 
 export const isRoot = process.getuid?.() === 0;

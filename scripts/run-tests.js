@@ -1,10 +1,40 @@
-// Runs every *.test.js. Node 20's runner would also run the helpers, and takes no glob.
-import { spawnSync } from "node:child_process";
-import { readdirSync } from "node:fs";
+// Runs the checks, the component tests and every *.test.js. With --quick, only what needs no journey in a browser.
+// Node 20's runner would also run the helpers, and takes no glob.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readdirSync, readFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
 
+const quick = process.argv.includes("--quick");
+
+const drivesPrograms = (file) => /support\/(chromium|firefox|webkit|nginx|cli)\.js/.test(readFileSync(file, "utf8"));
 const files = readdirSync("test", { recursive: true })
   .filter((name) => name.endsWith(".test.js"))
-  .map((name) => join("test", name));
-const flags = ["--import=tsx", "--test", "--test-reporter=spec", "--test-timeout=900000", ...process.argv.slice(2)];
-process.exit(spawnSync(process.execPath, [...flags, ...files], { stdio: "inherit" }).status ?? 1);
+  .map((name) => join("test", name))
+  .filter((file) => !quick || !drivesPrograms(file));
+
+async function passes(command, ...args) {
+  const [code] = await once(
+    spawn(command, args, { stdio: "inherit", shell: command === "npm" && process.platform === "win32" }),
+    "exit",
+  );
+  return code === 0;
+}
+
+// A browser test waits about as much as it works, so there is one file more than there are cores.
+const concurrency = quick ? 1 : availableParallelism() + 1;
+const flags = [
+  "--import=tsx",
+  "--test",
+  `--test-reporter=${quick ? "dot" : "spec"}`,
+  "--test-timeout=900000",
+  `--test-concurrency=${concurrency}`,
+];
+const nodeTests = () => passes(process.execPath, ...flags, ...files);
+const [check, components] = ["check", "test:components"].map((name) => () => passes("npm", "run", "--silent", name));
+
+const results = quick
+  ? await Promise.all([check(), components().then(async (passed) => (await nodeTests()) && passed)])
+  : [...(await Promise.all([check(), components()])), await nodeTests()];
+process.exitCode = results.every(Boolean) ? 0 : 1;

@@ -1,7 +1,7 @@
 // Makes a fresh clone ready: dependencies, the build, and the programs named as arguments.
 import { execSync } from "node:child_process";
 import { existsSync, statSync } from "node:fs";
-import { findChrome, findFirefox, findNginx, findWrk, isRoot } from "./programs.js";
+import { findChrome, findFirefox, findNginx, findWebKitDriver, findWrk, findXvfb, isRoot } from "./programs.js";
 
 const run = (command) =>
   execSync(command, { stdio: "inherit", env: { ...process.env, DEBIAN_FRONTEND: "noninteractive" } });
@@ -12,7 +12,15 @@ if (modified("node_modules/.package-lock.json") < modified("package-lock.json"))
 }
 run("npm run --silent build");
 
-const FINDERS = { chromium: findChrome, "firefox-esr": findFirefox, nginx: findNginx, wrk: findWrk };
+/** By Debian's package names. */
+const FINDERS = {
+  chromium: findChrome,
+  "firefox-esr": findFirefox,
+  nginx: findNginx,
+  "webkit2gtk-driver": findWebKitDriver,
+  xvfb: findXvfb,
+  wrk: findWrk,
+};
 const programs = process.argv.slice(2);
 
 if (programs.length) {
@@ -28,10 +36,10 @@ if (programs.length) {
     run("npx playwright-core install --no-shell chromium");
   }
 
-  // Off CI, the tests that need Firefox or nginx report themselves as skipped. Chromium's never do.
+  // Off CI, the tests that need Firefox, WebKitGTK or nginx report themselves as skipped. Chromium's never do.
   const absent = await missing();
   if (absent.includes("chromium") || (absent.length && process.env.CI)) {
-    console.error(`Install ${absent.join(" and ")}, or set CHROME_PATH, FIREFOX_PATH or NGINX_PATH.`);
+    console.error(`Install ${absent.join(" and ")}, or set the variables that docs/architecture.md names.`);
     process.exit(1);
   }
   if (absent.length) console.warn(`Not found: ${absent.join(", ")}. What needs them will be skipped.`);

@@ -50,9 +50,15 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
   function setReady(window: Window | null): void {
     ready = window;
     sendUpdate();
-    layer.inert ||= !ready;
+    if (!ready) swap();
     // A frame needs a moment to paint.
-    setTimeout(() => (layer.inert = !ready), PAINT_MS);
+    else setTimeout(swap, PAINT_MS);
+  }
+
+  /** Not with `:has()` in the stylesheet, for which WebKit leaves the button's children as they were. */
+  function swap(): void {
+    layer.inert = !ready;
+    button.id = ready ? "glass" : "";
   }
 
   /** The iframe that the site rendered as a child, if it is this client's. */

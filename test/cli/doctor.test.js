@@ -258,3 +258,37 @@ test("off localhost, a same-site resource policy blocks the config even for a si
     [false, true],
   );
 });
+
+const USER_INFO = "/button/fedcm/user-info";
+const GUARDS = {
+  "Cache-Control": "no-store",
+  "Cross-Origin-Resource-Policy": "same-origin",
+  [CSP]: "frame-ancestors 'none'",
+};
+/** A sound cookie path, and then `alter`. The provider's one account has approved no client. */
+const served =
+  (alter = () => {}) =>
+  (reply, request) => {
+    const status = request.headers["sec-fetch-site"] === "same-origin" ? 200 : 403;
+    alter(Object.assign(reply, { status, body: { accounts: [] }, headers: { ...GUARDS } }), request);
+  };
+
+for (const [expected, alter, personalizeWithCookies = true] of [
+  ["", served()],
+  ["fail user-info.setting", () => {}],
+  ["warn user-info.setting", served(), false],
+  ["fail user-info.cors", served(header("Access-Control-Allow-Origin", SITE))],
+  ["fail user-info.cache", served(header("Cache-Control", "max-age=60"))],
+  ["fail user-info.resource-policy", served(header("Cross-Origin-Resource-Policy", "same-site"))],
+  ["fail user-info.ancestors", served(header(CSP))],
+  [
+    "fail user-info.sec-fetch-site",
+    served((reply, { headers }) => headers["sec-fetch-site"] === "same-site" && status(200)(reply)),
+  ],
+  ["fail user-info.accounts, fail user-info.fields", served(field("accounts", [{ id: "pat" }]))],
+]) {
+  test(`the cookie path gives ${expected || "no finding"}`, async (t) => {
+    const provider = await startFaultyProvider(t, SITE, USER_INFO, alter, { personalizeWithCookies });
+    assert.equal(problemsIn(await findingsAt(provider, SITE)).join(", "), expected);
+  });
+}

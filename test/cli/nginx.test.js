@@ -1,13 +1,15 @@
 import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { request } from "node:http";
 import { buffer } from "node:stream/consumers";
 import * as hooks from "node:test";
 import { brotliDecompressSync, gunzipSync } from "node:zlib";
 import { createButtonHandler, toNodeHandler } from "fedcm-button/server";
-import { clickToClose, useChromium } from "../support/chromium.js";
-import { build, scratch } from "../support/cli.js";
+import { clickToClose, useChromium, WITHOUT_FEDCM } from "../support/chromium.js";
+import { build, CLI, scratch, writeConfig } from "../support/cli.js";
 import { HOSTILE, sampleConfig } from "../support/config.js";
+import { samples } from "../support/docs.js";
 import { freePort, NEEDS_NGINX, startNginx } from "../support/nginx.js";
 import { settle } from "../support/wait.js";
 import { listen, startWorld } from "../support/world.js";
@@ -91,13 +93,14 @@ test("nginx gives the same status, headers and body as the handler", NEEDS_NGINX
 });
 
 /** A world whose provider's origin is a port for nginx, with the Node server behind it. */
-async function behindNginx(t) {
+async function behindNginx(t, changes) {
   const port = await freePort();
   const provider = `http://localhost:${port}`;
   const world = await startWorld(t, {
     configURL: `${provider}/fedcm.json`,
     loginUrl: `${provider}/login`,
     brand: { name: "Example" },
+    ...changes,
   });
   world.provider = provider;
   return { port, world, visitor: await start.visitor(t, world) };
@@ -120,6 +123,44 @@ test("the whole journey works through nginx and the static build", NEEDS_NGINX, 
   await visitor.sees("Sign in with Example");
   assert.deepEqual([world.asked("/embed.js"), world.asked("/frame")], [[], []]);
 });
+
+for (const host of ["static build", "sidecar"]) {
+  test(`the cookie path works with the ${host}`, NEEDS_NGINX, async (t) => {
+    const { port, world, visitor } = await behindNginx(t, { personalizeWithCookies: true });
+    // One site, so that the frame has the provider's cookie.
+    const site = world.site.replace("127.0.0.1", "localhost");
+    world.config.clients[0].origins = [site];
+    world.accounts[0].approved_clients = ["shop"];
+    world.mount();
+    const toProvider = `location / { proxy_pass http://127.0.0.1:${world.providerServer.port}; }`;
+    if (host === "static build") await serveBuild(t, port, world.config, toProvider);
+    else {
+      const sidecarPort = await freePort();
+      const sidecar = spawn(process.execPath, [
+        CLI,
+        "serve",
+        "--config",
+        await writeConfig(await scratch(t), world.config),
+        "--port",
+        sidecarPort,
+      ]);
+      t.after(() => sidecar.kill());
+      await once(sidecar.stdout, "data");
+      await startNginx(
+        t,
+        port,
+        samples("nginx")
+          .find((lines) => lines.includes("5190"))
+          .replace("5190", sidecarPort) + toProvider,
+      );
+    }
+    await visitor.context.addInitScript(WITHOUT_FEDCM);
+    await visitor.logIn();
+    await visitor.open(world.button(), {}, site);
+    await visitor.sees("Sign in as Ada ada@example.com");
+    assert.deepEqual([world.asked("/frame").length, world.asked("/user-info").length], [0, 1]);
+  });
+}
 
 for (const via of ["fedcm", "popup"]) {
   test(`two replicas complete a sign-in by ${via}, with the first stopped midway`, NEEDS_NGINX, async (t) => {

@@ -2,9 +2,12 @@ import assert from "node:assert/strict";
 import * as hooks from "node:test";
 import axe from "axe-core";
 import { decodeJwt, generateKeyPair, SignJWT } from "jose";
+import Provider from "oidc-provider";
 import { startDemo } from "../../demo/demo.js";
+import { issueIdToken } from "../../demo/provider/oidc.js";
 import { clickToClose, faceText, useChromium } from "../support/chromium.js";
 import { firefox, NEEDS_FIREFOX } from "../support/firefox.js";
+import { CLAIMS, quietly } from "../support/oidc-provider.js";
 import { becomes, settle } from "../support/wait.js";
 
 const { test } = hooks;
@@ -178,11 +181,11 @@ test("the playground's controls drive the button, the previews, the URL and the 
 });
 
 test(
-  "in Firefox the previews show, the popup signs in, and a cut opener leads to the code flow with PKCE",
+  "in Firefox the previews show, the popup signs in, a cut opener leads to the code flow with PKCE, and the switch for cookies personalizes",
   NEEDS_FIREFOX,
   async (t) => {
     const demo = await demoFor(t);
-    const { page, open, click, popup, choose } = await firefox(t);
+    const { page, open, click, popup, choose, sees } = await firefox(t);
     const status = (expected) => becomes(() => page.$eval("#status", (element) => element.textContent), expected);
     await open(demo.site);
     assert.equal(
@@ -206,5 +209,34 @@ test(
       await status(`Signed in to this site as ${name}.`);
     }
     assert.ok(urls.some((url) => url.includes("code_challenge_method=S256")));
+
+    const body = new URLSearchParams({ popup: "on", personalizeWithCookies: "on" });
+    await fetch(`${demo.provider}/switches`, { method: "POST", headers: { Origin: demo.provider }, body });
+    await page.evaluate(() => location.assign("/"));
+    await sees("Sign in as Alan alan@example.com");
   },
 );
+
+test("the demo's token has a pairwise subject for a client that wants one", async (t) => {
+  quietly(t);
+  const client = {
+    client_id: "shop",
+    client_secret: "s",
+    redirect_uris: ["https://shop.example/"],
+    subject_type: "pairwise",
+  };
+  const settings = {
+    clients: [client],
+    subjectTypes: ["pairwise"],
+    pairwiseIdentifier: (_, id) => `pair-${id}`,
+    claims: CLAIMS,
+  };
+  const grant = {
+    user: { id: "ada", name: "Ada", email: "ada@example.com" },
+    clientId: "shop",
+    nonce: "n",
+    fields: ["email"],
+  };
+  const { sub, name, email } = decodeJwt(await issueIdToken(new Provider("https://idp.example", settings), grant));
+  assert.deepEqual([sub, name, email], ["pair-ada", undefined, "ada@example.com"]);
+});

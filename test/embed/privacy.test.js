@@ -1,43 +1,18 @@
 import assert from "node:assert/strict";
 import * as hooks from "node:test";
 import { useChromium } from "../support/chromium.js";
+import { readTrace, WATCHER } from "../support/watcher.js";
 import { present, settle } from "../support/wait.js";
 
 const { test } = hooks;
 const start = useChromium(hooks);
-
-/** Notes all that a site can see, in order for each kind. */
-const WATCHER = `<script>
-  const seen = (window.seen = { messages: [], dom: [], sizes: [], loads: 0, focus: [] });
-  addEventListener("message", (event) => seen.messages.push([event.origin, event.data]));
-  for (const type of ["focus", "blur"]) addEventListener(type, () => seen.focus.push(type));
-  const attach = Element.prototype.attachShadow;
-  Element.prototype.attachShadow = function (options) {
-    const root = attach.call(this, options);
-    root.addEventListener("load", (event) => (seen.loads += event.target.localName === "iframe"), true);
-    new MutationObserver((list) => seen.dom.push(...list.map((m) => [m.type, m.target.nodeName, m.attributeName])))
-      .observe(root, { subtree: true, childList: true, attributes: true, characterData: true });
-    new ResizeObserver(([{ contentRect }]) => seen.sizes.push([contentRect.width, contentRect.height])).observe(this);
-    return root;
-  };
-</script>`;
 
 async function observe(visitor, attributes, face) {
   await visitor.open(WATCHER + visitor.world.button(attributes));
   await visitor.frameShown();
   await visitor.sees(face);
   await settle();
-  return visitor.page.evaluate(() => {
-    const root = document.querySelector("fedcm-button").shadowRoot;
-    const resources = performance.getEntriesByType("resource").map(({ name }) => name);
-    return {
-      ...window.seen,
-      events: window.events,
-      html: root.innerHTML,
-      nestedFrames: root.querySelector("iframe").contentWindow.length,
-      resources: resources.filter((name) => !name.endsWith("favicon.ico")).sort(),
-    };
-  });
+  return visitor.page.evaluate(readTrace);
 }
 
 for (const attributes of ["", 'login-hint="ada@example.com"']) {

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { oauthProvider } from "@better-auth/oauth-provider";
 import { betterAuth } from "better-auth";
-import { APIError, createAuthMiddleware } from "better-auth/api";
+import { APIError, createAuthEndpoint, createAuthMiddleware } from "better-auth/api";
 import { admin, jwt, magicLink, multiSession, twoFactor } from "better-auth/plugins";
 import { fedcmButton } from "fedcm-button/better-auth";
 import { decodeJwt } from "jose";
@@ -23,6 +23,11 @@ for (const side of ["before", "after"]) {
     const agent = await setUp.logIn();
     assert.notEqual(agent.status, "logged-in");
     assert.deepEqual([await emails(agent), (await agent.token()).status], [[], 401]);
+    const direct = await setUp.auth.api.signInEmail({
+      body: { email: ADA.email, password: setUp.PASSWORD },
+      asResponse: true,
+    });
+    assert.notEqual(direct.headers.get("set-login"), "logged-in");
     await setUp.send(agent, "/two-factor/send-otp", {});
     await setUp.send(agent, "/two-factor/verify-otp", { code });
     assert.deepEqual([agent.status, !!(await agent.token()).token], ["logged-in", true]);
@@ -78,6 +83,42 @@ test("a session token without its signature is nobody's", async (t) => {
     headers: { cookie, "Sec-Fetch-Dest": "webidentity" },
   });
   assert.equal(response.status, 401);
+});
+
+test("claim functions get the user's hidden fields, and a short session stays short", async (t) => {
+  const user = { additionalFields: { plan: { type: "string", returned: false, defaultValue: "gold" } } };
+  const setUp = await start(t, {
+    options: { user },
+    oauth: { customIdTokenClaims: ({ user }) => ({ plan: user.plan }) },
+  });
+  const agent = Object.assign(new Agent(setUp), { accountId: setUp.user().id });
+  await setUp.send(agent, "/sign-in/email", { email: ADA.email, password: setUp.PASSWORD, rememberMe: false });
+  const end = () => +setUp.tables.session.at(-1).expiresAt;
+  const before = end();
+  assert.deepEqual(
+    [decodeJwt((await agent.token()).token).plan, end(), setUp.tables.oauthAccessToken.length],
+    ["gold", before, 1],
+  );
+});
+
+test("another plugin's unchangeable answer goes out as it is", async (t) => {
+  const away = createAuthEndpoint("/away", { method: "GET" }, async () => Response.redirect("https://shop.example/"));
+  const setUp = await start(t, { after: [{ id: "away", endpoints: { away } }] });
+  assert.equal((await (await setUp.logIn()).visit("/api/auth/away")).url.href, "https://shop.example/");
+});
+
+test("a native client is a site only while the provider is on loopback", async (t) => {
+  for (const [provider, status] of [
+    ["http://localhost:1", 200],
+    ["https://idp.example", 404],
+  ]) {
+    const { auth, issuer } = await startBetterAuth(
+      t,
+      { provider, site: "http://127.0.0.1:2" },
+      { client: { applicationType: "native" } },
+    );
+    assert.equal((await auth.handler(new Request(`${issuer}/button/frame?client_id=shop`))).status, status);
+  }
 });
 
 test("a disabled client has no frame and gets no token", async (t) => {

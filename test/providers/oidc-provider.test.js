@@ -2,6 +2,8 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { mountFedcmButton } from "fedcm-button/oidc-provider";
 import { decodeJwt } from "jose";
+import Koa from "koa";
+import mount from "koa-mount";
 import { Agent, handedOver } from "../support/agent.js";
 import { CLAIMS, quietly, startOidcProvider } from "../support/oidc-provider.js";
 import { codeRequest, verify } from "../support/providers.js";
@@ -70,7 +72,9 @@ for (const library of ["oidc-provider", "oidc-provider-9"]) {
       if (ctx.oidc?.client?.clientId === "shop" && ctx.oidc.entities.AuthorizationCode) ctx.redirect("/terms");
     };
     const vetoed = await start(t, { prepare: (provider) => provider.use(veto) });
-    assert.equal((await (await vetoed.logIn()).token()).token, undefined);
+    const agent = await vetoed.logIn();
+    const { token, continue_on } = await agent.token();
+    assert.deepEqual([token, (await agent.visit(continue_on)).url.pathname], [undefined, "/terms"]);
   });
 
   test(`${library}: a claim that the grant rejects, or that no scope of the provider's holds, is left out`, async (t) => {
@@ -96,6 +100,78 @@ for (const library of ["oidc-provider", "oidc-provider-9"]) {
       [[], undefined],
     );
   });
+
+  test(`${library}: a login that does not reach the acr, or a site that asks for another, gives no token`, async (t) => {
+    const setUp = await start(t, {
+      configuration: { acrValues: ["urn:mfa", "urn:pwd"] },
+      client: { default_acr_values: ["urn:mfa"] },
+    });
+    const agent = await setUp.logIn();
+    const page = await agent.visit((await agent.token()).continue_on);
+    assert.match(
+      (await finish(setUp, agent, page, { login: { accountId: "ada", acr: "urn:pwd" } })).text,
+      /unmet_auth/,
+    );
+    assert.equal((await agent.token({ params: { acr_values: "urn:pwd" } })).error.code, "invalid_request");
+  });
+
+  test(`${library}: what is rejected or revoked stays so after logout`, async (t) => {
+    const setUp = await start(t);
+    async function afterLogout(change) {
+      const agent = await setUp.logIn();
+      await agent.token();
+      const session = [...setUp.records.values()].findLast(({ kind }) => kind === "Session");
+      await change(await setUp.provider.Grant.find(session.authorizations.shop.grantId));
+      await setUp.logOut(agent);
+      return (await (await setUp.logIn()).token({ is_auto_selected: "true" })).token;
+    }
+    const { name, email } = decodeJwt(await afterLogout((grant) => (grant.rejectOIDCClaims(["email"]), grant.save())));
+    assert.deepEqual([name, email], ["Ada Lovelace", undefined]);
+    assert.equal(await afterLogout((grant) => grant.destroy()), undefined);
+  });
+
+  test(`${library}: findAccount may read the client, keep claims for userinfo, and refuse a code`, async (t) => {
+    let refuses = false;
+    const findAccount = ({ oidc }, sub, code) =>
+      oidc.client.clientId && !(code && refuses)
+        ? { accountId: sub, claims: (use) => ({ sub, ...(use === "userinfo" && { email: "ada@example.com" }) }) }
+        : undefined;
+    const agent = await (await start(t, { configuration: { findAccount }, button: { findAccount } })).logIn();
+    assert.equal(decodeJwt((await agent.token()).token).email, "ada@example.com");
+    refuses = true;
+    assert.equal((await agent.token()).error.code, "access_denied");
+  });
+
+  test(`${library}: the login page works with no consent prompt, with pushed requests as the default, and with a hint`, async (t) => {
+    const setUp = await start(t, {
+      configuration({ base }) {
+        const policy = base();
+        policy.remove("consent");
+        return { interactions: { policy }, clientDefaults: { require_pushed_authorization_requests: true } };
+      },
+    });
+    const agent = new Agent(setUp);
+    assert.match((await setUp.relogIn(agent, await agent.visit(setUp.loginUrl), "ada")).text, /You are signed in/);
+    assert.match((await agent.visit(`${setUp.loginUrl}?login_hint=grace`)).text, /name="login"/);
+  });
+
+  // Version 9 itself cannot log in there with keys that the app lacks.
+  for (const owner of library === "oidc-provider" ? ["app", "provider"] : ["app"]) {
+    test(`${library}: it works under koa-mount, with cookie keys only on the ${owner}`, async (t) => {
+      const world = await startWorld(t);
+      const keys = (whose) => (whose === owner ? ["a key"] : undefined);
+      const setUp = await startOidcProvider(t, world, library, {
+        path: "/oidc",
+        stored: true,
+        configuration: { cookies: { keys: keys("provider") ?? [] } },
+      });
+      const { provider } = setUp;
+      world.listener = new Koa({ keys: keys("app") })
+        .use(mount("/oidc", "middleware" in provider ? provider : provider.app))
+        .callback();
+      assert.ok((await (await setUp.logIn()).token()).token);
+    });
+  }
 
   test(`${library}: a native client is no site, and a client with only the implicit flow is`, async (t) => {
     const native = await start(t, { client: { application_type: "native" } });
@@ -143,6 +219,7 @@ for (const library of ["oidc-provider", "oidc-provider-9"]) {
     const setUp = await startOidcProvider(t, world, library, {
       origin,
       path: "/oidc",
+      stored: true,
       prepare: (provider) => (provider.proxy = true),
     });
     const forwarded = { "X-Forwarded-Proto": "https", "X-Forwarded-Host": "idp.example" };

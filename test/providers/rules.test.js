@@ -8,6 +8,8 @@ import { startWorld } from "../support/world.js";
 
 const PERSONAL_CLAIMS = ["name", "picture", "email", "birthdate"];
 const personalClaims = ({ token }) => PERSONAL_CLAIMS.filter((claim) => claim in decodeJwt(token));
+/** As oidc-provider 9 has it. Version 8 has None by default. */
+const LAX = { configuration: { cookies: { long: { sameSite: "lax" } } } };
 const codeOf = ({ error }) => error?.code;
 
 for (const [name, startProvider] of Object.entries(PROVIDERS)) {
@@ -31,9 +33,8 @@ for (const [name, startProvider] of Object.entries(PROVIDERS)) {
       );
       assert.deepEqual(new Set(kinds), new Set(["lax", `${setUp.base}/fedcm,true,true`]));
       assert.equal(agent.status, "logged-in");
-      // Version 8 has None by default.
     },
-    { configuration: { cookies: { long: { sameSite: "lax" } } } },
+    LAX,
   );
 
   rule("the second cookie is worthless after logout, and a made-up one always", async (setUp, agent) => {
@@ -59,6 +60,7 @@ for (const [name, startProvider] of Object.entries(PROVIDERS)) {
       const { headers } = await agent.send(setUp.jwksUrl);
       assert.deepEqual([headers.get("cache-control"), (await agent.accounts()).length], ["no-store", 1]);
     },
+    LAX,
   );
 
   rule("a cross-site request, which has no session cookie, logs nobody out", async (setUp, agent) => {
@@ -203,6 +205,23 @@ for (const [name, startProvider] of Object.entries(PROVIDERS)) {
       assert.equal((await before.token()).token, undefined);
     },
   );
+
+  rule("a continuation whose URL has lost its max_age gives no token", async (setUp, agent, _, t) => {
+    await agent.token();
+    t.mock.timers.enable({ apis: ["Date"], now: Date.now() + 120_000 });
+    const state = new URL((await agent.token({ params: { max_age: 60 } })).continue_on).searchParams.get("state");
+    assert.match((await agent.visit(codeRequest(setUp, { state }))).text, /unmet_authentication_requirements/);
+  });
+
+  rule("a disconnect in one browser withdraws consent in the others", async (setUp, agent) => {
+    const elsewhere = await setUp.logIn();
+    for (const each of [agent, elsewhere]) await each.token();
+    await agent.disconnect();
+    assert.deepEqual(
+      [await approved(elsewhere), (await elsewhere.token({ is_auto_selected: "true" })).token],
+      [[], undefined],
+    );
+  });
 
   rule("a site that asks for an acr which the session lacks gets no token", async (_, agent) => {
     assert.equal((await agent.token({ params: { acr_values: "urn:mfa" } })).token, undefined);

@@ -13,16 +13,19 @@ function button(changes, options) {
 const get = button();
 const text = async (response) => (await response).text();
 
-test("embed.js is at most 7,000 bytes of brotli, and 16,000 with the frame in any language", async (t) => {
-  const size = async (path) => brotliCompressSync(await text(get(path))).length;
-  const script = await size("embed.js");
-  const frames = await Promise.all(
-    Object.keys(buttonLabels()).map((tag) => size(`frame?client_id=shop&locale=${tag}`)),
-  );
-  t.diagnostic(`embed.js ${script}, frame ${frames[0]} in English and at most ${Math.max(...frames)}`);
-  assert.ok(script <= 7000, `${script}`);
-  assert.ok(script + Math.max(...frames) <= 16_000, `${script} + ${Math.max(...frames)}`);
-});
+for (const changes of [{}, { personalizeWithCookies: true }]) {
+  test(`embed.js is at most 7,000 bytes of brotli, and 16,000 with the frame in any language: ${JSON.stringify(changes)}`, async (t) => {
+    const ask = button(changes);
+    const size = async (path) => brotliCompressSync(await text(ask(path))).length;
+    const script = await size("embed.js");
+    const frames = await Promise.all(
+      Object.keys(buttonLabels()).map((tag) => size(`frame?client_id=shop&locale=${tag}`)),
+    );
+    t.diagnostic(`embed.js ${script}, frame ${frames[0]} in English and at most ${Math.max(...frames)}`);
+    assert.ok(script <= 7000, `${script}`);
+    assert.ok(script + Math.max(...frames) <= 16_000, `${script} + ${Math.max(...frames)}`);
+  });
+}
 
 test("the frame's policy allows exactly its inline code, by hash, and only the client's origins", async () => {
   const response = await get("frame?client_id=shop");

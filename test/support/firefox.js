@@ -26,10 +26,13 @@ export async function firefox(t) {
     extraPrefsFirefox: PREFERENCES,
   });
   t.after(() => browser.close());
-  const [page] = await browser.pages();
+  // In the first tab the address bar has the focus, and no key would press a button.
+  const [first] = await browser.pages();
+  const page = await browser.newPage();
+  await first.close();
   const others = async () => (await browser.pages()).filter((other) => other !== page);
   const popup = (selector) => present(async () => (await (await others())[0].$(selector)) && (await others())[0]);
-  const popupClosed = () => becomes(async () => (await others()).length, 0);
+  const popupClosed = () => becomes(async () => (await others()).length, 0).then(() => page.bringToFront());
   const frame = () => present(() => page.frames().find((each) => each.url().includes("/button/frame")));
 
   return {

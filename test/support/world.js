@@ -10,7 +10,7 @@ const fromRoot = (path) => readFile(new URL(`../../${path}`, import.meta.url));
 
 let certificate;
 
-/** Starts a server that stops with the test. A host name that is not loopback's gets HTTPS, self-signed. */
+/** Starts a server that stops with the test. Any other host than localhost and 127.0.0.1 gets HTTPS, self-signed. */
 export async function listen(t, listener, host = "127.0.0.1") {
   const secure = !/^(localhost|127\.0\.0\.1)$/.test(host);
   if (secure)

@@ -4,9 +4,9 @@ import type { VerificationValue } from "@better-auth/oauth-provider";
 import type { AuthContext, GenericEndpointContext } from "better-auth";
 import * as library from "better-auth/api";
 import { claimsFor, claimsWithheld } from "../shared/fields.js";
-import type { Outcome, Query } from "../shared/sign-in.js";
+import { randomText, type Outcome, type Query } from "../shared/sign-in.js";
 import { asEndpoint, type OAuthClient, type Parts } from "./parts.js";
-import { headersFor, type Login } from "./session.js";
+import { headersFor, isBanned, type Login } from "./session.js";
 
 type Claims = Record<string, unknown>;
 
@@ -44,7 +44,7 @@ export async function takeCode(
 }
 
 /** The token of the code flow. No access token comes with it, so it also holds what userinfo says of `fields`. */
-export function issueIdToken(
+export async function issueIdToken(
   { oauth }: Parts,
   auth: AuthContext,
   client: OAuthClient,
@@ -53,7 +53,10 @@ export function issueIdToken(
 ): Promise<Outcome> {
   const { query, referenceId } = issued;
   const scopes = query.scope!.split(" ");
-  const { user, session } = login;
+  const { session } = login;
+  // As the token endpoint does. A session's copy of its user may be old, and lacks the hidden fields.
+  const user = await auth.internalAdapter.findUserById(session.userId);
+  if (!user || isBanned(user)) return { error: "access_denied" };
   const grant = {
     client,
     user,
@@ -61,28 +64,33 @@ export function issueIdToken(
     referenceId,
     sessionId: session.id,
     nonce: query.nonce,
+    authTime: new Date(session.createdAt),
     verificationValue: issued,
   };
 
   async function issue(ctx: GenericEndpointContext): Promise<Outcome> {
-    const issueWith = (options: Parts["oauth"]) =>
-      oauthProvider
-        .getOAuthProviderApi(ctx, options, "authorization_code")
-        .issueTokens({ ...grant, authTime: new Date(session.createdAt) });
+    const api = (options: Parts["oauth"]) => oauthProvider.getOAuthProviderApi(ctx, options, "authorization_code");
 
-    // The provider's own userinfo knows what this client may see, so a first pair of tokens is spent on asking it.
-    const { access_token } = await issueWith(oauth);
+    // The provider's own userinfo knows what this client may see, so a first access token is spent on asking it.
+    const spent = randomText(32);
+    const { access_token } = await api(oauth).issueTokens({ ...grant, authorizationCodeId: spent } as typeof grant);
     const info = await apiOf(auth).oauth2UserInfo({
       headers: new Headers({ Authorization: `Bearer ${access_token}` }),
     });
-    const { id_token } = await issueWith({
+    await auth.adapter.deleteMany({
+      model: "oauthAccessToken",
+      where: [{ field: "authorizationCodeId", value: spent }],
+    });
+
+    // The second goes to nobody, and stays because back-channel logout finds the client by it.
+    const { id_token } = await api({
       ...oauth,
       customIdTokenClaims: async (details) => ({
         ...Object.fromEntries(claimsFor(fields).map((claim) => [claim, info[claim]])),
         ...(await oauth.customIdTokenClaims?.(details)),
         ...Object.fromEntries(claimsWithheld(fields).map((claim) => [claim, undefined])),
       }),
-    });
+    }).issueTokens(grant);
     return id_token ? { token: id_token } : { error: "access_denied" };
   }
 

@@ -2,7 +2,14 @@
 // redirect is turned to a page here, which hands the token over.
 import type { AuthContext } from "better-auth";
 import { CLOSING_HEADERS, continuationPage, failurePage } from "../shared/closing-page.js";
-import { isPendingState, PENDING_SECONDS, type Outcome, type Pending, type Query } from "../shared/sign-in.js";
+import {
+  isPendingState,
+  meetsDemands,
+  PENDING_SECONDS,
+  type Outcome,
+  type Pending,
+  type Query,
+} from "../shared/sign-in.js";
 import { apiOf, authorizationUrl, issueIdToken, takeCode } from "./authorization.js";
 import { addConsent } from "./consent.js";
 import { continueUrl, type Parts } from "./parts.js";
@@ -52,11 +59,13 @@ async function finish(
   pending: Stored,
 ): Promise<Outcome> {
   const { clientId, accountId, fields } = pending;
-  // The request's URL was the visitor's to change, and the window may have been the site's to steer.
+  // The window may have been the site's to steer.
   const logins = (await findLogins(auth, request.headers)).filter(({ user }) => user.id === accountId);
   const taken = await takeCode(parts, auth, code, clientId, logins);
   const site = await parts.findSite(clientId, auth);
   if (!taken || !site) return { error: "access_denied" };
+  const authTime = new Date(taken.login.session.createdAt).getTime() / 1000;
+  if (!meetsDemands(pending, authTime, "0")) return { error: "unmet_authentication_requirements" };
   const outcome = await issueIdToken(parts, auth, site.registered, taken, fields);
   const requested = taken.issued.query.scope!.split(" ");
   if ("token" in outcome) await addConsent(parts, auth, taken.login, clientId, { requested, agreed: ["openid"] });

@@ -45,12 +45,14 @@ async function encryptedTokens(auth: AuthContext, jar: Jar): Promise<string[]> {
   return mark === MARK ? tokens : [];
 }
 
-function isUsable(login: Login | null): login is Login {
-  if (!login) return false;
-  const isAhead = (time: Date | string): boolean => new Date(time).getTime() > Date.now();
-  const { banned, banExpires } = login.user;
-  return isAhead(login.session.expiresAt) && !(banned && (!banExpires || isAhead(banExpires)));
-}
+const isAhead = (time: Date | string): boolean => new Date(time).getTime() > Date.now();
+
+/** By the fields of `admin()`. */
+export const isBanned = ({ banned, banExpires }: Login["user"]): boolean =>
+  !!banned && (!banExpires || isAhead(banExpires));
+
+const isUsable = (login: Login | null): login is Login =>
+  !!login && isAhead(login.session.expiresAt) && !isBanned(login.user);
 
 /** One for each account. They come from the store and never from the cookie cache, which outlives a revocation. */
 export async function findLogins(auth: AuthContext, headers: Headers): Promise<Login[]> {
@@ -61,63 +63,54 @@ export async function findLogins(auth: AuthContext, headers: Headers): Promise<L
   return logins.filter(({ user }, index) => logins.findIndex((login) => login.user.id === user.id) === index);
 }
 
-/** The visitor's headers, with the one cookie that the library's own routes would get from this session. */
+/** The visitor's headers, with the cookies that the library's own routes would get from this session. */
 export async function headersFor(auth: AuthContext, visitor: Headers, { session }: Login): Promise<Headers> {
   const headers = new Headers(
     [...visitor].filter(([name]) => !/^(content-|origin$|authorization$|sec-fetch-)/.test(name)),
   );
-  const value = `${session.token}.${await secrets.makeSignature(session.token, auth.secret)}`;
-  headers.set("Cookie", `${auth.authCookies.sessionToken.name}=${encodeURIComponent(value)}`);
+  const signed = async ({ name }: { name: string }, value: string): Promise<string> =>
+    `${name}=${encodeURIComponent(`${value}.${await secrets.makeSignature(value, auth.secret)}`)}`;
+  const { sessionToken, dontRememberToken } = auth.authCookies;
+  // The second keeps the library from renewing a session that the visitor may have wanted short.
+  headers.set("Cookie", `${await signed(sessionToken, session.token)}; ${await signed(dontRememberToken, "true")}`);
   return headers;
 }
 
 /**
  * Makes an answer set the second cookie and the login status, for the sessions that the browser will have once it has
- * taken `setCookies`. Unless those change a session, it does so only on a `visit` by someone who is logged in.
+ * taken the answer's cookies. Unless those change a session, it does so only on a `visit` by someone who is logged in.
+ * A second call takes the place of the first.
  */
-export async function sessionHeaders(
+export async function followSession(
   { config }: Parts,
   auth: AuthContext,
   request: Headers | undefined,
-  setCookies: string[],
-  visit: boolean,
-): Promise<Record<string, string>> {
+  answer: Headers,
+  visit = false,
+): Promise<void> {
   const jar = jarOf(request);
-  const changes = setCookies.flatMap((line) => [...cookies.parseSetCookieHeader(line)]);
+  const lines = answer.getSetCookie().filter((line) => !line.startsWith(`${secondName(auth)}=`));
+  const changes = lines.flatMap((line) => [...cookies.parseSetCookieHeader(line)]);
   for (const [name, { value }] of changes) {
     if (value) jar.set(name, value);
     else jar.delete(name);
   }
   const changed = changes.some(([name]) => isSessionCookie(auth, name));
-  if (!changed && !visit) return {};
+  if (!changed && (!visit || answer.get("Cache-Control")?.includes("public"))) return;
   const tokens = await signedTokens(auth, jar);
-  if (!changed && !tokens.length) return {};
+  if (!changed && !tokens.length) return;
 
   const data = [MARK, ...tokens].join(" ");
   const value = tokens.length ? await secrets.symmetricEncrypt({ key: auth.secretConfig, data }) : "";
   const untilClosed = tokens.length && jar.has(auth.authCookies.dontRememberToken.name);
   const lifetime = untilClosed ? "" : `; Max-Age=${tokens.length ? auth.sessionConfig.expiresIn : 0}`;
-  return {
-    "Set-Cookie": `${secondName(auth)}=${value}; Path=${config.basePath}/fedcm${lifetime}; SameSite=None; Secure; HttpOnly`,
-    "Cache-Control": "no-store",
-    ...loginStatusHeaders(tokens.length ? "logged-in" : "logged-out", config),
-  };
+  const cookie = `${secondName(auth)}=${value}; Path=${config.basePath}/fedcm${lifetime}; SameSite=None; Secure; HttpOnly`;
+  answer.delete("Set-Cookie");
+  for (const line of [...lines, cookie]) answer.append("Set-Cookie", line);
+  const status = loginStatusHeaders(tokens.length ? "logged-in" : "logged-out", config);
+  for (const [name, text] of Object.entries({ ...status, "Cache-Control": "no-store" })) answer.set(name, text);
 }
 
-/** The same for a finished answer, in place of what was decided before the other plugins had their say. */
-export async function followSession(
-  parts: Parts,
-  auth: AuthContext,
-  request: Request,
-  { headers }: Response,
-): Promise<void> {
-  if (headers.get("Cache-Control")?.includes("public")) return;
-  const isPage = (request.headers.get("Sec-Fetch-Dest") ?? "document") === "document";
-  const visit = isPage || new URL(request.url).pathname.endsWith("/get-session");
-  const others = headers.getSetCookie().filter((line) => !line.startsWith(`${secondName(auth)}=`));
-  const { "Set-Cookie": cookie, ...rest } = await sessionHeaders(parts, auth, request.headers, others, visit);
-  if (!cookie) return;
-  headers.delete("Set-Cookie");
-  for (const line of [...others, cookie]) headers.append("Set-Cookie", line);
-  for (const [name, value] of Object.entries(rest)) headers.set(name, value);
-}
+/** A page of the provider's, or the request by which the app's pages ask who is logged in. */
+export const isVisit = ({ headers, url }: Request): boolean =>
+  (headers.get("Sec-Fetch-Dest") ?? "document") === "document" || new URL(url).pathname.endsWith("/get-session");

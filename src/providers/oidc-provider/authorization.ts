@@ -14,16 +14,34 @@ export function watchVerdicts(provider: Provider): Verdict {
   return (ctx) => verdicts.get(ctx);
 }
 
+/** Whether the answer is still the provider's redirect to the site. Middleware may have put another in its place. */
+export function reachesSite({ status, response, oidc }: Context): boolean {
+  const location = String(response.get("Location") ?? "");
+  const isRedirect = status >= 300 && status < 400 && URL.canParse(location);
+  return isRedirect && new URL(location).origin === new URL(String(oidc.params!.redirect_uri)).origin;
+}
+
 /** The token of the code flow. No access token comes with it, so it also holds what userinfo would say of `fields`. */
-export async function issueIdToken({ provider }: Parts, ctx: Context, fields: string[]): Promise<string> {
-  const { account, client, session, params, claims, entities } = ctx.oidc;
-  const grant = entities.Grant;
-  await entities.AuthorizationCode?.destroy();
+export async function issueIdToken(
+  { provider, discovery, findAccount }: Parts,
+  ctx: Context,
+  fields: string[],
+): Promise<Outcome> {
+  const { client, session, params, claims, entities } = ctx.oidc;
+  const { Grant: grant, AuthorizationCode: code } = entities;
+  // As the token endpoint does, which is the provider's last chance to refuse.
+  const account = code ? await findAccount(ctx, session!.accountId!, code) : ctx.oidc.account;
+  await code?.destroy();
+  if (!account) return { error: "access_denied" };
 
   const scope = grant!.getOIDCScopeFiltered(ctx.oidc.requestParamScopes);
   const rejected = [...(grant!.rejected?.openid?.claims ?? []), ...claimsWithheld(fields)];
-  const given = await account!.claims("id_token", scope, {}, rejected);
-  const sub = isKoaApp(provider) ? account!.accountId : given.sub;
+  const info = discovery.userinfo_endpoint ? await account.claims("userinfo", scope, {}, rejected) : {};
+  const given = {
+    ...Object.fromEntries(Object.entries(info).filter(([claim]) => claimsFor(fields).includes(claim))),
+    ...(await account.claims("id_token", scope, {}, rejected)),
+  };
+  const sub = isKoaApp(provider) ? account.accountId : given.sub;
   const available = { ...given, sub, acr: session!.acr, amr: session!.amr, auth_time: session!.loginTs };
   // The token filters `available` by these, and makes the subject pairwise. A claim set on it directly would skip both.
   const filtered = (filter: { scope: string; mask?: object }) =>
@@ -38,7 +56,7 @@ export async function issueIdToken({ provider }: Parts, ctx: Context, fields: st
   });
   token.set("nonce", params!.nonce);
   if (client!.includeSid()) token.set("sid", session!.sidFor(client!.clientId));
-  return token.issue({ use: "idtoken" });
+  return { token: await token.issue({ use: "idtoken" }) };
 }
 
 /** Headers that belong to the visitor's own POST, and not to the GET that is made for it. */
@@ -58,12 +76,9 @@ export async function authorizeAs(
 
   const verdict = ctx && parts.verdict(ctx);
   if (verdict && verdict !== "accepted") return verdict;
-  // Middleware may have answered in the provider's place, or after it.
-  const location = String(ctx?.response.get("Location") ?? "");
-  const reachesSite = URL.canParse(location) && new URL(location).origin === new URL(query.redirect_uri!).origin;
-  if (!verdict || !reachesSite || ctx!.status >= 400) return { error: "interaction_required" };
+  if (!verdict || !reachesSite(ctx!)) return { error: "interaction_required" };
   // The provider takes acr_values for a wish, which only its login page would hear of.
   if (query.acr_values && !query.acr_values.split(" ").includes(ctx!.oidc.session!.acr!))
     return { error: "login_required" };
-  return { token: await issueIdToken(parts, ctx!, fields) };
+  return issueIdToken(parts, ctx!, fields);
 }

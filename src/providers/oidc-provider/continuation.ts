@@ -2,8 +2,8 @@
 // caught here, and becomes a page that hands the token over.
 import type Provider from "oidc-provider";
 import { CLOSING_HEADERS, continuationPage, failurePage } from "../shared/closing-page.js";
-import { isPendingState, PENDING_SECONDS, type Outcome, type Pending } from "../shared/sign-in.js";
-import { issueIdToken } from "./authorization.js";
+import { isPendingState, meetsDemands, PENDING_SECONDS, type Outcome, type Pending } from "../shared/sign-in.js";
+import { issueIdToken, reachesSite } from "./authorization.js";
 import { Consent } from "./consent.js";
 import { showPage, type Context, type Middleware, type Parts } from "./parts.js";
 
@@ -19,14 +19,16 @@ async function takePending({ Interaction }: Provider, state: string): Promise<Pe
   return record?.lastSubmission?.pending as Pending | undefined;
 }
 
-async function finish(parts: Parts, ctx: Context, { clientId, accountId, fields }: Pending): Promise<Outcome> {
+async function finish(parts: Parts, ctx: Context, pending: Pending): Promise<Outcome> {
+  const { clientId, accountId, fields } = pending;
   const { client, session } = ctx.oidc;
-  // The request's URL was the visitor's to change, and the window may have been the site's to steer.
+  // The window may have been the site's to steer.
   const isSame = client!.clientId === clientId && session!.accountId === accountId;
   if (!isSame || !(await parts.findSite(clientId))) return { error: "access_denied" };
-  const token = await issueIdToken(parts, ctx, fields);
-  await new Consent(parts.provider, session!).keep(clientId);
-  return { token };
+  if (!meetsDemands(pending, session!.loginTs!, session!.acr)) return { error: "unmet_authentication_requirements" };
+  const outcome = await issueIdToken(parts, ctx, fields);
+  if ("token" in outcome) await new Consent(parts.provider, session!).keep(clientId);
+  return outcome;
 }
 
 export const finishContinuation =
@@ -36,7 +38,7 @@ export const finishContinuation =
     await next();
     const verdict = parts.verdict(ctx);
     const state = verdict && ctx.oidc.params?.state;
-    if (!verdict || !isPendingState(state)) return;
+    if (!verdict || !isPendingState(state) || (verdict === "accepted" && !reachesSite(ctx))) return;
 
     const pending = await takePending(parts.provider, state);
     if (!pending) return showPage(ctx, CLOSING_HEADERS, failurePage(parts.config, "expired"));

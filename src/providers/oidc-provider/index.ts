@@ -5,7 +5,9 @@ import type { ErrorHook, NodeHandler } from "../../server/index.js";
 import { deriveConfig, optedIn, setUpError, siteOf, type ProviderSettings, type Site } from "../shared/settings.js";
 import { createAdapter } from "./adapter.js";
 import { watchVerdicts } from "./authorization.js";
+import { followGrants } from "./consent.js";
 import { finishContinuation } from "./continuation.js";
+import { appOf } from "./internal-request.js";
 import { loginRoute, loginUrlOf } from "./login.js";
 import { followSession } from "./session.js";
 import { assertSupported, discover } from "./set-up.js";
@@ -62,7 +64,9 @@ export async function mountFedcmButton(provider: Provider, options: FedcmButtonO
   provider.use(followSession(parts));
   provider.use(toKoaMiddleware<Context>(button, fedcm) as Parameters<Provider["use"]>[0]);
   provider.use(login.middleware);
-  provider.use(finishContinuation(parts));
+  // Outermost, so that all the provider's other middleware has had its say.
+  appOf(provider).middleware.unshift(finishContinuation(parts));
+  followGrants(provider);
 
   const isWellKnown = ({ url }: Request): boolean => new URL(url).pathname === "/.well-known/web-identity";
   const wellKnown = toNodeHandler(async (request) => (isWellKnown(request) ? fedcm(request) : undefined));

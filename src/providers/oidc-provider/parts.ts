@@ -6,6 +6,9 @@ export type Context = KoaContextWithOIDC;
 export type Middleware = Parameters<Provider["use"]>[0];
 export type Session = InstanceType<Provider["Session"]>;
 
+/** The client in whose name the login page is shown. */
+export const LOGIN_CLIENT = "fedcm-button-login";
+
 /** What the provider says of itself at /.well-known/openid-configuration. Its configuration is private. */
 export interface Discovery {
   scopes_supported: string[];

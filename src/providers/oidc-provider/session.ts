@@ -4,7 +4,7 @@ import { ServerResponse } from "node:http";
 import type { Account } from "oidc-provider";
 import { loginStatusHeaders } from "../../server/index.js";
 import { appOf, isInternal } from "./internal-request.js";
-import { routing, type Context, type Middleware, type Parts, type Session } from "./parts.js";
+import { LOGIN_CLIENT, routing, type Context, type Middleware, type Parts, type Session } from "./parts.js";
 
 const mainName = ({ provider }: Parts): string => routing(provider).cookieName("session");
 /** Version 8 keeps a copy of the cookie under `.legacy`, and either may have a `.sig`. */
@@ -13,6 +13,9 @@ const isMain = (parts: Parts, pair: string): boolean =>
 const cookiePairs = (ctx: Context): string[] => ctx.get("Cookie").split(/;\s*/).filter(Boolean);
 // A __Host- cookie could have no path.
 const secondName = (parts: Parts): string => `${mainName(parts).replace(/^__Host-/, "__Secure-")}_fedcm`;
+
+/** Not by `ctx.app`, which under koa-mount is the outer app. */
+const isSigned = ({ provider }: Parts): boolean => !!appOf(provider).keys;
 
 /** Cookies that may be Secure on loopback too, signed if the provider has keys. */
 function jar({ provider }: Parts, ctx: Context, response: ServerResponse = ctx.res): Context["cookies"] {
@@ -24,22 +27,24 @@ export async function findSession(parts: Parts, ctx: Context): Promise<Session |
   const { Session } = parts.provider;
   const main = await Session.get(ctx);
   if (main.accountId) return main;
-  const id = jar(parts, ctx).get(secondName(parts), { signed: !!ctx.app.keys });
+  const id = jar(parts, ctx).get(secondName(parts), { signed: isSigned(parts) });
   const second = id ? await Session.find(id) : undefined;
   return second?.accountId ? second : undefined;
 }
 
 /** The session's account, unless the provider no longer knows it. */
 export async function findAccountOf(parts: Parts, ctx: Context, session: Session): Promise<Account | undefined> {
-  // Outside its own routes the provider adds no ctx.oidc, which findAccount may read.
+  // Outside its own routes the provider adds no ctx.oidc, which findAccount may read. No site is known yet.
   const oidc = new parts.provider.OIDCContext(ctx);
+  oidc.entity("Client", await parts.provider.Client.find(LOGIN_CLIENT));
+  Object.assign(oidc, { session, params: {} }).entity("Session", session);
   return parts.findAccount(Object.create(ctx, { oidc: { value: oidc } }) as Context, session.accountId!);
 }
 
 /** The Cookie header that the provider's own routes would get from this session. */
 export function cookieHeaderFor(parts: Parts, ctx: Context, session: Session): string {
   const scratch = new ServerResponse(ctx.req);
-  jar(parts, ctx, scratch).set(mainName(parts), session.jti, { signed: !!ctx.app.keys });
+  jar(parts, ctx, scratch).set(mainName(parts), session.jti, { signed: isSigned(parts) });
   const own = (scratch.getHeader("Set-Cookie") as string[]).map((line) => line.split(";")[0]!);
   const others = cookiePairs(ctx).filter((pair) => !isMain(parts, pair));
   return [...own, ...others].join("; ");
@@ -65,7 +70,7 @@ export const followSession =
       sameSite: "none",
       secure: true,
       httpOnly: true,
-      signed: !!ctx.app.keys,
+      signed: isSigned(parts),
       expires: loggedIn && !session.transient && session.exp ? new Date(session.exp * 1000) : undefined,
     });
     ctx.set({

@@ -10,13 +10,14 @@ export type ProviderSettings<Registered> = Partial<Omit<Config, "brand" | "clien
 
 export const setUpError = (message: string): TypeError => new TypeError(`fedcm-button: ${message}`);
 
+export const isLoopback = ({ hostname }: URL): boolean => /^((.+\.)?localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+
 /** The URL if browsers allow FedCM there: HTTPS, or HTTP on loopback, with a plain host. */
 function secureUrl(text: unknown): URL | undefined {
   if (typeof text !== "string" || !URL.canParse(text)) return undefined;
   const url = new URL(text);
-  const isLoopback = /^((.+\.)?localhost|127(\.\d+){3}|\[::1\])$/.test(url.hostname);
   const isPlain = /^([\w-]+(\.[\w-]+)*|\[[\da-f:]+\])$/.test(url.hostname) && !url.username && !url.password;
-  return isPlain && (url.protocol === "https:" || (url.protocol === "http:" && isLoopback)) ? url : undefined;
+  return isPlain && (url.protocol === "https:" || (url.protocol === "http:" && isLoopback(url))) ? url : undefined;
 }
 
 export type DerivedConfig = Omit<Config, "clients"> & { basePath: string };

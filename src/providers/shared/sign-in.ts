@@ -13,7 +13,18 @@ export interface Pending {
   clientId: string;
   accountId: string;
   fields: string[];
+  /** The earliest login that will do, in seconds since 1970. */
+  loggedInSince: number;
+  /** Empty if any will do. */
+  acrValues: string[];
 }
+
+/** The request's URL is the visitor's to change, so what it demanded is checked again at its end. */
+export const meetsDemands = (
+  { loggedInSince, acrValues }: Pending,
+  authTime: number,
+  acr: string | undefined,
+): boolean => authTime >= loggedInSince && (!acrValues.length || acrValues.includes(acr!));
 
 /** One library's part, for one client and one account. */
 export interface Authorizer {
@@ -45,13 +56,16 @@ export const randomText = (length: number): string =>
     .replace(/[+/]/g, "-")
     .slice(0, length);
 
-/** The site's `params` may add to what its registration demands, and never take from it. */
-function demands({ maxAge, acrValues }: Authorizer["defaults"], params: TokenRequest["params"]): Query {
+/** The site's `params` may add to what its registration demands, and never take from it. Undefined if the two conflict. */
+function demands({ maxAge, acrValues }: Authorizer["defaults"], params: TokenRequest["params"]): Query | undefined {
   const ages = [maxAge, params.max_age].map(String).filter((age) => /^\d+$/.test(age));
-  const acr = Array.isArray(acrValues) && acrValues.length ? acrValues.join(" ") : params.acr_values;
+  const registered: unknown[] = Array.isArray(acrValues) ? acrValues : [];
+  const asked = typeof params.acr_values === "string" ? params.acr_values.split(" ").filter(Boolean) : [];
+  const levels = asked.length ? asked.filter((level) => !registered.length || registered.includes(level)) : registered;
+  if (asked.length && !levels.length) return undefined;
   return {
     ...(ages.length > 0 && { max_age: String(Math.min(...ages.map(Number))) }),
-    ...(typeof acr === "string" && acr && { acr_values: acr }),
+    ...(levels.length > 0 && { acr_values: levels.join(" ") }),
   };
 }
 
@@ -65,6 +79,8 @@ export async function signIn(request: TokenRequest, provider: Authorizer): Promi
   const { account, client, origin, nonce, params, fields } = request;
   const scopes = scopesFor(fields).filter((scope) => scope === "openid" || provider.allows(scope));
   const agreed = agreedScopes(request).filter((scope) => scopes.includes(scope));
+  const demanded = demands(provider.defaults, params);
+  if (!demanded) return { error: "invalid_request" };
   const query: Query = {
     client_id: client.id,
     redirect_uri: (client as Site<unknown>).redirectUris.find((uri) => new URL(uri).origin === origin)!,
@@ -74,7 +90,7 @@ export async function signIn(request: TokenRequest, provider: Authorizer): Promi
     code_challenge: randomText(43),
     code_challenge_method: "S256",
     ...(nonce && { nonce }),
-    ...demands(provider.defaults, params),
+    ...demanded,
   };
 
   const silently = (): Promise<Outcome> => provider.authorize({ ...query, prompt: "none" });
@@ -91,6 +107,12 @@ export async function signIn(request: TokenRequest, provider: Authorizer): Promi
   if (REFUSAL.test(outcome.error)) return outcome;
   const again = outcome.error === "login_required" ? { prompt: "login" } : undefined;
   const state = `fedcm-button_${randomText(22)}`;
-  const pending = { clientId: client.id, accountId: account.id, fields };
+  const pending: Pending = {
+    clientId: client.id,
+    accountId: account.id,
+    fields,
+    loggedInSince: demanded.max_age ? Math.floor(Date.now() / 1000) - Number(demanded.max_age) : 0,
+    acrValues: demanded.acr_values?.split(" ") ?? [],
+  };
   return { continueOn: await provider.defer({ ...query, ...again, state }, pending) };
 }
