@@ -17,6 +17,11 @@ async function passes(file, pattern) {
   return (await run(process.execPath, args, { cwd })).code === 0;
 }
 
+for (const [source, text] of MUTATIONS.flatMap(([, , ...edits]) => edits)) {
+  const count = (await readFile(join(cwd, "src", source), "utf8")).split(text).length - 1;
+  if (count !== 1) throw new Error(`${source} holds this ${count} times, and must hold it once: ${text}`);
+}
+
 const chosen = process.argv.slice(2);
 const counts = { noticed: 0, SURVIVED: 0 };
 try {
@@ -25,7 +30,6 @@ try {
     for (const [source, text, replacement] of edits) {
       const path = join(cwd, "src", source);
       const original = await readFile(path, "utf8");
-      assert.equal(original.split(text).length, 2, `${source} must hold this exactly once: ${text}`);
       await writeFile(
         path,
         original.replace(text, () => replacement),

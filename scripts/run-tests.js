@@ -1,4 +1,4 @@
-// Runs the checks, the component tests and every *.test.js. With --quick, only what needs no journey in a browser.
+// Runs the checks, the component tests and every *.test.js. With --quick, of those only the server's that need no browser.
 // Node 20's runner would also run the helpers, and takes no glob.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
@@ -8,11 +8,12 @@ import { join } from "node:path";
 
 const quick = process.argv.includes("--quick");
 
-const drivesPrograms = (file) => /support\/(chromium|firefox|webkit|nginx|cli)\.js/.test(readFileSync(file, "utf8"));
+const isQuick = (file) =>
+  file.startsWith(join("test", "server")) && !readFileSync(file, "utf8").includes("chromium.js");
 const files = readdirSync("test", { recursive: true })
   .filter((name) => name.endsWith(".test.js"))
   .map((name) => join("test", name))
-  .filter((file) => !quick || !drivesPrograms(file));
+  .filter((file) => !quick || isQuick(file));
 
 async function passes(command, ...args) {
   const [code] = await once(

@@ -40,20 +40,10 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
   }
 
   function sendUpdate(): void {
-    if (ready) {
-      const { loginHint, domainHint } = host;
-      send(UPDATE, { ...appearance(), disabled: face.disabled, busy: face.busy, loginHint, domainHint });
-    }
+    const { loginHint, domainHint } = host;
+    if (ready) send(UPDATE, { ...appearance(), disabled: face.disabled, busy: face.busy, loginHint, domainHint });
   }
   layer.ontransitionend = sendUpdate;
-
-  function setReady(window: Window | null): void {
-    ready = window;
-    sendUpdate();
-    if (!ready) swap();
-    // A frame needs a moment to paint.
-    else setTimeout(swap, PAINT_MS);
-  }
 
   /** Not with `:has()` in the stylesheet, for which WebKit leaves the button's children as they were. */
   function swap(): void {
@@ -74,7 +64,8 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
     if (clientId === loadedClient && (adopted ? adopted === frame : slot.hidden)) return;
     loadedClient = clientId;
     listening?.abort();
-    setReady(null);
+    ready = null;
+    swap();
     if (slot.hidden) frame?.remove();
     frame = undefined;
     slot.hidden = !adopted;
@@ -98,7 +89,8 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
     // A refused frame fires load too. If no message follows, keep the generic button and find out why.
     const onLoad = (): void => {
       // The site can reload a frame that it rendered.
-      if (adopted) setReady(null);
+      if (adopted) ready = null;
+      swap();
       hello();
       setTimeout(() => ready || signal.aborted || lookUpClient(settings, clientId), 500);
     };
@@ -106,7 +98,12 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
       const { type } = messageFrom(event, current.contentWindow, settings.origin);
       // Only assistive technology reaches the frame's own button.
       if (type === CLICK) host.click();
-      if (type === READY) setReady(current.contentWindow);
+      if (type === READY) {
+        ready = current.contentWindow;
+        sendUpdate();
+        // A frame needs a moment to paint.
+        setTimeout(swap, PAINT_MS);
+      }
     };
     current.addEventListener("load", onLoad, { signal });
     addEventListener("message", onMessage, { signal });

@@ -158,7 +158,7 @@ export class FedcmPersonalizedButton extends LitElement {
       name && html`<bdi class="avatar" aria-hidden="true">${initial(name)}${this.#picture(account)}</bdi>`
     }<bdi class="logo" role="img" aria-label=${brand} aria-hidden=${!name}>${
       this.#image(this.brandLogo) ?? initial(brand)
-    }</bdi><span class="text"><span class="label">${before}<bdi>${name || brand}</bdi>${after}</span>${
+    }</bdi><span class="text"><span class="label"><span>${before}</span><bdi>${name || brand}</bdi><span>${after}</span></span>${
       name && account.email && account.email !== name ? html` <span class="email"><bdi>${account.email}</bdi></span>` : nothing
     }</span>${
       name && others.length ? html`<span class="more" dir="ltr">+${others.length}</span>` : nothing

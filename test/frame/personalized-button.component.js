@@ -106,9 +106,15 @@ describe("<fedcm-personalized-button>", () => {
     expect([".avatar", ".logo"].map((part) => partOf(element, part).textContent)).to.eql(["A", "E"]);
   });
 
+  it("keeps a short name whole, and cuts the words around it, in a narrow box", async () => {
+    const element = await show([ADA], 'locale="fr" style="width:180px"');
+    const isCut = ({ scrollWidth, clientWidth }) => scrollWidth > clientWidth;
+    expect([".label span", ".label bdi"].map((part) => isCut(partOf(element, part)))).to.eql([true, false]);
+  });
+
   it("cuts a long name with an ellipsis, inside its box", async () => {
     const element = await show([{ name: "Ada ".repeat(50), email: "a".repeat(99) }]);
-    for (const line of [partOf(element, ".label"), partOf(element, ".email")]) {
+    for (const line of [partOf(element, ".label bdi"), partOf(element, ".email bdi")]) {
       expect(line.scrollWidth).to.be.above(line.clientWidth);
       expect(getComputedStyle(line).textOverflow).to.equal("ellipsis");
     }

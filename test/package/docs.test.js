@@ -55,7 +55,7 @@ test("the config, the commands and the nginx lines serve the button", NEEDS_NGIN
   }
 });
 
-test("the login script for pages with no bundler ends both kinds of popup", async (t) => {
+test("login.js, loaded as the guide says, ends both kinds of popup", async (t) => {
   const { world, visitor } = await start(t);
   const headers = {
     "Content-Type": "text/html",
@@ -63,7 +63,7 @@ test("the login script for pages with no bundler ends both kinds of popup", asyn
     "Set-Login": "logged-in",
   };
   world.intercept = (_, response, { url }) =>
-    url.includes("as=ada") && !!response.writeHead(200, headers).end(`<script>${samples("js")[0]}</script>`);
+    url.includes("as=ada") && !!response.writeHead(200, headers).end(samples("xml")[0]);
   for (const mode of ["auto", "popup"]) {
     await visitor.context.clearCookies();
     await visitor.openButton(`ux-mode="${mode}"`);
@@ -88,7 +88,7 @@ test("every link within the manual leads somewhere", () => {
     for (const [, path, anchor] of text.matchAll(/\]\((?!https:)([^)#]+)(?:#([^)]+))?\)/g)) {
       const target = join(dirname(page), path);
       assert.ok(existsSync(join(ROOT, target)), `${page}: ${path}`);
-      if (anchor) assert.match(PAGES.get(target), new RegExp(`^#+ ${anchor.replaceAll("-", "[ -]")}$`, "im"));
+      if (anchor) assert.match(PAGES.get(target), new RegExp(`^#+ ${anchor.replaceAll("-", "[ -]`?")}\`?$`, "im"));
     }
   }
 });

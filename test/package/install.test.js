@@ -74,11 +74,17 @@ const MY_PROVIDER = `import type { RequestListener } from "node:http";
 import type { Account, Handler } from "fedcm-button/server";
 export declare function accountsFor(cookie: string | null): Promise<Account[]>;
 export declare function signIdToken(account: string, client: string, nonce?: string): Promise<string>;
+export declare function accountsOfSession(id: string): Promise<Account[]>;
+export declare const provider: import("oidc-provider").default, findAccount: import("oidc-provider").FindAccount;
 export declare const app: RequestListener, buttonHandler: Handler, fedcmHandler: Handler;`;
 
 const TYPE_CHECKS = `import express from "express";
-import { toNodeHandler } from "fedcm-button/server";
+import { createButtonHandler, toKoaMiddleware, toNodeHandler } from "fedcm-button/server";
+import Koa from "koa";
 express().use(toNodeHandler());
+const forExpress = createButtonHandler<express.Request>({ configURL: "", brand: { name: "" }, clients: (id, { ip }) => ({ id, origins: [ip!] }) });
+// @ts-expect-error: Koa's context is not Express's request
+new Koa().use(toKoaMiddleware(forExpress));
 // @ts-expect-error: not a theme
 export const wrongProp = <fedcm-button theme="blue" />;
 // @ts-expect-error: not a size
@@ -101,6 +107,13 @@ test("from npm pack", async (t) => {
     "@types/react",
     "@types/node",
     "@types/express",
+    "@types/express-session",
+    "@types/koa",
+    "@types/oidc-provider",
+    "fastify",
+    "@fastify",
+    "better-auth",
+    "@better-auth",
   ]) {
     await symlink(join(ROOT, "node_modules", name), join(app, "node_modules", name));
   }
@@ -120,7 +133,11 @@ test("from npm pack", async (t) => {
     for (const [name, code] of [...files, ["my-provider.ts", MY_PROVIDER], ["button.json", samples("json")[0]]])
       await writeFile(join(app, name), code);
     const flags = "--noEmit --strict --module nodenext --target es2022 --jsx react-jsx --types node".split(" ");
-    await must(app, tool("tsc"), ...flags, ...files.map(([name]) => name));
+    const names = (ofLibrary) =>
+      files.filter(([, code]) => code.includes("better-auth") === ofLibrary).map(([name]) => name);
+    await must(app, tool("tsc"), ...flags, ...names(false));
+    // better-auth's own types need modules of other runtimes.
+    await must(app, tool("tsc"), ...flags, "--skipLibCheck", ...names(true));
   });
 
   await t.test("the handlers bundle to 200 kB at most, and run with only web-standard globals", async () => {
