@@ -4,7 +4,7 @@ import { minifySync } from "vite";
 
 // Property names that never leave a bundle, so they can be shortened. A name may be listed only if no browser API,
 // message, setting or public property that a bundle uses has it, and it is never looked up by a string.
-const OWN = "look draw layer send controller button load passive";
+const OWN = "look draw layer send sendUpdate controller button load passive";
 const LIT = `addInitializer addController removeController createProperty getPropertyDescriptor getPropertyOptions
   finalize finalizeStyles elementStyles shadowRootOptions createRenderRoot renderRoot renderOptions renderBefore
   enableUpdating requestUpdate scheduleUpdate performUpdate shouldUpdate willUpdate firstUpdated updated hasUpdated
@@ -29,6 +29,7 @@ export async function minifyScript(source: string): Promise<string> {
   const compress = {
     passes: 2,
     inline: 1,
+    reduce_funcs: false,
     merge_vars: false,
     varify: false,
   } as const;

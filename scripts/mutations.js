@@ -147,7 +147,7 @@ export const MUTATIONS = [
     ["common/look/options.ts", "= { radius };", "= { radius: rawRadius };"],
   ],
   ["embed/fallbacks", "is refused|lied about|another client's",
-    ["common/web-url.ts", " && /^https?:/.test(url.href)", ""],
+    ["common/web-url.ts", "/^https?:/.test(url.href)", "true"],
     ["embed/request.ts", "loginUri?.origin !== location.origin", "!loginUri"],
     ["login/popup.ts", "message, origin)", 'message, "*")'],
     ["login/index.ts", "token }, waiting.origin)", 'token }, "*")'],

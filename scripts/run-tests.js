@@ -23,8 +23,8 @@ async function passes(command, ...args) {
   return code === 0;
 }
 
-// A browser test waits about as much as it works, so there is one file more than there are cores.
-const concurrency = quick ? 1 : availableParallelism() + 1;
+// Node would leave one core free.
+const concurrency = quick ? 1 : availableParallelism();
 const flags = [
   "--import=tsx",
   "--test",

@@ -113,10 +113,10 @@ export class FedcmButton extends BaseElement {
       setTimeout(() => event.defaultPrevented || (this.isConnected && this.signIn()));
     this.addEventListener("click", onClick, true);
     this.#generic.button.onkeydown = (event) => showTabToTraps(this, event);
-    // This also catches up with styles that changed while the element was hidden.
     new IntersectionObserver((entries) => {
-      this.#hasBeenInView ||= entries.pop()!.isIntersecting;
-      this.#update();
+      // A hidden element is told of no change in its styles.
+      this.#overlay.sendUpdate();
+      if (!this.#hasBeenInView && (this.#hasBeenInView = entries.pop()!.isIntersecting)) this.#update();
     }).observe(this);
   }
 

@@ -12,6 +12,7 @@ export interface Overlay {
   /** Shows the frame of this client, or none. */
   load(clientId: string | null): void;
   update(face: FaceState, title: string): void;
+  sendUpdate(): void;
   send(type: string): void;
 }
 
@@ -89,8 +90,10 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
     // A refused frame fires load too. If no message follows, keep the generic button and find out why.
     const onLoad = (): void => {
       // The site can reload a frame that it rendered.
-      if (adopted) ready = null;
-      swap();
+      if (adopted) {
+        ready = null;
+        swap();
+      }
       hello();
       setTimeout(() => ready || signal.aborted || lookUpClient(settings, clientId), 500);
     };
@@ -115,5 +118,5 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
     sendUpdate();
   }
 
-  return { layer, load, update, send };
+  return { layer, load, update, sendUpdate, send };
 }

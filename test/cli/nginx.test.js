@@ -154,7 +154,7 @@ for (const host of ["static build", "sidecar"]) {
           .replace("5190", sidecarPort) + toProvider,
       );
     }
-    await visitor.context.addInitScript(WITHOUT_FEDCM);
+    await visitor.page.addInitScript(WITHOUT_FEDCM);
     await visitor.logIn();
     await visitor.open(world.button(), {}, site);
     await visitor.sees("Sign in as Ada ada@example.com");

@@ -131,7 +131,7 @@ for (const [where, signedIn] of [
     await visitor.click();
     if (signedIn && where !== "site") await clickToClose(await visitor.popup(), "#another");
     await becomes(() => visitor.page.url(), /#fallback$/);
-    await becomes(() => visitor.context.pages().length, 1);
+    await becomes(() => visitor.openPopups, []);
     assert.deepEqual([await visitor.events(), world.issued], [[], []]);
   });
 }
@@ -244,7 +244,7 @@ test('"use another account" in the popup goes by the login page and back', async
 
 test("the popup cannot be framed, even by a registered site", async (t) => {
   const { world, visitor } = await start(t, ({ provider }) => ({ clients: [{ id: "shop", origins: [provider] }] }));
-  await visitor.logIn();
+  await visitor.atProvider("/login?as=ada");
   await visitor.page.setContent(`<iframe src="/button/popup?client_id=shop&origin=${world.provider}"></iframe>`);
   assert.equal(world.asked("/popup").length, 1);
   assert.equal(await visitor.page.$eval("iframe", (frame) => frame.contentDocument), null);

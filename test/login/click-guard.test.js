@@ -8,13 +8,14 @@ const start = useChromium(hooks);
 const ADA = "[value=ada]";
 
 /** Opens the chooser with its clock stopped. */
-async function openChooser(t, options) {
+async function openChooser(t, options = {}) {
   const { world, visitor } = await start(t, {}, options);
   await visitor.logIn();
   await visitor.openButton('ux-mode="popup"');
   await visitor.context.clock.install({ time: 0 });
   await visitor.context.clock.pauseAt(60_000);
   await visitor.click();
+  await visitor.context.clock.runFor(1);
   const popup = await visitor.popup();
   await popup.waitForLoadState();
   const { x, y } = await popup.locator(ADA).boundingBox();

@@ -79,12 +79,12 @@ export declare const provider: import("oidc-provider").default, findAccount: imp
 export declare const app: RequestListener, buttonHandler: Handler, fedcmHandler: Handler;`;
 
 const TYPE_CHECKS = `import express from "express";
-import { createButtonHandler, toKoaMiddleware, toNodeHandler } from "fedcm-button/server";
-import Koa from "koa";
+import { createButtonHandler, toNodeHandler } from "fedcm-button/server";
 express().use(toNodeHandler());
 const forExpress = createButtonHandler<express.Request>({ configURL: "", brand: { name: "" }, clients: (id, { ip }) => ({ id, origins: [ip!] }) });
-// @ts-expect-error: Koa's context is not Express's request
-new Koa().use(toKoaMiddleware(forExpress));
+express().use(toNodeHandler(forExpress));
+// @ts-expect-error: Express's request has no such field
+createButtonHandler<express.Request>({ configURL: "", brand: { name: "" }, clients: (_, { state }) => state });
 // @ts-expect-error: not a theme
 export const wrongProp = <fedcm-button theme="blue" />;
 // @ts-expect-error: not a size
@@ -133,11 +133,13 @@ test("from npm pack", async (t) => {
     for (const [name, code] of [...files, ["my-provider.ts", MY_PROVIDER], ["button.json", samples("json")[0]]])
       await writeFile(join(app, name), code);
     const flags = "--noEmit --strict --module nodenext --target es2022 --jsx react-jsx --types node".split(" ");
-    const names = (ofLibrary) =>
-      files.filter(([, code]) => code.includes("better-auth") === ofLibrary).map(([name]) => name);
-    await must(app, tool("tsc"), ...flags, ...names(false));
-    // better-auth's own types need modules of other runtimes.
-    await must(app, tool("tsc"), ...flags, "--skipLibCheck", ...names(true));
+    // Koa's and better-auth's own types do not pass, so ours are checked apart from the samples.
+    await must(app, tool("tsc"), ...flags, "--skipLibCheck", ...files.map(([name]) => name));
+    const imports = ["server", "embed", "frame", "login", "react"].map(
+      (name) => `import type {} from "fedcm-button/${name}";`,
+    );
+    await writeFile(join(app, "exports.ts"), imports.join(""));
+    await must(app, tool("tsc"), ...flags, "--skipDefaultLibCheck", "exports.ts");
   });
 
   await t.test("the handlers bundle to 200 kB at most, and run with only web-standard globals", async () => {

@@ -4,7 +4,7 @@ import { chromium } from "playwright-core";
 import { CHROME_FLAGS, findChrome } from "../../scripts/programs.js";
 import { faceText } from "./face.js";
 import { becomes, eventually, present } from "./wait.js";
-import { startWorld } from "./world.js";
+import { listen, startWorld } from "./world.js";
 
 // This list takes the place of Playwright's. Its last line keeps each new window from loading pages for an address bar
 // that nobody sees, which would nearly double the time of a test.
@@ -39,28 +39,40 @@ export const withProfile = {
 
 export { faceText };
 
+const CONTEXT_OPTIONS = { viewport: { width: 800, height: 600 }, locale: "en-US" };
+
 export class Visitor {
   dialogs = [];
   popups = [];
   logs = [];
   uncaught = [];
 
+  /** A visitor with a browser context of their own. */
   static async arrive(t, browser, world, options) {
-    const visitor = Object.assign(new Visitor(), { world });
-    visitor.context = await browser.newContext({ viewport: { width: 800, height: 600 }, locale: "en-US", ...options });
+    const context = await browser.newContext({ ...CONTEXT_OPTIONS, ...options });
+    return Visitor.arriveIn(t, context, world, () => context.close());
+  }
+
+  static async arriveIn(t, context, world, leave) {
+    const visitor = Object.assign(new Visitor(), { world, context });
     t.after(async () => {
-      await visitor.context.close();
+      await leave();
       assert.deepEqual(visitor.uncaught, []);
     });
-    visitor.context.setDefaultTimeout(15_000);
-    visitor.page = await visitor.context.newPage();
-    visitor.context.on("page", (page) => visitor.popups.push(page));
-    visitor.context.on("console", (message) => visitor.logs.push(message.text()));
-    visitor.context.on("weberror", (error) => visitor.uncaught.push(String(error.error())));
-    visitor.cdp = await visitor.context.newCDPSession(visitor.page);
+    context.setDefaultTimeout(15_000);
+    visitor.page = await context.newPage();
+    visitor.earlierPages = context.pages();
+    context.on("page", (page) => visitor.popups.push(page));
+    context.on("console", (message) => visitor.logs.push(message.text()));
+    context.on("weberror", (error) => visitor.uncaught.push(String(error.error())));
+    visitor.cdp = await context.newCDPSession(visitor.page);
     await visitor.cdp.send("FedCm.enable", { disableRejectionDelay: true });
     visitor.cdp.on("FedCm.dialogShown", (dialog) => visitor.dialogs.push(dialog));
     return visitor;
+  }
+
+  get openPopups() {
+    return this.context.pages().filter((page) => !this.earlierPages.includes(page));
   }
 
   /** What the package has said to the developer. */
@@ -72,8 +84,12 @@ export class Visitor {
     return this.page.goto(this.world.provider + path);
   }
 
+  /** Gives the browser the provider's session cookie, without the cost of its page. */
   logIn(ids = "ada") {
-    return this.atProvider(`/login?as=${ids}`);
+    const domain = new URL(this.world.provider).hostname;
+    return this.context.addCookies([
+      { name: "session", value: ids, domain, path: "/", secure: true, sameSite: "None" },
+    ]);
   }
 
   /** Logs in at the provider and signs in to the site once, which is what makes the button personal. */
@@ -167,16 +183,48 @@ export async function clickToClose(page, selector) {
   await becomes(() => page.isClosed(), true);
 }
 
-/** Starts one browser for a test file. The result starts a world and a visitor for one test. */
+/**
+ * Most of a test's time would go into starting a profile and a process for each site. So tests take turns in one context,
+ * where a tab that stays open keeps both processes. Each has new origins, a new tab and no cookies.
+ */
+async function sharedContext(browser, after) {
+  const context = await browser.newContext(CONTEXT_OPTIONS);
+  const { origin } = await listen({ after }, ({ url, socket }, response) =>
+    response
+      .writeHead(200, { "Content-Type": "text/html" })
+      .end(url === "/" ? `<iframe src="//localhost:${socket.localPort}/inner"></iframe>` : ""),
+  );
+  const keeper = await context.newPage();
+  await keeper.goto(origin);
+  async function clear() {
+    for (const page of context.pages()) if (page !== keeper) await page.close();
+    await context.removeAllListeners(undefined, { behavior: "ignoreErrors" });
+    await context.clearCookies();
+  }
+  return { context, clear };
+}
+
+/**
+ * Starts one browser for a test file. The result starts a world and a visitor for one test. A test that changes its
+ * context, and not only its page, gets one of its own by passing `options`.
+ */
 export function useChromium({ before, after }, ...flags) {
-  let browser;
-  before(async () => (browser = await launchChromium(...flags)));
-  after(() => browser?.close());
+  const cleanUps = [];
+  let browser, shared;
+  let isTaken = false;
+  before(async () => (browser = await launchChromium("--process-per-site", ...flags)));
+  after(() => Promise.all([browser?.close(), ...cleanUps.map((cleanUp) => cleanUp())]));
+
   const start = async (t, changes, options) => {
     const world = await startWorld(t, changes);
     return { world, visitor: await start.visitor(t, world, options) };
   };
-  start.visitor = (t, world, options) => Visitor.arrive(t, browser, world, options);
+  start.visitor = async (t, world, options) => {
+    if (options || isTaken) return Visitor.arrive(t, browser, world, options);
+    isTaken = true;
+    shared ??= await sharedContext(browser, (cleanUp) => cleanUps.push(cleanUp));
+    return Visitor.arriveIn(t, shared.context, world, () => shared.clear().then(() => (isTaken = false)));
+  };
   return start;
 }
 

@@ -9,6 +9,8 @@ import { ADA, GRACE } from "./config.js";
 const fromRoot = (path) => readFile(new URL(`../../${path}`, import.meta.url));
 
 let certificate;
+/** A browser remembers an origin's files and sign-ins, so no port is used twice. */
+const usedPorts = new Set();
 
 /** Starts a server that stops with the test. Any other host than localhost and 127.0.0.1 gets HTTPS, self-signed. */
 export async function listen(t, listener, host = "127.0.0.1") {
@@ -21,6 +23,8 @@ export async function listen(t, listener, host = "127.0.0.1") {
   const server = (secure ? createSecureServer({ key, cert }, listener) : createServer(listener)).listen(0, "127.0.0.1");
   await once(server, "listening");
   const { port } = server.address();
+  if (usedPorts.has(port)) return (server.close(), listen(t, listener, host));
+  usedPorts.add(port);
   const stop = () => server.close().closeAllConnections();
   t.after(stop);
   return { server, port, origin: `${secure ? "https" : "http"}://${host}:${port}`, stop };
