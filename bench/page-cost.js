@@ -59,7 +59,7 @@ async function memoryAfter(visitor, mounts) {
 }
 
 export async function pageCost(t) {
-  const world = await startWorld(t);
+  const world = Object.assign(await startWorld(t), { brotli: true });
   const browser = await launchChromium();
   t.after(() => browser.close());
 

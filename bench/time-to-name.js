@@ -19,7 +19,7 @@ function probe() {
 }
 
 export async function timeToName(t) {
-  const world = await startWorld(t);
+  const world = Object.assign(await startWorld(t), { brotli: true });
   const browser = await launchChromium();
   t.after(() => browser.close());
   const visitor = await Visitor.arrive(t, browser, world);

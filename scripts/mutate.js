@@ -13,7 +13,7 @@ await symlink(join(ROOT, "node_modules"), join(cwd, "node_modules"));
 async function passes(file, pattern) {
   const built = await run(process.execPath, ["node_modules/vite/bin/vite.js", "build"], { cwd });
   assert.equal(built.code, 0, built.stderr);
-  const args = ["--import=tsx", "--test", `--test-name-pattern=${pattern || "."}`, `test/${file}.test.js`];
+  const args = ["--test", `--test-name-pattern=${pattern || "."}`, `test/${file}.test.js`];
   return (await run(process.execPath, args, { cwd })).code === 0;
 }
 

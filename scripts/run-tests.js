@@ -26,7 +26,6 @@ async function passes(command, ...args) {
 // Node would leave one core free.
 const concurrency = quick ? 1 : availableParallelism();
 const flags = [
-  "--import=tsx",
   "--test",
   `--test-reporter=${quick ? "dot" : "spec"}`,
   "--test-timeout=900000",

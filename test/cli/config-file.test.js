@@ -4,8 +4,10 @@ import { join } from "node:path";
 import { test } from "node:test";
 import Ajv from "ajv";
 import { parse } from "jsonc-parser";
-import { readConfigFile } from "../../src/cli/config-file.js";
 import { ROOT, scratch, writeConfig } from "../support/cli.js";
+import { source } from "../support/source.js";
+
+const { readConfigFile } = await source("src/cli/config-file.ts");
 
 const text = await readFile(join(ROOT, "test/fixtures/config-v1.jsonc"), "utf8");
 const clean = parse(text);

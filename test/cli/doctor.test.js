@@ -1,8 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { UnsecuredJWT } from "jose";
-import { checkResourcePolicy } from "../../src/cli/doctor/answers.js";
-import { Examination } from "../../src/cli/doctor/examination.js";
 import { cli } from "../support/cli.js";
 import { SITE } from "../support/config.js";
 import {
@@ -25,6 +23,10 @@ import {
   whenRefused,
 } from "../support/faulty-provider.js";
 import { listen, startWorld } from "../support/world.js";
+import { source } from "../support/source.js";
+
+const { checkResourcePolicy } = await source("src/cli/doctor/answers.ts");
+const { Examination } = await source("src/cli/doctor/examination.ts");
 
 /** Runs the command on a sound provider whose answers at one path go through `alter`. */
 async function examine(t, brokenPath, alter, flags = ["--cookie", COOKIE, "--json"], settings = {}) {

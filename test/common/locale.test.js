@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
-import { buttonLabels, popupLabels } from "../../src/common/labels/catalog.js";
-import { direction, matchLocale } from "../../src/common/labels/locale.js";
+import { source } from "../support/source.js";
+
+const { buttonLabels, popupLabels } = await source("src/common/labels/catalog.ts");
+const { direction, matchLocale } = await source("src/common/labels/locale.ts");
 
 const locales = Object.keys(buttonLabels());
 

@@ -3,12 +3,14 @@ import * as hooks from "node:test";
 import axe from "axe-core";
 import { decodeJwt, generateKeyPair, SignJWT } from "jose";
 import Provider from "oidc-provider";
-import { startDemo } from "../../demo/demo.js";
-import { issueIdToken } from "../../demo/provider/oidc.js";
 import { clickToClose, faceText, useChromium } from "../support/chromium.js";
 import { firefox, NEEDS_FIREFOX } from "../support/firefox.js";
 import { CLAIMS, quietly } from "../support/oidc-provider.js";
 import { becomes, settle } from "../support/wait.js";
+import { source } from "../support/source.js";
+
+const { startDemo } = await source("demo/demo.ts");
+const { issueIdToken } = await source("demo/provider/oidc.ts");
 
 const { test } = hooks;
 const start = useChromium(hooks);

@@ -131,7 +131,7 @@ for (const [where, signedIn] of [
     await visitor.click();
     if (signedIn && where !== "site") await clickToClose(await visitor.popup(), "#another");
     await becomes(() => visitor.page.url(), /#fallback$/);
-    await becomes(() => visitor.openPopups, []);
+    await becomes(() => visitor.openPopups(), []);
     assert.deepEqual([await visitor.events(), world.issued], [[], []]);
   });
 }

@@ -117,7 +117,7 @@ for (const mode of ["auto", "popup"]) {
       element.remove();
     });
     assert.deepEqual(await giveUp(visitor), ["cancel"]);
-    await becomes(() => visitor.openPopups, []);
+    await becomes(() => visitor.openPopups(), []);
     await button.evaluate((element) => document.body.append(Object.assign(element, { uxMode: "auto" })));
     await visitor.frameShown();
     await visitor.signIn();

@@ -15,6 +15,7 @@ test("unknown and logged-in make the browser ask for accounts; logged-out does n
   await visitor.open(world.button("prompt"));
   await present(() => world.asked("/accounts").length);
 
+  await visitor.atProvider("/login?as=ada");
   await visitor.becomeKnown();
   await visitor.atProvider("/blank");
   await call(visitor, "setLoginStatus", "logged-out");

@@ -63,6 +63,7 @@ for (const [name, stack] of Object.entries(STACKS)) {
   test(`behind ${name}'s middleware, a visitor signs in by dialog and by popup, and the doctor finds no failure`, async (t) => {
     const { world, visitor } = await start(t);
     const adapter = { ...world.adapter, accounts: (_, { session }) => (session.user === "ada" ? [ADA] : []) };
+    world.brotli = true;
     world.listener = await stack(createButtonHandler(world.config), createFedcmHandler(world.config, adapter));
     await visitor.openButton();
     await visitor.click();

@@ -61,7 +61,6 @@ export class Visitor {
     });
     context.setDefaultTimeout(15_000);
     visitor.page = await context.newPage();
-    visitor.earlierPages = context.pages();
     context.on("page", (page) => visitor.popups.push(page));
     context.on("console", (message) => visitor.logs.push(message.text()));
     context.on("weberror", (error) => visitor.uncaught.push(String(error.error())));
@@ -71,8 +70,10 @@ export class Visitor {
     return visitor;
   }
 
-  get openPopups() {
-    return this.context.pages().filter((page) => !this.earlierPages.includes(page));
+  /** Asked of the browser, as Playwright can miss the end of a popup that closes at once. */
+  async openPopups() {
+    const { targetInfos } = await this.cdp.send("Target.getTargets");
+    return targetInfos.filter(({ type, url }) => type === "page" && url.startsWith(this.world.provider));
   }
 
   /** What the package has said to the developer. */

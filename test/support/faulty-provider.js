@@ -1,9 +1,11 @@
 // A provider that is not made of this package, with the button in front and one fault of the test's choosing.
 import { createButtonHandler } from "fedcm-button/server";
 import { PNG } from "pngjs";
-import { examine } from "../../src/cli/doctor/examine.js";
 import { minimalProvider } from "./minimal-provider.js";
 import { listen } from "./world.js";
+import { source } from "./source.js";
+
+const { examine } = await source("src/cli/doctor/examine.ts");
 
 export const COOKIE = "user=pat-secret-1234";
 export const WELL_KNOWN = "/.well-known/web-identity";

@@ -6,12 +6,13 @@ export { sleep };
 /** Retries until `check` stops throwing, and returns its value. */
 export async function eventually(check, patienceMs = 15_000) {
   const deadline = Date.now() + patienceMs;
-  for (;;) {
+  // Each try costs the processor time that the browser needs, so they grow rarer.
+  for (let pause = 20; ; pause = Math.min(pause + 20, 100)) {
     try {
       return await check();
     } catch (error) {
       if (Date.now() > deadline) throw error;
-      await sleep(25);
+      await sleep(pause);
     }
   }
 }

@@ -84,6 +84,8 @@ export async function startWorld(t, changes = {}, hosts = {}) {
     t,
     async (request, response) => {
       const path = request.url.split("?")[0];
+      // Compressing with brotli anew for each test would take a tenth of its time.
+      if (!world.brotli) request.headers["accept-encoding"] = "gzip";
       world.requests.push({ path, url: request.url, headers: request.headers });
       if ((await world.intercept?.(path, response, request)) !== true) world.listener(request, response);
     },
