@@ -1,4 +1,4 @@
-// Draws the pictures in docs/images from the running demo.
+// Draws the pictures in docs/images from the running demo. It needs fonts for Arabic, Japanese and Korean.
 import { startDemo } from "../demo/demo.js";
 import { clickToClose, launchChromium, Visitor } from "../test/support/chromium.js";
 import { settle } from "../test/support/wait.js";

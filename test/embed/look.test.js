@@ -214,6 +214,7 @@ test("focus is kept when the frame takes over, and when it goes", async (t) => {
 
 test("in forced colors the button keeps its border and takes the system's colors", async (t) => {
   const { visitor } = await start(t, {}, { forcedColors: "active" });
+  await visitor.logIn();
   await visitor.openButton('theme="brand"');
   const style = await visitor
     .inFrame()
@@ -223,6 +224,10 @@ test("in forced colors the button keeps its border and takes the system's colors
       return [color, backgroundColor, borderColor];
     });
   assert.deepEqual(style, ["rgb(0, 0, 0)", "rgb(255, 255, 255)", "rgb(0, 0, 0)"]);
+
+  await visitor.click();
+  const spinner = visitor.inFrame().locator("[aria-busy=true] .logo");
+  assert.notEqual(await spinner.evaluate((logo) => getComputedStyle(logo).outlineColor), "rgb(255, 255, 255)");
 });
 
 test("at 200% zoom the name and the email still fit", async (t) => {

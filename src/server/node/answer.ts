@@ -21,7 +21,9 @@ async function askForeign(handler: Handler<never>, incoming: NodeIncoming): Prom
   if (!response) return undefined;
   return {
     status: response.status,
-    headers: Object.fromEntries([...response.headers].filter(([name]) => name !== "set-cookie")),
+    headers: Object.fromEntries(
+      [...response.headers].filter(([name]) => !/^(set-cookie|transfer-encoding)$/.test(name)),
+    ),
     cookies: response.headers.getSetCookie(),
     body: new Uint8Array(await response.arrayBuffer()),
   };
