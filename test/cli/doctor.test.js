@@ -294,3 +294,12 @@ for (const [expected, alter, personalizeWithCookies = true] of [
     assert.equal(problemsIn(await findingsAt(provider, SITE)).join(", "), expected);
   });
 }
+
+test("a logo that the site's page cannot show is a warning", async (t) => {
+  const world = await startWorld(t);
+  world.intercept = (path, response) =>
+    void (path === "/logo.svg" && response.setHeader("Cross-Origin-Resource-Policy", "same-origin"));
+  assert.deepEqual(problemsIn(await findingsAt(world.provider, world.site, { cookie: undefined })), [
+    "warn logo.resource-policy",
+  ]);
+});

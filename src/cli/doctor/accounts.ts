@@ -59,7 +59,7 @@ function checkEntries(exam: Examination, accounts: Account[]): Account[] {
     valid.length > 0 &&
       !valid.some(approved) &&
       `No account has "${clientId}" in approved_clients, so the button stays generic.`,
-    "Sign in to the site once. If this remains, add the client to approved_clients when you issue its token.",
+    "Sign in to the site once, or use --issue-token, and run this again. If it remains, add the client to approved_clients when you issue its token.",
   );
   return valid;
 }

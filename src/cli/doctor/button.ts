@@ -1,6 +1,7 @@
 // embed.js, the popup and the frame.
 import { randomUUID } from "node:crypto";
 import { FRAME_PATH, POPUP_PATH } from "../../common/protocol/routes.js";
+import { webUrl } from "../../common/web-url.js";
 import type { Account } from "../../server/fedcm/adapter.js";
 import { checkResourcePolicy, checkType } from "./answers.js";
 import { ask, askFollowing, type Answer } from "./ask.js";
@@ -44,6 +45,16 @@ async function checkPopup(exam: Examination, offered: boolean): Promise<void> {
   if (served) checkOpenerPolicy(exam, "popup", answer);
 }
 
+/** The site's page shows the logo. Without it, an initial stands in. */
+async function checkLogo(exam: Examination, script: Answer): Promise<void> {
+  const url = webUrl(/"logo":"(http[^"]+)"/.exec(String(script.bytes))?.[1]);
+  const answer = url && exam.isProvider(url) && (await askFollowing(exam, "logo", url));
+  if (!answer) return;
+  const missing = !answer.ok && `${url} answers ${answer.status}.`;
+  if (exam.check("logo.status", missing, "Serve it, or change brand.logo."))
+    checkResourcePolicy(exam, "logo", answer, "site");
+}
+
 export async function checkScript(exam: Examination): Promise<IsOn | undefined> {
   const script = await fetchPart(exam, "script", buttonUrl(exam, "/embed.js"));
   if (!script) return undefined;
@@ -51,6 +62,7 @@ export async function checkScript(exam: Examination): Promise<IsOn | undefined> 
     maySniff(script) && !/^(image\/|audio\/|video\/|text\/csv)/i.test(script.headers.get("content-type") ?? "");
   checkType(runs ? exam.lenient : exam, "script", script, "text/javascript", /(java|ecma)script/i);
   checkResourcePolicy(exam, "script", script, "site");
+  await checkLogo(exam.lenient, script);
   const isOn: IsOn = (key) => script.bytes.includes(`"${key}":true`);
   await checkPopup(exam, isOn("popup"));
   return isOn;
@@ -59,7 +71,12 @@ export async function checkScript(exam: Examination): Promise<IsOn | undefined> 
 export async function checkFrame(exam: Examination, accounts: Account[]): Promise<void> {
   const { clientId } = exam.deployment;
   const frameUrl = (id: string): URL => buttonUrl(exam, FRAME_PATH, { client_id: id });
-  const frame = await fetchPart(exam, "frame", frameUrl(clientId), `, and list "${clientId}" under clients`);
+  const frame = await fetchPart(
+    exam,
+    "frame",
+    frameUrl(clientId),
+    `. Check that the provider has a client "${clientId}", and that it is under clients`,
+  );
   if (!frame) return;
   const { headers } = frame;
   const shows = maySniff(frame) && !headers.has("content-type");

@@ -5,7 +5,7 @@ import { shown, type Examination } from "./examination.js";
 
 const MIN_SIZE = 40;
 const MAX_ICONS = 10;
-const MEND = `List a square PNG of ${MIN_SIZE} pixels or more in branding.icons. With createFedcmHandler, set brand.icon.`;
+const MEND = `List a square PNG of ${MIN_SIZE} pixels or more in branding.icons. In this package's config, set brand.icon.`;
 
 type Icon = { url?: unknown; size?: number } | null;
 

@@ -80,7 +80,7 @@ export async function checkTokenGuards(exam: Examination, url: URL, accountId: s
   for (const [name, headers, id, how, mend] of probes) {
     const granted = grantsToken(await post(exam, "assertion", url, { ...headers, ...session }, id));
     if (granted || accountId) exam.check(`assertion.${name}`, granted && `${url} issues a token ${how}.`, mend);
-    else exam.skip(`assertion.${name}`, `Give a cookie to prove that no token is issued ${how}.`);
+    else exam.skip(`assertion.${name}`, `Give a signed-in cookie to prove that no token is issued ${how}.`);
   }
 }
 

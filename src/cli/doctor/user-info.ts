@@ -47,7 +47,8 @@ export async function checkUserInfo(
     const open = (await askFrom(site))?.ok && `${url.pathname} answers when Sec-Fetch-Site is ${shown(site)}.`;
     exam.check("user-info.sec-fetch-site", open, "Refuse every request without Sec-Fetch-Site: same-origin.");
   }
-  if (approvedCount === undefined) return exam.skip("user-info.accounts", "Give a cookie to check what it lists.");
+  if (approvedCount === undefined)
+    return exam.skip("user-info.accounts", "Give a signed-in cookie to check what it lists.");
   const listed = listOf(own);
   const tooMany = listed.length > approvedCount && `It lists an account that has not approved "${clientId}".`;
   exam.check("user-info.accounts", tooMany, "List only accounts whose approved_clients hold the client.");
