@@ -66,7 +66,7 @@ export function createButtonHandler<Context = unknown>(
   const frame = perClient(async (incoming, client, query) => {
     if (!client) return UNKNOWN_CLIENT_FRAME;
     const ancestors = client.origins.join(" ");
-    const headers = { "Content-Security-Policy": policyStart + ancestors, ...sharedHeaders };
+    const headers = Object.assign({ "Content-Security-Policy": policyStart + ancestors }, sharedHeaders);
     const page = frames.get(matchLocale(query.get("locale"), locales) ?? "en")!;
     // With the ancestors in the ETag, a cache that revalidates learns of a change to them.
     return { ...(await page(incoming, headers, `-${checksum(ancestors)}`)), without: ["X-Frame-Options"] };

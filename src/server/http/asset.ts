@@ -44,7 +44,7 @@ export function createAsset(makeText: () => string): Asset {
     const encoding = chooseEncoding(incoming);
     const { tag, body } = await (encodings[encoding] ??= prepare(encoding, incoming));
     const quoted = `"${tag}${variant}"`;
-    const headers: HeaderMap = { ETag: `W/${quoted}`, ...baseHeaders };
+    const headers: HeaderMap = Object.assign({ ETag: `W/${quoted}` }, baseHeaders);
     const cached = incoming.header("if-none-match");
     if (cached && (cached === "*" || cached.includes(quoted))) return { status: 304, headers };
     if (encoding !== "identity") headers["Content-Encoding"] = encoding;

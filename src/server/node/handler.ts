@@ -1,5 +1,5 @@
 // The adapter for node:http, Express and Connect.
-import { textReply } from "../http/exchange.js";
+import { textReply, type HeaderMap } from "../http/exchange.js";
 import type { Handler } from "../http/handler.js";
 import { assertHandlers, findAnswer, type Answer } from "./answer.js";
 import { NodeIncoming, type NodeRequest } from "./incoming.js";
@@ -22,9 +22,10 @@ function send(response: NodeResponse, { status, headers, without = [], cookies =
   for (const name of without) response.removeHeader(name);
   for (const cookie of cookies) response.appendHeader("Set-Cookie", cookie);
   // Lower case, as in another handler's Response, so that there is never a second.
-  const length = status === 204 || status === 304 ? undefined : { "content-length": String(Buffer.byteLength(body)) };
+  const length: HeaderMap =
+    status === 204 || status === 304 ? {} : { "content-length": String(Buffer.byteLength(body)) };
   // An object, because middleware that wraps writeHead often knows no other form.
-  response.writeHead(status, { ...length, ...headers });
+  response.writeHead(status, Object.assign(length, headers));
   response.end(body);
 }
 
