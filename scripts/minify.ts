@@ -29,7 +29,6 @@ export async function minifyScript(source: string): Promise<string> {
   const compress = {
     passes: 2,
     inline: 1,
-    reduce_funcs: false,
     merge_vars: false,
     varify: false,
   } as const;

@@ -18,6 +18,13 @@ export interface Overlay {
 
 const PAINT_MS = 50;
 
+let queue: Promise<unknown> = Promise.resolve();
+
+/** Inserting an iframe is the dearest thing that a button does. One at a time, many buttons make no long task. */
+function inTaskOfItsOwn(work: () => void): void {
+  queue = queue.then(() => new Promise((resolve) => setTimeout(resolve))).then(work);
+}
+
 /** The provider's frame, shown through the generic `button`, and the messages to and from it. */
 export function createOverlay(host: Host, button: HTMLButtonElement, settings: EmbedSettings): Overlay {
   const frameUrl = settings.base + FRAME_PATH;
@@ -76,8 +83,7 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
     const current = (frame = adopted ?? create("iframe", { allow: "identity-credentials-get" }));
     current.tabIndex = -1;
     if (!adopted) {
-      // Inserting an iframe is the dearest thing that a button does. Each in a task of its own, many make no long task.
-      setTimeout(() => {
+      inTaskOfItsOwn(() => {
         if (signal.aborted) return;
         current.src = frameUrl + queryOf({ client_id: clientId, ...appearance(), embed: 1 });
         layer.append(current);
