@@ -1,7 +1,7 @@
 import type { Account } from "../../server/fedcm/adapter.js";
-import { accountProblem } from "../../server/fedcm/accounts.js";
+import { accountProblem, hasApproved } from "../../server/fedcm/accounts.js";
 import { checkJson, checkNoRedirect, checkResourcePolicy } from "./answers.js";
-import { AS_FEDCM, ask, redirectOf, type Answer } from "./ask.js";
+import { AS_FEDCM, ask, redirectsTo, type Answer } from "./ask.js";
 import type { Examination } from "./examination.js";
 
 export const REQUIRE_DEST = "Refuse every request without Sec-Fetch-Dest: webidentity, with a 400.";
@@ -19,7 +19,7 @@ async function checkSignedOut(exam: Examination, url: URL, loginUrl: URL | undef
   const answer = await ask(exam, "accounts", url, { headers: AS_FEDCM });
   if (!answer) return false;
   // A browser takes any failure for "signed out". So this answer is fatal only where signed-in visitors must get it too.
-  const toLogin = loginUrl && redirectOf(answer) === loginUrl.origin + loginUrl.pathname;
+  const toLogin = redirectsTo(answer, loginUrl);
   const isOwn = toLogin || (answer.status === 404 && answer.json);
   if (!exam.deployment.cookie && !isOwn && !checkRouted(exam, answer)) return false;
 
@@ -52,8 +52,7 @@ function checkEntries(exam: Examination, accounts: Account[]): Account[] {
   exam.lenient.check("accounts.picture", relative && "Browsers show no relative picture.", "Make its URL absolute.");
 
   const { clientId } = exam.deployment;
-  const approved = ({ approved_clients: ids }: Account): boolean =>
-    !ids || (Array.isArray(ids) && ids.includes(clientId));
+  const approved = (account: Account): boolean => !account.approved_clients || hasApproved(account, clientId);
   exam.lenient.check(
     "accounts.approved-clients",
     valid.length > 0 &&

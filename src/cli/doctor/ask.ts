@@ -68,6 +68,9 @@ export function redirectOf({ url, status, headers }: Answer): string | undefined
   return target && target.origin + target.pathname;
 }
 
+export const redirectsTo = (answer: Answer, url: URL | undefined): boolean =>
+  !!url && redirectOf(answer) === url.origin + url.pathname;
+
 /** For what browsers fetch through redirects. It follows those that stay with the provider. */
 export async function askFollowing(
   exam: Examination,

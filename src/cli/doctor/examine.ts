@@ -1,4 +1,5 @@
 import { DEFAULT_BASE_PATH } from "../../common/protocol/routes.js";
+import { hasApproved } from "../../server/fedcm/accounts.js";
 import { checkAccounts } from "./accounts.js";
 import { checkFrame, checkScript } from "./button.js";
 import { checkConfig } from "./config.js";
@@ -36,9 +37,7 @@ export async function examine(deployment: Deployment): Promise<Finding[]> {
   if (login_url) await checkLoginPage(exam, login_url);
   await checkFrame(exam, accounts);
   if (isOn) {
-    const approved = accounts.filter(
-      ({ approved_clients: ids }) => Array.isArray(ids) && ids.includes(deployment.clientId),
-    );
+    const approved = accounts.filter((account) => hasApproved(account, deployment.clientId));
     await checkUserInfo(exam, isOn("personalizeWithCookies"), accounts.length ? approved.length : undefined);
   }
   return tidyFindings(exam.findings, deployment.cookie);

@@ -1,7 +1,7 @@
 // The endpoints that act for a site. No request here is one that a sound provider answers with a token.
 import { REQUIRE_DEST } from "./accounts.js";
 import { checkJsonType, checkNoRedirect, checkPublicJson } from "./answers.js";
-import { AS_FEDCM, ask, redirectOf, type Answer } from "./ask.js";
+import { AS_FEDCM, ask, redirectsTo, type Answer } from "./ask.js";
 import { shown, type Examination } from "./examination.js";
 
 const NO_ACCOUNT = "fedcm-button-doctor";
@@ -47,7 +47,7 @@ export async function checkRefusal(
 ): Promise<void> {
   const answer = await post(exam, subject, url, AS_FEDCM, NO_ACCOUNT);
   if (!answer) return;
-  const toLogin = loginUrl && redirectOf(answer) === loginUrl.origin + loginUrl.pathname;
+  const toLogin = redirectsTo(answer, loginUrl);
   if (!checkNoRedirect(toLogin ? exam.lenient : exam, subject, answer)) return;
 
   const { status, headers, json } = answer;

@@ -66,3 +66,7 @@ export function publicAccount(account: Account, providerOrigin: string): Account
     label_hints: account.label_hints ?? undefined,
   };
 }
+
+/** No list, or one that is no list, approves nobody. */
+export const hasApproved = ({ approved_clients: ids }: Account, clientId: string): boolean =>
+  Array.isArray(ids) && ids.includes(clientId);

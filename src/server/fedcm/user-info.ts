@@ -1,8 +1,7 @@
 // The frame's question in browsers without getUserInfo. No browser stands between here and the site, so every guard is ours.
 import type { UserInfo } from "../../common/fedcm/api.js";
 import { jsonReply, type HeaderMap, type Incoming, type Route } from "../http/exchange.js";
-import { publicAccount, sessionAccounts } from "./accounts.js";
-import type { Account } from "./adapter.js";
+import { hasApproved, publicAccount, sessionAccounts } from "./accounts.js";
 import type { Provider } from "./provider.js";
 import { asRefusal, errorReply, Refusal } from "./refusal.js";
 
@@ -20,8 +19,9 @@ async function userInfo(provider: Provider, incoming: Incoming): Promise<UserInf
   const client = await provider.findClient(new URLSearchParams(incoming.search).get("client_id"), incoming.context);
   if (!client) throw new Refusal(404, "unauthorized_client", "Unknown client_id.");
 
-  const hasApproved = ({ approved_clients: ids }: Account): boolean => Array.isArray(ids) && ids.includes(client.id);
-  return (await sessionAccounts(provider, incoming)).filter(hasApproved).map((account) => {
+  const accounts = await sessionAccounts(provider, incoming);
+  const approved = accounts.filter((account) => hasApproved(account, client.id));
+  return approved.map((account) => {
     const { name, given_name, email, picture } = publicAccount(account, provider.origin);
     return { name, givenName: given_name, email, picture };
   });
