@@ -2,12 +2,14 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { PNG } from "pngjs";
 import { difference } from "../support/pixels.js";
-import { becomes, present, settle } from "../support/wait.js";
+import { becomes, settle } from "../support/wait.js";
 import { KEYS, NEEDS_WEBKIT, ONE_SITE, TWO_SITES, webkit } from "../support/webkit.js";
 import { startWorld } from "../support/world.js";
 
 const CREDENTIAL = [{ type: "credential", token: "ada@shop", via: "popup", isAutoSelected: false }];
 const [GENERIC, PERSONAL] = ["Sign in with Example", "Sign in as Ada ada@example.com"];
+/** Between loads of one page, WebKit's smoothing of curves moves color values by up to about 50. Stray text moves them by over 200. */
+const SMOOTHING = 100;
 
 test("in WebKitGTK, with tracking prevention on", NEEDS_WEBKIT, async (t) => {
   const browser = await webkit(t);
@@ -100,25 +102,24 @@ test("in WebKitGTK, with tracking prevention on", NEEDS_WEBKIT, async (t) => {
     });
 
     await t.test("the face looks as a bare frame does, with nothing of the generic button over it", async () => {
-      const pictureOf = async (body) => {
+      const show = async (body) => {
         await browser.goto(world.page(`<body style="margin:0;background:green">${body}`));
-        return async () => {
-          // All but the avatar, which WebKit scales now one way and now another.
-          const picture = new PNG({ width: 240, height: 40 });
-          PNG.bitblt(await browser.screenshot(), picture, 40, 0, 240, 40);
-          return picture;
-        };
+        await becomes(browser.face, PERSONAL);
+        await settle();
+      };
+      const take = async () => {
+        // All but the avatar, which WebKit scales now one way and now another.
+        const picture = new PNG({ width: 240, height: 40 });
+        PNG.bitblt(await browser.screenshot(), picture, 40, 0, 240, 40);
+        return picture;
       };
       await browser.rest();
-      const takeBare = await pictureOf(world.iframe("&theme=light&shape=pill"));
-      const bare = await present(async () => {
-        const picture = await takeBare();
-        await settle();
-        return new Set(picture.data).size > 100 && difference(picture, await takeBare()) === 0 && picture;
-      });
+      await show(world.iframe("&theme=light&shape=pill"));
+      const bare = await take();
+      assert.ok(new Set(bare.data).size > 100, "the picture is blank");
       assert.deepEqual([...bare.data.subarray(-4, -1)], [0, 128, 0]);
-      const take = await pictureOf(world.button('theme="light" shape="pill" style="display:block"'));
-      await becomes(async () => difference(bare, await take()), 0);
+      await show(world.button('theme="light" shape="pill" style="display:block"'));
+      await becomes(async () => difference(bare, await take(), SMOOTHING), 0);
     });
 
     await browser.goto(`${world.provider}/logout`);

@@ -12,5 +12,6 @@ export async function pixelAt(visitor, x, y) {
   return [...data.subarray(start, start + 3)];
 }
 
-/** How many color values differ between two pictures of one size. */
-export const difference = (a, b) => a.data.reduce((count, value, index) => count + (value !== b.data[index]), 0);
+/** How many color values differ by more than `tolerance` between two pictures of one size. */
+export const difference = (a, b, tolerance = 0) =>
+  a.data.reduce((count, value, index) => count + (Math.abs(value - b.data[index]) > tolerance), 0);

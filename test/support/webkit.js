@@ -94,10 +94,13 @@ export async function webkit(t) {
     closeWindow: () => command("DELETE", "/window"),
     element,
 
-    /** The face in the frame. */
+    /** The face in the element's frame, or in a bare one. */
     async face() {
       const id = await present(() =>
-        run(() => document.querySelector("fedcm-button").shadowRoot.querySelector("div:not([inert]) iframe")),
+        run(() => {
+          const root = document.querySelector("fedcm-button")?.shadowRoot;
+          return root ? root.querySelector("div:not([inert]) iframe") : document.querySelector("iframe");
+        }),
       );
       await command("POST", "/frame", { id });
       try {
