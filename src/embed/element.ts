@@ -9,7 +9,7 @@ import { REFRESH } from "../common/protocol/messages.js";
 import { readLook, type Choice } from "../common/look/options.js";
 import { ATTRIBUTES, REQUEST_ATTRIBUTES, upgradeProperties } from "./attributes.js";
 import { create } from "./dom.js";
-import { endFlow, endPrompts, flow, runFlow, type Attempt } from "./flow.js";
+import { endFlow, endPrompt, flow, runFlow, type Attempt } from "./flow.js";
 import { createGenericButton, type GenericButton } from "./generic-button.js";
 import overlayStyles from "./overlay.css?inline";
 import { createOverlay, type Overlay } from "./overlay.js";
@@ -153,7 +153,7 @@ export class FedcmButton extends BaseElement {
 
   /** Ends the link between this site and the account with that id or email. The face turns generic. */
   async disconnect(accountHint: string): Promise<void> {
-    endPrompts();
+    endPrompt();
     try {
       const { configURL } = this.#settings;
       await browser.IdentityCredential!.disconnect!({ configURL, clientId: this.clientId!, accountHint });
@@ -166,7 +166,7 @@ export class FedcmButton extends BaseElement {
 
   /** Call it when the visitor signs out of the site, so that `auto-select` does not sign them in again. */
   async signOut(): Promise<void> {
-    endPrompts();
+    endPrompt();
     if (hasFedcm()) await navigator.credentials.preventSilentAccess();
   }
 

@@ -22,8 +22,9 @@ export function endFlow(): void {
   flow = undefined;
 }
 
-/** Ends a pending prompt, even that of another provider's script, which would otherwise take its end for a dismissal. */
-export const endPrompts = (): unknown => dispatchEvent(new Event(CLICK));
+export function endPrompt(): void {
+  if (flow?.passive) endFlow();
+}
 
 function postToken(button: Host, action: string, { token }: CredentialDetail): void {
   const own = { name: "token", value: asText(token) };
@@ -48,8 +49,9 @@ export async function runFlow(button: Host, passive: boolean, attempt: Attempt):
   };
   // A page that comes back from the back-forward cache must not still be busy.
   addEventListener("pagehide", endFlow, { signal });
+  // A click ends the prompt of another provider's script too, which would otherwise take its end for a dismissal.
   if (passive) addEventListener(CLICK, endFlow, { signal });
-  else endPrompts();
+  else dispatchEvent(new Event(CLICK));
 
   try {
     const request = readRequest(button);

@@ -19,8 +19,11 @@ describe("<fedcm-button>", () => {
   });
 
   it("can be defined twice", () => {
-    defineFedcmButton(SETTINGS);
+    const settings = { ...SETTINGS, originTrialTokens: ["AAAA"] };
+    defineFedcmButton(settings);
+    defineFedcmButton(settings);
     expect(warnings).to.eql([]);
+    expect(document.querySelectorAll("meta[http-equiv=origin-trial]").length).to.equal(1);
   });
 
   it("has a property for every attribute in the manifest, and no other attribute", async () => {

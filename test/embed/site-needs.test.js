@@ -78,6 +78,17 @@ test("of two providers' prompts one shows, and neither that nor a click on the o
   assert.deepEqual([(await visitor.event()).type, other.issued.length, await visitor.events()], ["credential", 1, []]);
 });
 
+for (const method of ["signOut", "disconnect"]) {
+  test(`${method}() leaves another provider's prompt to the visitor`, async (t) => {
+    const { visitor } = await twoProviders(t, "", "");
+    await visitor.page.$eval("x-button", (button) => (button.prompt = true));
+    await present(() => visitor.dialogs.length);
+    await visitor.page.$eval("y-button", (button, method) => button[method]("nobody").catch(() => {}), method);
+    await visitor.choose();
+    assert.equal((await visitor.event()).type, "credential");
+  });
+}
+
 const nested = (world, body) =>
   `<iframe src="${world.page(body)}" allow="identity-credentials-get *" width="400" height="100"></iframe>`;
 
