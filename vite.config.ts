@@ -1,7 +1,6 @@
 import { createHash } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import { build, defineConfig, type Plugin, type Rolldown } from "vite";
-import { minifyScript } from "./scripts/minify.js";
 
 // Recent targets, so that nothing is rewritten into longer code. The sources use only what docs/browsers.md lists.
 const TARGETS = { target: "es2022", cssTarget: "chrome123" };
@@ -14,15 +13,16 @@ async function buildInline(entry: string): Promise<string> {
     build: {
       ...TARGETS,
       write: false,
-      minify: false,
-      cssMinify: true,
+      // Terser's output compresses better than that of Vite's own minifier.
+      minify: "terser",
+      terserOptions: { ecma: 2020, compress: { passes: 2 } },
       modulePreload: false,
-      rolldownOptions: { input: entry, output: { format: "es" } },
+      rolldownOptions: { input: entry, output: { format: isStyle ? "es" : "iife", comments: false } },
     },
   });
   const [file] = (result as Rolldown.RolldownOutput).output;
   if (isStyle) return String((file as unknown as Rolldown.OutputAsset).source).trim();
-  return minifyScript(file.code);
+  return file.code.trim();
 }
 
 /** `import bundle from "./entry.ts?bundle"` builds that entry for the browser, so the server reads no files. */

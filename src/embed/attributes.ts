@@ -9,25 +9,16 @@ const CHOICES: Record<string, readonly string[]> = {
 };
 const FLAGS = ["auto-select", "prompt", "disabled"];
 
-/** The free-text attributes that go into a request. */
-export const REQUEST_ATTRIBUTES = [
-  "client-id",
-  "login-hint",
-  "domain-hint",
-  "fields",
-  "params",
-  "auth-nonce",
-  "login-uri",
-];
+const REQUEST_TEXTS = ["client-id", "login-hint", "domain-hint", "fields", "params", "auth-nonce", "login-uri"];
 
-export const ATTRIBUTES = [
-  ...Object.keys(CHOICES),
-  ...FLAGS,
-  ...REQUEST_ATTRIBUTES,
-  "fallback-url",
-  "radius",
-  "locale",
-];
+/** The attributes that go into a request. */
+export const REQUEST_ATTRIBUTES = [...REQUEST_TEXTS, "context", "auto-select"];
+
+export const ATTRIBUTES = [...Object.keys(CHOICES), ...FLAGS, ...REQUEST_TEXTS, "fallback-url", "radius", "locale"];
+const PROPERTIES = ATTRIBUTES.map(propertyName);
+
+/** Some frameworks write a flag that is off as one of these. */
+const OFF = /^(false|0)$/i;
 
 /** Gives each attribute a property that reflects it, as on a built-in element. */
 export function reflectAttributes(prototype: HTMLElement): void {
@@ -36,8 +27,7 @@ export function reflectAttributes(prototype: HTMLElement): void {
     Object.defineProperty(prototype, propertyName(name), {
       get(this: HTMLElement) {
         const raw = this.getAttribute(name);
-        // Some frameworks write a flag that is off as "false" or "0".
-        if (isFlag) return raw !== null && !/^(false|0)$/i.test(raw);
+        if (isFlag) return raw !== null && !OFF.test(raw);
         return CHOICES[name] ? choose(name, raw, CHOICES[name]) : raw;
       },
       set(this: HTMLElement, value: unknown) {
@@ -51,7 +41,9 @@ export function reflectAttributes(prototype: HTMLElement): void {
 /** Properties set before the script arrived sit on the instance, where they hide the accessors. */
 export function upgradeProperties(element: HTMLElement): void {
   const own = element as unknown as Record<string, unknown>;
-  for (const [property, value] of Object.entries(own)) {
+  for (const property of PROPERTIES) {
+    if (!Object.hasOwn(own, property)) continue;
+    const value = own[property];
     delete own[property];
     own[property] = value;
   }

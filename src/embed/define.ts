@@ -1,6 +1,7 @@
 import type { EmbedSettings } from "../common/protocol/embed-settings.js";
 import { warn } from "../common/log.js";
 import { reflectAttributes } from "./attributes.js";
+import { create } from "./dom.js";
 import { FedcmButton } from "./element.js";
 
 /** Registers the element for one provider. Doing it again for the same provider changes nothing. */
@@ -10,6 +11,10 @@ export function define(settings: EmbedSettings, tag = "fedcm-button"): void {
     if (earlier.configURL !== settings.configURL) warn(`<${tag}> is another provider's. Set data-tag.`);
     return;
   }
+
+  // A third-party token counts only when a script from the token's origin adds it.
+  for (const content of settings.originTrialTokens)
+    document.head.append(create("meta", { httpEquiv: "origin-trial", content }));
 
   class ProviderButton extends FedcmButton {
     static configURL = settings.configURL;

@@ -1,20 +1,21 @@
-import type { EmbedSettings } from "../common/protocol/embed-settings.js";
-import { FedcmButtonError } from "./error.js";
-import faceStyles from "../common/look/face.css?inline";
-import type { FaceState } from "../common/look/face.js";
 import { browser } from "../common/fedcm/api.js";
 import { pickLocale } from "../common/labels/locale.js";
 import { warn } from "../common/log.js";
-import { REFRESH } from "../common/protocol/messages.js";
+import faceStyles from "../common/look/face.css?inline";
+import type { FaceState } from "../common/look/face.js";
 import { readLook, type Choice } from "../common/look/options.js";
-import { ATTRIBUTES, REQUEST_ATTRIBUTES, upgradeProperties } from "./attributes.js";
+import type { EmbedSettings } from "../common/protocol/embed-settings.js";
+import { REFRESH } from "../common/protocol/messages.js";
+import { ATTRIBUTES, upgradeProperties } from "./attributes.js";
 import { create } from "./dom.js";
-import { endFlow, endPrompt, flow, runFlow, type Attempt } from "./flow.js";
+import { FedcmButtonError } from "./error.js";
+import { endFlow, endPrompt, flow, isRunning, runFlow, type Attempt, type FlowKind } from "./flow.js";
+import { markTabStop, repeatTabOnHost } from "./focus-traps.js";
 import { createGenericButton, type GenericButton } from "./generic-button.js";
 import overlayStyles from "./overlay.css?inline";
 import { createOverlay, type Overlay } from "./overlay.js";
-import { showTabToTraps } from "./tab-key.js";
 import { tryPaths } from "./paths.js";
+import { createPrompt } from "./prompt.js";
 import { lookUpClient } from "./registration.js";
 import { hasActiveMode, hasFedcm, viaFedcm } from "./via-fedcm.js";
 import { focusPopup } from "./via-popup.js";
@@ -84,40 +85,38 @@ export class FedcmButton extends BaseElement {
   /** Ignores clicks and `signIn()`, and shows no prompt. @attr disabled */
   declare disabled: boolean;
 
-  #settings: EmbedSettings;
-  #generic: GenericButton;
-  #overlay: Overlay;
+  readonly #settings: EmbedSettings;
+  readonly #generic: GenericButton;
+  readonly #overlay: Overlay;
+  readonly #syncPrompt = createPrompt(this, () => this.#showPrompt());
   #face!: FaceState;
-  #syncQueued = false;
-  #hasBeenInView = false;
-  /** The request that the prompt was last offered with. */
-  #prompted = "";
+  #isSyncQueued = false;
+  #mayLoad = false;
+
+  /** Does what is needed once for all buttons, and returns their stylesheet. */
+  static #setUpPage(): CSSStyleSheet {
+    const updateAll = (): void => connected.forEach((button) => button.#update());
+    new MutationObserver(updateAll).observe(document, { subtree: true, attributeFilter: ["lang"] });
+    // A constructed stylesheet needs no `style-src` in the site's Content-Security-Policy.
+    const sheet = new CSSStyleSheet();
+    sheet.replaceSync(faceStyles + overlayStyles);
+    return sheet;
+  }
 
   constructor(settings: EmbedSettings) {
     super();
     this.#settings = settings;
     this.#generic = createGenericButton(settings);
     this.#overlay = createOverlay(this, this.#generic.button, settings);
-    // A constructed stylesheet needs no `style-src` in the site's Content-Security-Policy.
-    if (!styles) {
-      (styles = new CSSStyleSheet()).replaceSync(faceStyles + overlayStyles);
-      const onLang = (): void => connected.forEach((button) => button.#update());
-      new MutationObserver(onLang).observe(document, { subtree: true, attributeFilter: ["lang"] });
-    }
+    styles ??= FedcmButton.#setUpPage();
+
     const root = this.attachShadow({ mode: "open", delegatesFocus: true });
-    root.adoptedStyleSheets.push(styles);
+    root.adoptedStyleSheets = [styles];
     root.append(this.#generic.button, this.#overlay.layer, create("slot", { hidden: true }));
-    root.onslotchange = () => this.#update();
-    // As on a native button, the click takes effect after all its listeners, unless one has prevented it.
-    const onClick = (event: Event): unknown =>
-      setTimeout(() => event.defaultPrevented || (this.isConnected && this.signIn()));
-    this.addEventListener("click", onClick, true);
-    this.#generic.button.onkeydown = (event) => showTabToTraps(this, event);
-    new IntersectionObserver((entries) => {
-      // A hidden element is told of no change in its styles.
-      this.#overlay.sendUpdate();
-      if (!this.#hasBeenInView && (this.#hasBeenInView = entries.pop()!.isIntersecting)) this.#update();
-    }).observe(this);
+    root.addEventListener("slotchange", () => this.#update());
+    this.addEventListener("click", (event) => this.#onClick(event), { capture: true });
+    this.#generic.button.addEventListener("keydown", (event) => repeatTabOnHost(this, event));
+    new IntersectionObserver((entries) => this.#onViewChange(entries.at(-1)!.isIntersecting)).observe(this);
   }
 
   connectedCallback(): void {
@@ -147,8 +146,8 @@ export class FedcmButton extends BaseElement {
   /** Does what a click does, so call it from one. The outcome is an event; the promise never rejects. */
   async signIn(): Promise<void> {
     if (this.matches(":disabled")) return;
-    if (flow && !flow.passive) return focusPopup();
-    await this.#run(false, (request, signal) => tryPaths(this, this.#settings, request, this.#face.locale, signal));
+    if (flow?.kind === "click") return focusPopup();
+    await this.#run("click", (request, signal) => tryPaths(this, this.#settings, request, this.#face.locale, signal));
   }
 
   /** Ends the link between this site and the account with that id or email. The face turns generic. */
@@ -170,68 +169,74 @@ export class FedcmButton extends BaseElement {
     if (hasFedcm()) await navigator.credentials.preventSilentAccess();
   }
 
-  async #run(passive: boolean, attempt: Attempt): Promise<void> {
-    const done = runFlow(this, passive, attempt);
+  /** As on a native button, the click takes effect after all its listeners, unless one has prevented it. */
+  #onClick(event: Event): void {
+    setTimeout(() => {
+      if (!event.defaultPrevented && this.isConnected) void this.signIn();
+    });
+  }
+
+  #onViewChange(isInView: boolean): void {
+    // While it was hidden, the element was told of no change in its styles.
+    this.#overlay.update();
+    if (!isInView || this.#mayLoad) return;
+    this.#mayLoad = true;
+    this.#update();
+  }
+
+  #showPrompt(): void {
+    void this.#run("prompt", (request, signal) => viaFedcm(this.#settings, request, signal));
+  }
+
+  async #run(kind: FlowKind, attempt: Attempt): Promise<void> {
+    const signedIn = runFlow(this, kind, attempt);
     this.#draw();
-    if (await done) this.#refreshFaces();
+    if (await signedIn) this.#refreshFaces();
     this.#draw();
   }
 
   #refreshFaces(): void {
-    connected.forEach((button) => button.#overlay.send(REFRESH));
+    for (const button of connected) button.#overlay.send(REFRESH);
   }
 
   /** Draws at once. Requests wait for a microtask, so that a burst of changes or a remount makes one. */
-  async #update(): Promise<void> {
+  #update(): void {
     if (connected.has(this)) this.#draw();
-    if (this.#syncQueued) return;
-    this.#syncQueued = true;
-    await null;
-    this.#syncQueued = false;
-    if (!flow?.button.isConnected) endFlow();
-    if (this.isConnected) this.#syncFrame();
-    this.#syncPrompt();
+    if (this.#isSyncQueued) return;
+    this.#isSyncQueued = true;
+    queueMicrotask(() => {
+      this.#isSyncQueued = false;
+      if (flow && !flow.button.isConnected) endFlow();
+      if (this.isConnected) this.#syncFrame();
+      this.#syncPrompt(this.isConnected && this.prompt && !this.#face.disabled && !!this.clientId && hasFedcm());
+    });
   }
 
   #draw(): void {
+    const { color, onDark, labels } = this.#settings;
     this.#face = {
-      ...this.#settings,
       look: readLook((name) => this.getAttribute(name)),
-      locale: pickLocale(this.locale, this.#settings.locales.split(" "), this),
+      locale: pickLocale(this.locale, Object.keys(labels), this),
+      color,
+      onDark,
       disabled: this.matches(":disabled"),
-      busy: flow?.button === this && !flow.passive,
+      busy: isRunning("click", this),
     };
-    // Focus traps find a tab stop by this attribute. Any other value is the site's, and stays.
-    if (!Number(this.getAttribute("tabindex"))) {
-      if (this.#face.disabled) this.removeAttribute("tabindex");
-      else this.tabIndex = 0;
-    }
-    this.#overlay.update(this.#face, this.#generic.draw(this.#face));
+    markTabStop(this, this.#face.disabled);
+    const label = this.#generic.draw(this.#face);
+    this.#overlay.update(this.#face, label);
   }
 
   #syncFrame(): void {
-    if (!(this.#hasBeenInView ||= this.loading !== "lazy")) return;
+    if (this.loading === "eager") this.#mayLoad = true;
+    if (!this.#mayLoad) return;
+
     const { clientId } = this;
     const canPersonalize = this.#settings.personalizeWithCookies || browser.IdentityProvider?.getUserInfo;
     this.#overlay.load(canPersonalize && this.personalize === "auto" ? clientId : null);
-    this.#draw();
+
     if (!clientId) warn("client-id must be set.");
     // Here a click leads to the popup or a redirect, so learn beforehand which of them can work.
     else if (!hasActiveMode()) void lookUpClient(this.#settings, clientId);
-  }
-
-  /** Offers the prompt once, and again only if its request changes while it is pending. */
-  #syncPrompt(): void {
-    const wanted = this.isConnected && this.prompt && !this.#face.disabled && this.clientId && hasFedcm();
-    const request = wanted
-      ? `${[...REQUEST_ATTRIBUTES, "context", "auto-select"].map((name) => this.getAttribute(name))}`
-      : "";
-    const pending = flow?.passive && flow.button === this;
-    const offered = this.#prompted;
-    if (request === offered) return;
-    this.#prompted = request;
-    if (pending) endFlow();
-    if (!request || flow || (offered && !pending)) return;
-    void this.#run(true, (details, signal) => viaFedcm(this.#settings, details, signal));
   }
 }

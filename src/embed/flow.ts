@@ -1,21 +1,27 @@
 // Keeps the page to one request at a time, and turns its outcome into one event.
-import { FedcmButtonError } from "./error.js";
 import { warn } from "../common/log.js";
-import { CLICK } from "../common/protocol/messages.js";
-import { asText, create } from "./dom.js";
+import { FedcmButtonError } from "./error.js";
 import type { Host } from "./host.js";
+import { postToken } from "./post-token.js";
 import { readRequest, type CredentialDetail, type SignInRequest } from "./request.js";
 
-interface Flow {
-  button: Host;
-  /** The browser's prompt, which the visitor did not ask for, rather than a click. */
-  passive: boolean;
-  controller: AbortController;
-}
+/** A prompt is the browser's passive dialog, which the visitor did not ask for. */
+export type FlowKind = "click" | "prompt";
 
 export type Attempt = (request: SignInRequest, signal: AbortSignal) => Promise<CredentialDetail | void>;
 
+interface Flow {
+  button: Host;
+  kind: FlowKind;
+  controller: AbortController;
+}
+
+/** Fired on the window, so that another provider's script withdraws its prompt and does not take its end for a dismissal. */
+const CLICK_FLOW_STARTS = "fedcm-button:sign-in";
+
 export let flow: Flow | undefined;
+
+export const isRunning = (kind: FlowKind, button: Host): boolean => flow?.kind === kind && flow.button === button;
 
 export function endFlow(): void {
   flow?.controller.abort();
@@ -23,53 +29,50 @@ export function endFlow(): void {
 }
 
 export function endPrompt(): void {
-  if (flow?.passive) endFlow();
+  if (flow?.kind === "prompt") endFlow();
 }
 
-function postToken(button: Host, action: string, { token }: CredentialDetail): void {
-  const own = { name: "token", value: asText(token) };
-  // The token goes last, so that it also wins on servers that take `token[]` for `token`.
-  const fields = [...button.querySelectorAll<HTMLInputElement>("[type=hidden]:not([disabled],[name=token])"), own];
-  const inputs = fields.map(({ name, value }) => create("input", { name, value }));
-  const form = create("form", { action, method: "post", target: "_self", hidden: true }, ...inputs);
-  document.body.append(form);
-  // A field named "submit" would hide the form's own method.
-  create("form").submit.call(form);
-}
-
-/** Replaces any pending flow with this one. Resolves with true if the visitor signed in. */
-export async function runFlow(button: Host, passive: boolean, attempt: Attempt): Promise<true | void> {
+function startFlow(button: Host, kind: FlowKind): AbortSignal {
   endFlow();
-  flow = { button, passive, controller: new AbortController() };
+  flow = { button, kind, controller: new AbortController() };
   const { signal } = flow.controller;
-  // The flow ends first, so that a listener can start the next.
-  const finish = (type?: string, detail?: object): void => {
-    if (!signal.aborted) endFlow();
-    if (type) button.dispatchEvent(new CustomEvent(`fedcm-${type}`, { detail, bubbles: true, composed: true }));
-  };
   // A page that comes back from the back-forward cache must not still be busy.
   addEventListener("pagehide", endFlow, { signal });
-  // A click ends the prompt of another provider's script too, which would otherwise take its end for a dismissal.
-  if (passive) addEventListener(CLICK, endFlow, { signal });
-  else dispatchEvent(new Event(CLICK));
+  if (kind === "prompt") addEventListener(CLICK_FLOW_STARTS, endFlow, { signal });
+  else dispatchEvent(new Event(CLICK_FLOW_STARTS));
+  return signal;
+}
+
+/** Replaces any pending flow with this one. Resolves with whether the visitor signed in. */
+export async function runFlow(button: Host, kind: FlowKind, attempt: Attempt): Promise<boolean> {
+  const signal = startFlow(button, kind);
+
+  /** The flow ends before its event, so that a listener can start the next. */
+  function finish(type?: string, detail?: object): void {
+    if (!signal.aborted) endFlow();
+    if (type) button.dispatchEvent(new CustomEvent(type, { detail, bubbles: true, composed: true }));
+  }
 
   try {
     const request = readRequest(button);
     const credential = await attempt(request, signal);
-    if (!credential) finish();
-    else {
-      finish("credential", credential);
-      if (request.loginUri) postToken(button, request.loginUri, credential);
+    if (credential) {
+      finish("fedcm-credential", credential);
+      if (request.loginUri) postToken(button, request.loginUri, credential.token);
       return true;
     }
+    finish();
   } catch (error) {
     if (error instanceof FedcmButtonError) {
       const { code, message, url } = error;
       warn(message);
-      finish("error", { code, message, url });
+      finish("fedcm-error", { code, message, url });
+    } else if (kind === "prompt" && (signal.aborted || (error as Error).name === "NotAllowedError")) {
+      // The prompt was withdrawn, or refused because another is showing. The visitor cancelled nothing.
+      finish();
     } else {
-      // A prompt that was withdrawn, or refused because another is showing, was not cancelled by the visitor.
-      finish(passive && (signal.aborted || (error as Error).name === "NotAllowedError") ? "" : "cancel");
+      finish("fedcm-cancel");
     }
   }
+  return false;
 }

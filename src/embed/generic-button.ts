@@ -1,6 +1,7 @@
-import type { EmbedSettings } from "../common/protocol/embed-settings.js";
+import { aroundPlaceholder } from "../common/labels/locale.js";
 import { dress, type FaceState } from "../common/look/face.js";
-import { aroundBrand } from "../common/labels/packed.js";
+import { LOOK } from "../common/look/options.js";
+import type { EmbedSettings } from "../common/protocol/embed-settings.js";
 import { create } from "./dom.js";
 
 export interface GenericButton {
@@ -9,24 +10,28 @@ export interface GenericButton {
   draw(face: FaceState): string;
 }
 
+function createLogo({ logo, initial }: EmbedSettings): HTMLElement {
+  const disc = create("bdi", { className: "logo", ariaHidden: "true" });
+  const showInitial = (): void => disc.replaceChildren(initial);
+  if (logo) disc.append(create("img", { alt: "", referrerPolicy: "no-referrer", onerror: showInitial, src: logo }));
+  else showInitial();
+  return disc;
+}
+
 /** The button in the site's page. Its markup is that of the frame's generic face. */
 export function createGenericButton(settings: EmbedSettings): GenericButton {
-  const { name, initial, logo } = settings;
-  const mark = create("bdi", { className: "logo", ariaHidden: "true" });
+  const { labels, name } = settings;
   const text = create("span", { className: "text" });
-  const button = create("button", {}, mark, text);
-  const onerror = (): void => mark.replaceChildren(initial);
-  mark.replaceChildren(logo ? create("img", { alt: "", referrerPolicy: "no-referrer", onerror, src: logo }) : initial);
+  const button = create("button", {}, createLogo(settings), text);
 
-  return {
-    button,
-    draw(face) {
-      const [before, after] = aroundBrand(settings, face.locale, face.look.context);
-      const label = before + name + after;
-      // Replacing the text under a pressed pointer would lose the click.
-      if (text.textContent !== label) text.replaceChildren(before!, create("bdi", {}, name), after!);
-      dress(button, face);
-      return label;
-    },
-  };
+  function draw(face: FaceState): string {
+    const [before, after] = aroundPlaceholder(labels[face.locale]![LOOK.context.indexOf(face.look.context)]!);
+    const label = before + name + after;
+    // Replacing the text under a pressed pointer would lose the click.
+    if (text.textContent !== label) text.replaceChildren(before!, create("bdi", {}, name), after!);
+    dress(button, face);
+    return label;
+  }
+
+  return { button, draw };
 }

@@ -13,54 +13,73 @@ const TOO_FAST_FOR_A_DIALOG_MS = 50;
 const MISSES_BEFORE_NEXT_PATH = 3;
 let misses = 0;
 
+/** The button stays busy while the page leaves, so that a double click starts one login. */
+const LEAVING_MS = 1000;
+
 /** Resolves with a credential, or with nothing once the page is navigating. Any rejection but ours is a cancel. */
 export async function tryPaths(
-  button: Host,
+  { uxMode, fallbackUrl }: Host,
   settings: EmbedSettings,
   request: SignInRequest,
   locale: string,
   signal: AbortSignal,
 ): Promise<CredentialDetail | void> {
   const { clientId } = request;
-  const { uxMode, fallbackUrl } = button;
-  const registered = !refusal(settings, clientId);
+  const isRegistered = !refusal(settings, clientId);
 
   // Without active mode the dialog never opens for a signed-out visitor, so it is the last resort there.
-  const doubtful = !hasActiveMode() || misses >= MISSES_BEFORE_NEXT_PATH;
+  const isDoubtful = !hasActiveMode() || misses >= MISSES_BEFORE_NEXT_PATH;
   const hasNextPath = settings.popup || fallbackUrl || knownClient(settings, clientId)?.login;
+  const useDialog = isRegistered && uxMode === "auto" && hasFedcm() && !(isDoubtful && hasNextPath);
+  const usePopup = isRegistered && uxMode !== "redirect" && settings.popup;
 
-  if (registered && uxMode === "auto" && hasFedcm() && !(doubtful && hasNextPath)) {
-    const started = performance.now();
-    try {
-      const credential = await viaFedcm(settings, request, signal, true);
-      misses = 0;
-      return credential;
-    } catch (error) {
-      if (signal.aborted) throw error;
-      void lookUpClient(settings, clientId);
-      if (error instanceof FedcmButtonError) throw error;
-      if ((error as Error).name === "NetworkError") {
-        const failedAgain = misses++ && performance.now() - started < TOO_FAST_FOR_A_DIALOG_MS;
-        if (!failedAgain) throw error;
-      }
-    }
-  }
+  let credential = useDialog ? await tryDialog(settings, request, signal) : undefined;
   misses = 0;
+  if (usePopup) credential ??= await viaPopup(settings, request, locale, signal);
+  return credential ?? redirect(settings, clientId, fallbackUrl, signal);
+}
 
-  if (registered && uxMode !== "redirect" && settings.popup) {
-    const credential = await viaPopup(settings, request, locale, signal);
-    if (credential) return credential;
+/** Resolves with nothing if the dialog cannot work here. */
+async function tryDialog(
+  settings: EmbedSettings,
+  request: SignInRequest,
+  signal: AbortSignal,
+): Promise<CredentialDetail | undefined> {
+  const started = performance.now();
+  try {
+    return await viaFedcm(settings, request, signal, "active");
+  } catch (error) {
+    if (signal.aborted) throw error;
+    void lookUpClient(settings, request.clientId);
+    if (error instanceof FedcmButtonError) throw error;
+    if ((error as Error).name !== "NetworkError") return undefined;
+
+    misses += 1;
+    const wasInstant = performance.now() - started < TOO_FAST_FOR_A_DIALOG_MS;
+    if (misses > 1 && wasInstant) return undefined;
+    throw error;
   }
+}
 
-  if (!fallbackUrl) await lookUpClient(settings, clientId);
+async function redirect(
+  settings: EmbedSettings,
+  clientId: string,
+  fallbackUrl: string | null,
+  signal: AbortSignal,
+): Promise<void> {
+  const target = fallbackUrl ? webUrl(fallbackUrl, document.baseURI) : await registeredLogin(settings, clientId);
   signal.throwIfAborted();
-  const refused = refusal(settings, clientId);
-  const target = webUrl(fallbackUrl || (!refused && knownClient(settings, clientId)?.login), document.baseURI);
-  if (target) {
-    location.assign(target);
-    // Stay busy while the page leaves, so that a double click starts one login.
-    return new Promise((resolve) => setTimeout(resolve, 1000));
+  if (!target) {
+    if (fallbackUrl) throw invalidAttribute("fallback-url", "a web URL");
+    throw (
+      refusal(settings, clientId) ?? new FedcmButtonError("unavailable", "fallback-url must be set for this browser.")
+    );
   }
-  if (fallbackUrl) throw invalidAttribute("fallback-url", "a web URL");
-  throw refused ?? new FedcmButtonError("unavailable", "fallback-url must be set for this browser.");
+  location.assign(target);
+  await new Promise((resolve) => setTimeout(resolve, LEAVING_MS));
+}
+
+async function registeredLogin(settings: EmbedSettings, clientId: string): Promise<URL | undefined> {
+  await lookUpClient(settings, clientId);
+  return refusal(settings, clientId) ? undefined : webUrl(knownClient(settings, clientId)?.login, document.baseURI);
 }

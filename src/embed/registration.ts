@@ -16,11 +16,9 @@ export function refusal(
   origin = location.origin,
 ): FedcmButtonError | undefined {
   const origins = knownClient(settings, clientId)?.origins;
-  if (!origins || origins.includes(origin)) return;
-  return new FedcmButtonError(
-    "unregistered_origin",
-    `${origin} is not registered for ${origins[0] ? "" : "unknown "}client "${clientId}".`,
-  );
+  if (!origins || origins.includes(origin)) return undefined;
+  const client = origins.length ? "client" : "unknown client";
+  return new FedcmButtonError("unregistered_origin", `${origin} is not registered for ${client} "${clientId}".`);
 }
 
 export async function lookUpClient(settings: EmbedSettings, clientId: string): Promise<void> {

@@ -10,11 +10,11 @@ export interface CredentialDetail {
   isAutoSelected: boolean;
 }
 
-/** What the site asks for, read from the attributes once the click's listeners have run. The names are FedCM's. */
+/** What the site asks for, read from the attributes once the click's listeners have run. */
 export interface SignInRequest {
   clientId: string;
   context: string;
-  mediation: string;
+  autoSelect: boolean;
   loginHint: string | undefined;
   domainHint: string | undefined;
   fields: string[] | undefined;
@@ -25,25 +25,29 @@ export interface SignInRequest {
 export const invalidAttribute = (name: string, rule: string): FedcmButtonError =>
   new FedcmButtonError("invalid_attribute", `${name} must be ${rule}.`);
 
-export const providerError = (code: unknown, url: unknown): FedcmButtonError =>
-  new FedcmButtonError(
-    (typeof code === "string" && code) || "provider_error",
-    "The provider refused.",
-    webUrl(url)?.href,
-  );
+export function providerError(code: unknown, url: unknown): FedcmButtonError {
+  const hasCode = typeof code === "string" && code !== "";
+  return new FedcmButtonError(hasCode ? code : "provider_error", "The provider refused.", webUrl(url)?.href);
+}
 
 function readParams(text: string | null): object | undefined {
-  if (!text) return;
+  if (!text) return undefined;
   try {
-    if (text.trim()[0] === "{") return JSON.parse(text) as object;
+    if (text.trim().startsWith("{")) return JSON.parse(text) as object;
   } catch {
     // Reported below.
   }
   throw invalidAttribute("params", "a JSON object");
 }
 
+/** With no attribute the browser asks for its default fields, and with an empty one for none. */
+function readFields(text: string | null): string[] | undefined {
+  if (text === null) return undefined;
+  return text.toLowerCase().match(/[\w-]+/g) ?? [];
+}
+
 export function readRequest(button: Host): SignInRequest {
-  const { clientId, authNonce, fields } = button;
+  const { clientId, authNonce } = button;
   const params = readParams(button.getAttribute("params"));
   const loginUri = webUrl(button.loginUri, document.baseURI);
   if (!clientId) throw invalidAttribute("client-id", "set");
@@ -51,10 +55,10 @@ export function readRequest(button: Host): SignInRequest {
   return {
     clientId,
     context: button.context,
-    mediation: button.autoSelect ? "optional" : "required",
+    autoSelect: button.autoSelect,
     loginHint: button.loginHint || undefined,
     domainHint: button.domainHint || undefined,
-    fields: fields === null ? undefined : (fields.toLowerCase().match(/[\w-]+/g) ?? []),
+    fields: readFields(button.fields),
     params: authNonce ? { ...params, nonce: authNonce } : params,
     loginUri: loginUri?.href,
   };

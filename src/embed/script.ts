@@ -1,12 +1,12 @@
-// The entry of embed.js. The server wraps it in a function that takes DATA.
+// The entry of embed.js. The server wraps it in a function that takes SETTINGS.
 import type { EmbedSettings } from "../common/protocol/embed-settings.js";
 import { define } from "./define.js";
 
-declare const DATA: EmbedSettings;
+declare const SETTINGS: EmbedSettings;
 
 // A module is not told which element loaded it.
 const script =
   document.currentScript ??
-  [...document.scripts].find(({ type, src }) => type === "module" && src.startsWith(DATA.base));
+  [...document.scripts].find(({ type, src }) => type === "module" && src.startsWith(SETTINGS.base));
 
-define(DATA, script?.dataset.tag);
+define(SETTINGS, script?.dataset.tag);

@@ -12,16 +12,16 @@ export async function viaFedcm(
   settings: EmbedSettings,
   request: SignInRequest,
   signal: AbortSignal,
-  active?: boolean,
+  mode?: "active",
 ): Promise<CredentialDetail> {
-  const { context, mediation, params } = request;
-  const { configURL, topLevelNonce } = settings;
-  const nonce = hasActiveMode() && !topLevelNonce ? undefined : params?.nonce;
+  const { clientId, context, autoSelect, loginHint, domainHint, fields, params } = request;
+  // Browsers from before `params` know only the top-level nonce.
+  const nonce = settings.topLevelNonce || !hasActiveMode() ? params?.nonce : undefined;
+  const provider = { configURL: settings.configURL, clientId, loginHint, domainHint, fields, params, nonce };
   try {
     const { token, isAutoSelected } = (await navigator.credentials.get({
-      // The browser takes the members that it knows, and passes over the rest.
-      identity: { context, mode: active ? "active" : undefined, providers: [{ ...request, configURL, nonce }] },
-      mediation,
+      identity: { context, mode, providers: [provider] },
+      mediation: autoSelect ? "optional" : "required",
       signal,
     } as CredentialRequestOptions)) as unknown as CredentialDetail;
     return { token, via: "fedcm", isAutoSelected: !!isAutoSelected };
@@ -29,7 +29,7 @@ export async function viaFedcm(
     const { name, error, code, url } = caught as { name: string; error?: string; code?: unknown; url?: string };
     if (name === "IdentityCredentialError") throw providerError(error || code, url);
     // Versions that knew `mode` by other words refuse "active". Their passive dialog still signs the visitor in.
-    if (active && name === "TypeError") return viaFedcm(settings, request, signal);
+    if (mode && name === "TypeError") return viaFedcm(settings, request, signal);
     throw caught;
   }
 }

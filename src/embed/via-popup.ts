@@ -7,22 +7,16 @@ import { providerError, type CredentialDetail, type SignInRequest } from "./requ
 
 const WIDTH = 460;
 const HEIGHT = 640;
+const POLL_MS = 100;
+/** A popup's last message can arrive after it has closed. */
+const POLLS_FOR_LAST_MESSAGE = 2;
 
-let popup: Window | null | undefined;
+let popup: Window | null = null;
 
 /** Brings an open popup back from behind the page. */
 export const focusPopup = (): void => popup?.focus();
 
-/**
- * Signs in through the provider's popup. Resolves with nothing if the popup is blocked or cut off from this page,
- * and rejects with nothing if the visitor closes it. The caller aborts `signal` when the flow is over.
- */
-export function viaPopup(
-  settings: EmbedSettings,
-  request: SignInRequest,
-  locale: string,
-  signal: AbortSignal,
-): Promise<CredentialDetail | void> {
+function openPopup(settings: EmbedSettings, request: SignInRequest, locale: string): Window | null {
   const query = queryOf({
     client_id: request.clientId,
     origin: location.origin,
@@ -33,31 +27,56 @@ export function viaPopup(
     fields: request.fields,
     params: asText(request.params),
   });
-  const place = `left=${screenX + outerWidth / 2 - WIDTH / 2},top=${screenY + outerHeight / 2 - HEIGHT / 2}`;
-  const opened = (popup = open(settings.base + POPUP_PATH + query, "", `${place},width=${WIDTH},height=${HEIGHT}`));
+  const left = screenX + (outerWidth - WIDTH) / 2;
+  const top = screenY + (outerHeight - HEIGHT) / 2;
+  return open(settings.base + POPUP_PATH + query, "", `left=${left},top=${top},width=${WIDTH},height=${HEIGHT}`);
+}
+
+/** A window has no event for this. */
+function whenClosed(opened: Window, signal: AbortSignal, onClosed: () => void): void {
+  let pollsSinceClosed = 0;
+  const timer = setInterval(() => {
+    if (opened.closed) pollsSinceClosed += 1;
+    if (pollsSinceClosed > POLLS_FOR_LAST_MESSAGE) onClosed();
+  }, POLL_MS);
+  signal.addEventListener("abort", () => clearInterval(timer));
+}
+
+/**
+ * Signs in through the provider's popup. Resolves with nothing if the popup is blocked or cut off from this page,
+ * and rejects with nothing if the visitor closes it. The caller aborts `signal` when the flow is over.
+ */
+export async function viaPopup(
+  settings: EmbedSettings,
+  request: SignInRequest,
+  locale: string,
+  signal: AbortSignal,
+): Promise<CredentialDetail | undefined> {
+  const opened = openPopup(settings, request, locale);
+  if (!opened) return undefined;
+  popup = opened;
 
   return new Promise((resolve, reject) => {
-    if (!opened) return resolve();
     // Cross-Origin-Opener-Policy makes a popup look closed as soon as its first page arrives. So only a popup that
     // has been heard from can have been closed by the visitor.
-    let linked = false;
-    let closedTicks = 0;
-    // A popup's last message can arrive after it has closed, so wait a few ticks for it.
-    const watch = setInterval(() => opened.closed && ++closedTicks > 2 && (linked ? reject() : resolve()), 100);
+    let wasHeard = false;
+    whenClosed(opened, signal, () => (wasHeard ? reject() : resolve(undefined)));
 
-    const onMessage = (event: MessageEvent): void => {
+    function onMessage(event: MessageEvent): void {
       const { type, token, error } = messageFrom(event, opened, settings.origin);
-      if (type === OPENED) linked = true;
+      if (type === OPENED) wasHeard = true;
       if (type !== RESULT) return;
-      if (!error)
-        return resolve(token == null ? undefined : { token: token as string, via: "popup", isAutoSelected: false });
-      // An error stays on show for the visitor to read.
-      popup = null;
-      reject(providerError(error.code, error.url));
-    };
+      if (error) {
+        // The popup stays open, for the visitor to read the error.
+        popup = null;
+        reject(providerError(error.code, error.url));
+      } else {
+        resolve(token == null ? undefined : { token: token as string, via: "popup", isAutoSelected: false });
+      }
+    }
     addEventListener("message", onMessage, { signal });
+
     signal.addEventListener("abort", () => {
-      clearInterval(watch);
       popup?.close();
       popup = null;
       reject();

@@ -13,8 +13,8 @@ function button(changes, options) {
 const get = button();
 const text = async (response) => (await response).text();
 
-for (const changes of [{}, { personalizeWithCookies: true }]) {
-  test(`embed.js is at most 7,000 bytes of brotli, and 16,000 with the frame in any language: ${JSON.stringify(changes)}`, async (t) => {
+for (const changes of [{}, { personalizeWithCookies: true, topLevelNonce: true }]) {
+  test(`embed.js is at most 7,750 bytes of brotli, and 17,500 with the frame in any language: ${JSON.stringify(changes)}`, async (t) => {
     const ask = button(changes);
     const size = async (path) => brotliCompressSync(await text(ask(path))).length;
     const script = await size("embed.js");
@@ -22,8 +22,8 @@ for (const changes of [{}, { personalizeWithCookies: true }]) {
       Object.keys(buttonLabels()).map((tag) => size(`frame?client_id=shop&locale=${tag}`)),
     );
     t.diagnostic(`embed.js ${script}, frame ${frames[0]} in English and at most ${Math.max(...frames)}`);
-    assert.ok(script <= 7000, `${script}`);
-    assert.ok(script + Math.max(...frames) <= 16_000, `${script} + ${Math.max(...frames)}`);
+    assert.ok(script <= 7750, `${script}`);
+    assert.ok(script + Math.max(...frames) <= 17_500, `${script} + ${Math.max(...frames)}`);
   });
 }
 

@@ -18,9 +18,8 @@ export function matchLocale(wanted: string | null | undefined, known: readonly s
 }
 
 function nearestLang(element: Element | undefined): string | undefined {
-  return (
-    element && (element.closest<HTMLElement>("[lang]")?.lang ?? nearestLang((element.getRootNode() as ShadowRoot).host))
-  );
+  if (!element) return undefined;
+  return element.closest<HTMLElement>("[lang]")?.lang ?? nearestLang((element.getRootNode() as ShadowRoot).host);
 }
 
 /** The `locale` option, else the nearest `lang`, else the browser's languages, else English. */

@@ -8,14 +8,16 @@ export interface ClientInfo {
   login?: string | undefined;
 }
 
+const TIMEOUT_MS = 5000;
+
 /** An unknown client has no origins. Undefined means that the provider gave no usable answer. */
 export async function fetchClientInfo(base: string, clientId: string): Promise<ClientInfo | undefined> {
   try {
     const response = await fetch(`${base}${CLIENT_PATH}${queryOf({ client_id: clientId })}`, {
-      signal: AbortSignal.timeout(5000),
+      signal: AbortSignal.timeout(TIMEOUT_MS),
     });
     const info = (await response.json()) as ClientInfo;
-    return info.origins && info;
+    return info.origins ? info : undefined;
   } catch {
     return undefined;
   }

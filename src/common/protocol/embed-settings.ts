@@ -1,6 +1,5 @@
 import { DEFAULT_COLOR, initial, isDark, type Brand } from "../look/brand.js";
-import { genericLabels, type LabelOverrides } from "../labels/catalog.js";
-import { packLabels, type PackedLabels } from "../labels/packed.js";
+import { genericLabels, type Catalog, type LabelOverrides } from "../labels/catalog.js";
 import { DEFAULT_BASE_PATH } from "./routes.js";
 
 /** The part of a provider's config that sites may see. */
@@ -16,7 +15,7 @@ export interface PublicSettings {
 }
 
 /** The settings with all the work done that embed.js would otherwise carry code for. */
-export interface EmbedSettings extends PackedLabels {
+export interface EmbedSettings {
   configURL: string;
   origin: string;
   /** The absolute URL of `basePath`. */
@@ -27,8 +26,10 @@ export interface EmbedSettings extends PackedLabels {
   color: string;
   onDark: boolean;
   popup: boolean;
-  topLevelNonce: true | undefined;
-  personalizeWithCookies: true | undefined;
+  topLevelNonce: boolean;
+  personalizeWithCookies: boolean;
+  originTrialTokens: string[];
+  labels: Catalog;
 }
 
 export function embedSettings(settings: PublicSettings): EmbedSettings {
@@ -44,8 +45,9 @@ export function embedSettings(settings: PublicSettings): EmbedSettings {
     color,
     onDark: isDark(color),
     popup: settings.popup ?? false,
-    topLevelNonce: settings.topLevelNonce || undefined,
-    personalizeWithCookies: settings.personalizeWithCookies || undefined,
-    ...packLabels(genericLabels(settings.labels)),
+    topLevelNonce: settings.topLevelNonce ?? false,
+    personalizeWithCookies: settings.personalizeWithCookies ?? false,
+    originTrialTokens: settings.originTrialTokens ?? [],
+    labels: genericLabels(settings.labels),
   };
 }

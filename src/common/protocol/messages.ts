@@ -27,5 +27,6 @@ export interface Message {
 
 /** The event's message if it comes from that window at that origin, else an empty one. */
 export function messageFrom(event: MessageEvent, source: Window | null | undefined, origin: string): Message {
-  return (source && event.source === source && event.origin === origin && (event.data as Message)) || {};
+  const isTrusted = !!source && event.source === source && event.origin === origin;
+  return isTrusted ? ((event.data as Message | null) ?? {}) : {};
 }

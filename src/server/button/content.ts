@@ -4,7 +4,6 @@ import { embedSettings } from "../../common/protocol/embed-settings.js";
 import type { Catalog } from "../../common/labels/catalog.js";
 import { USER_INFO_PATH } from "../../common/protocol/routes.js";
 import embed from "../../embed/script.ts?bundle";
-import trials from "../../embed/trials-script.ts?bundle";
 import early from "../../frame/early.ts?bundle";
 import style from "../../frame/page.css?bundle";
 import page from "../../frame/page.ts?bundle";
@@ -14,18 +13,13 @@ import { digest, fingerprint } from "../http/digest.js";
 import { Html, markup } from "../http/html.js";
 import { pagePolicy } from "../page-headers.js";
 
-/** With `<` escaped, the result is also safe inside an inline script element. */
-const withData = ({ code }: { code: string }, data: unknown): string =>
-  `(DATA=>${code})(${JSON.stringify(data).replace(/</g, "\\u003c")})`;
+/** This has Chrome compile a script as it downloads, rather than piece by piece on the site's main thread. */
+const COMPILE_HINT = "//# allFunctionsCalledOnLoad";
 
 export function embedScript(config: CheckedConfig): string {
-  const tokens = config.originTrialTokens;
-  return [
-    // This has Chrome compile the script as it downloads, rather than piece by piece on the site's main thread.
-    "//# allFunctionsCalledOnLoad\n",
-    tokens.length ? `${withData(trials, tokens)};` : "",
-    withData(embed, embedSettings(config)),
-  ].join("");
+  // With `<` escaped, the result is also safe inside an inline script element.
+  const settings = JSON.stringify(embedSettings(config)).replace(/</g, "\\u003c");
+  return `${COMPILE_HINT}\n(SETTINGS=>{${embed.code}})(${settings})`;
 }
 
 export const loginScript = login.code;

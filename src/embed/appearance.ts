@@ -1,0 +1,14 @@
+import type { FaceState } from "../common/look/face.js";
+
+/** Where the theme is `auto`, the button's text is near black or near white, so any one channel tells which. */
+function hasLightText({ color }: CSSStyleDeclaration): boolean {
+  const [red] = color.match(/\d+/) ?? [];
+  return Number(red) > 127;
+}
+
+/** The look and language for the frame. It cannot see the page's color scheme or CSS, so both are read from `button`. */
+export function appearanceOf(button: HTMLElement, { look, locale }: FaceState): object {
+  const style = getComputedStyle(button);
+  const pageTheme = hasLightText(style) ? "dark" : "light";
+  return { ...look, theme: look.theme === "auto" ? pageTheme : look.theme, locale, borderRadius: style.borderRadius };
+}

@@ -1,0 +1,53 @@
+import type { EmbedSettings } from "../common/protocol/embed-settings.js";
+import { CLICK, HELLO, messageFrom, READY } from "../common/protocol/messages.js";
+import { lookUpClient } from "./registration.js";
+
+/** A frame that has loaded and then stays silent for this long was probably refused. */
+const SILENCE_MS = 500;
+
+/** One iframe of the provider's frame. */
+export interface Frame {
+  iframe: HTMLIFrameElement;
+  clientId: string;
+  /** The site rendered the iframe itself, and may reload it. */
+  adopted: boolean;
+  ready: boolean;
+  controller: AbortController;
+}
+
+/** Keeps `frame.ready` up to date, until its controller is aborted. */
+export function listenTo(frame: Frame, host: HTMLElement, settings: EmbedSettings, onReadyChange: () => void): void {
+  const { iframe, clientId, adopted } = frame;
+  const { signal } = frame.controller;
+
+  function setReady(ready: boolean): void {
+    frame.ready = ready;
+    onReadyChange();
+  }
+
+  /** An adopted frame speaks only when asked. It may still be blank, where an exact origin would log an error. */
+  function greet(): void {
+    if (!adopted) return;
+    setReady(false);
+    iframe.contentWindow?.postMessage({ type: HELLO }, "*");
+  }
+
+  function onLoad(): void {
+    greet();
+    // A refused frame fires load too. The look-up tells the developer why it was refused.
+    setTimeout(() => {
+      if (!frame.ready && !signal.aborted) void lookUpClient(settings, clientId);
+    }, SILENCE_MS);
+  }
+
+  function onMessage(event: MessageEvent): void {
+    const { type } = messageFrom(event, iframe.contentWindow, settings.origin);
+    if (type === READY) setReady(true);
+    // Only assistive technology reaches the frame's own button.
+    if (type === CLICK) host.click();
+  }
+
+  iframe.addEventListener("load", onLoad, { signal });
+  addEventListener("message", onMessage, { signal });
+  greet();
+}
