@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { readFile } from "node:fs/promises";
+import { minify } from "terser";
 import { build, defineConfig, type Plugin, type Rolldown } from "vite";
 
 // Recent targets, so that nothing is rewritten into longer code. The sources use only what docs/browsers.md lists.
@@ -13,16 +14,14 @@ async function buildInline(entry: string): Promise<string> {
     build: {
       ...TARGETS,
       write: false,
-      // Terser's output compresses better than that of Vite's own minifier.
-      minify: "terser",
-      terserOptions: { ecma: 2020, compress: { passes: 2 } },
       modulePreload: false,
       rolldownOptions: { input: entry, output: { format: isStyle ? "es" : "iife", comments: false } },
     },
   });
   const [file] = (result as Rolldown.RolldownOutput).output;
   if (isStyle) return String((file as unknown as Rolldown.OutputAsset).source).trim();
-  return file.code.trim();
+  // Terser's output compresses better, and it finds a little more after Vite's own minifier.
+  return (await minify(file.code, { ecma: 2020, compress: { passes: 2 } })).code!;
 }
 
 /** `import bundle from "./entry.ts?bundle"` builds that entry for the browser, so the server reads no files. */

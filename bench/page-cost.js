@@ -9,8 +9,39 @@ const ROUNDS = 7;
 const metrics = async ({ cdp }) =>
   Object.fromEntries((await cdp.send("Performance.getMetrics")).metrics.map(({ name, value }) => [name, value]));
 
-/** The tasks on the site's main thread, in milliseconds, from adding the script until every frame has taken over. */
-async function tasksFor(t, browser, world, count) {
+/** Runs in the page, and resolves once every frame has taken over. */
+const addScript = ([provider, count]) =>
+  new Promise((resolve) => {
+    addEventListener("message", () => window.messages.length === count && resolve());
+    const src = `${provider}/button/embed.js`;
+    setTimeout(() => document.head.append(Object.assign(document.createElement("script"), { src })));
+  });
+
+/** The floor: an empty page of the provider's in each button's box, inserted one to a task as the element does. */
+async function addEmptyFrames([provider]) {
+  const loads = [];
+  for (const box of document.querySelectorAll("fedcm-button")) {
+    await new Promise((resolve) => setTimeout(resolve));
+    const iframe = Object.assign(document.createElement("iframe"), {
+      src: `${provider}/blank`,
+      width: 280,
+      height: 40,
+    });
+    loads.push(new Promise((resolve) => iframe.addEventListener("load", resolve)));
+    box.append(iframe);
+  }
+  await Promise.all(loads);
+}
+
+const CASES = Object.fromEntries(
+  [1, 10, 50].flatMap((count) => [
+    [`${count} × empty iframe`, { count, add: addEmptyFrames }],
+    [`${count} × button`, { count, add: addScript }],
+  ]),
+);
+
+/** The tasks on the site's main thread, in milliseconds, from the start of `add` until half a second after its end. */
+async function tasksFor(t, browser, world, { count, add }) {
   // A new visitor, so that no run finds the script already compiled.
   const visitor = await Visitor.arrive(t, browser, world);
   const { page, cdp } = visitor;
@@ -19,15 +50,9 @@ async function tasksFor(t, browser, world, count) {
   await sleep(500);
   await cdp.send("Emulation.setCPUThrottlingRate", { rate: SLOWDOWN });
   await browser.startTracing(page, { categories: ["disabled-by-default-devtools.timeline", "blink.user_timing"] });
-  await page.evaluate(
-    ([src, wanted]) =>
-      new Promise((resolve) => {
-        performance.mark("site");
-        addEventListener("message", () => window.messages.length === wanted && setTimeout(resolve, 500));
-        setTimeout(() => document.head.append(Object.assign(document.createElement("script"), { src })));
-      }),
-    [`${world.provider}/button/embed.js`, count],
-  );
+  await page.evaluate(() => void performance.mark("site"));
+  await page.evaluate(add, [world.provider, count]);
+  await sleep(500);
   const { traceEvents } = JSON.parse(await browser.stopTracing());
   await visitor.context.close();
   const mark = traceEvents.find(({ name }) => name === "site");
@@ -63,18 +88,18 @@ export async function pageCost(t) {
   const browser = await launchChromium();
   t.after(() => browser.close());
 
-  const samples = await interleave([1, 10, 50], ROUNDS, (count) => tasksFor(t, browser, world, count));
+  const samples = await interleave(Object.keys(CASES), ROUNDS, (name) => tasksFor(t, browser, world, CASES[name]));
   const longest = (runs, clock) => round(median(runs.map((tasks) => Math.max(...tasks.map((task) => task[clock])))));
-  const rows = Object.entries(samples).map(([buttons, runs]) => ({
-    buttons,
+  const rowOf = (runs) => ({
     "CPU ms": round(median(runs.map((tasks) => tasks.reduce((sum, { cpu }) => sum + cpu, 0)))),
     "longest task, CPU ms": longest(runs, "cpu"),
     "longest task, wall ms": longest(runs, "wall"),
-  }));
+  });
+  const rows = Object.fromEntries(Object.entries(samples).map(([name, runs]) => [name, rowOf(runs)]));
   console.log(`${SLOWDOWN}x CPU slowdown, medians of ${ROUNDS}`);
   console.table(rows);
   // Wall time also counts waiting for a core, while the browser starts the frame's process and the slowdown spins.
-  budget("no task over 50 ms of CPU with one button", rows[0]["longest task, CPU ms"] <= 50);
+  budget("no task over 50 ms of CPU with ten buttons", rows["10 × button"]["longest task, CPU ms"] <= 50);
 
   const visitor = await Visitor.arrive(t, browser, world);
   await visitor.becomeKnown();

@@ -28,18 +28,27 @@ export async function timeToName(t) {
 
   const baseline = `<!doctype html><p></p><script>IdentityProvider.getUserInfo({ configURL: "${world.config.configURL}", clientId: "shop" })
     .then(([account]) => (document.querySelector("p").textContent = account.givenName))</script>`;
+  const baselineFrame = world.iframe().replace(/button\/frame[^"]*/, "baseline");
+  const files = {
+    "/baseline": { type: "text/html", body: baseline },
+    "/insert.js": {
+      type: "text/javascript",
+      body: `document.body.insertAdjacentHTML("beforeend", '${baselineFrame}')`,
+    },
+  };
   const cacheable = { "Cache-Control": "max-age=600" };
   world.intercept = async (path, response) => {
     await sleep(DELAY_MS);
     if (/\.(svg|png)$/.test(path)) response.setHeader("Cache-Control", cacheable["Cache-Control"]);
-    return (
-      path === "/baseline" && !!response.writeHead(200, { "Content-Type": "text/html", ...cacheable }).end(baseline)
-    );
+    if (!files[path]) return false;
+    response.writeHead(200, { "Content-Type": files[path].type, ...cacheable }).end(files[path].body);
+    return true;
   };
 
   const child = world.iframe("&locale=en", 'slot="frame" allow="identity-credentials-get"');
   const pages = {
-    baseline: world.iframe().replace(/button\/frame[^"]*/, "baseline"),
+    baseline: baselineFrame,
+    "baseline, added by a script": `<script async src="${world.provider}/insert.js"></script>`,
     "bare iframe": world.iframe(),
     "<fedcm-button>": `${world.script()}<fedcm-button client-id="shop"></fedcm-button>`,
     "with a rendered frame": `${world.script()}<fedcm-button client-id="shop">${child}</fedcm-button>`,
@@ -78,6 +87,9 @@ export async function timeToName(t) {
   }
   console.log(`Chromium ${browser.version()}, ${DELAY_MS} ms a request, medians of ${ROUNDS}`);
   console.table(rows);
-  budget("bare iframe within 1.15 of the baseline, cold", rows["bare iframe"]["cold ratio"] <= 1.15);
-  budget("<fedcm-button> within 1.4 of the baseline, cold", rows["<fedcm-button>"]["cold ratio"] <= 1.4);
+  const cold = (name) => rows[name]["cold ms"];
+  // The element's script must arrive before its frame is asked for.
+  const elementRatio = round(cold("<fedcm-button>") / (cold("baseline") + DELAY_MS), 2);
+  budget("bare iframe within 1.1 of the baseline, cold", rows["bare iframe"]["cold ratio"] <= 1.1);
+  budget(`<fedcm-button> within 1.05 of the baseline plus one round trip, cold: ${elementRatio}`, elementRatio <= 1.05);
 }

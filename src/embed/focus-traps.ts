@@ -2,10 +2,9 @@
 
 /** Traps find a tab stop by this attribute. A value other than 0 is the site's own, and stays. */
 export function markTabStop(host: HTMLElement, disabled: boolean): void {
-  const current = host.getAttribute("tabindex");
-  if (Number(current)) return;
+  if (Number(host.getAttribute("tabindex"))) return;
   if (disabled) host.removeAttribute("tabindex");
-  else if (current !== "0") host.tabIndex = 0;
+  else host.tabIndex = 0;
 }
 
 /**

@@ -5,6 +5,9 @@ import { lookUpClient } from "./registration.js";
 /** A frame that has loaded and then stays silent for this long was probably refused. */
 const SILENCE_MS = 500;
 
+/** The messages whose frame has been found. */
+const claimed = new WeakSet<MessageEvent>();
+
 /** One iframe of the provider's frame. */
 export interface Frame {
   iframe: HTMLIFrameElement;
@@ -41,7 +44,10 @@ export function listenTo(frame: Frame, host: HTMLElement, settings: EmbedSetting
   }
 
   function onMessage(event: MessageEvent): void {
+    // Asking a still blank iframe for its window builds a JavaScript context, so it is not asked without need.
+    if (event.origin !== settings.origin || claimed.has(event)) return;
     const { type } = messageFrom(event, iframe.contentWindow, settings.origin);
+    if (type) claimed.add(event);
     if (type === READY) setReady(true);
     // Only assistive technology reaches the frame's own button.
     if (type === CLICK) host.click();

@@ -13,7 +13,9 @@ export interface GenericButton {
 function createLogo({ logo, initial }: EmbedSettings): HTMLElement {
   const disc = create("bdi", { className: "logo", ariaHidden: "true" });
   const showInitial = (): void => disc.replaceChildren(initial);
-  if (logo) disc.append(create("img", { alt: "", referrerPolicy: "no-referrer", onerror: showInitial, src: logo }));
+  // Lazy, so that fetching and painting the logo add nothing to the tasks that first draw the buttons.
+  const options = { alt: "", loading: "lazy", referrerPolicy: "no-referrer", onerror: showInitial } as const;
+  if (logo) disc.append(create("img", { ...options, src: logo }));
   else showInitial();
   return disc;
 }

@@ -17,7 +17,7 @@ export interface Overlay {
   send(type: string): void;
 }
 
-/** The time that a frame gets to paint, between saying that it is ready and being shown. */
+/** A frame made here says that it is ready before it has painted. An adopted one has been loading for longer. */
 const PAINT_MS = 50;
 
 let queue: Promise<unknown> = Promise.resolve();
@@ -33,6 +33,7 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
   const slot = create("slot", { name: "frame", hidden: true });
   // The stylesheet gives the layer a transition for each style of the page that the frame must follow.
   const layer = create("div", { inert: true, ontransitionend: () => update() }, slot);
+  let wantedClient: string | null = null;
   let frame: Frame | undefined;
   let face: FaceState;
   let title: string;
@@ -59,7 +60,7 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
 
   function onReadyChange(): void {
     update();
-    if (frame?.ready) setTimeout(showIfReady, PAINT_MS);
+    if (frame?.ready && !frame.adopted) setTimeout(showIfReady, PAINT_MS);
     else showIfReady();
   }
 
@@ -70,34 +71,38 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
     return new URL(child.src).searchParams.get("client_id") === clientId ? child : undefined;
   }
 
-  function unload(): void {
-    frame?.controller.abort();
-    if (!frame?.adopted) frame?.iframe.remove();
+  function unload({ controller, adopted, iframe }: Frame): void {
+    controller.abort();
+    if (!adopted) iframe.remove();
     frame = undefined;
     showIfReady();
   }
 
-  function insert({ iframe, clientId, controller }: Frame): void {
-    if (controller.signal.aborted) return;
-    iframe.src = frameUrl + queryOf({ client_id: clientId, ...appearanceOf(button, face), embed: 1 });
+  function attach(iframe: HTMLIFrameElement, clientId: string, adopted: boolean): void {
+    iframe.tabIndex = -1;
+    iframe.title = title;
+    frame = { iframe, clientId, adopted, ready: false, controller: new AbortController() };
+    listenTo(frame, host, settings, onReadyChange);
+  }
+
+  function insertWanted(): void {
+    if (frame || !wantedClient) return;
+    const src = frameUrl + queryOf({ client_id: wantedClient, ...appearanceOf(button, face), embed: 1 });
+    const iframe = create("iframe", { allow: "identity-credentials-get", src });
+    attach(iframe, wantedClient, false);
     layer.append(iframe);
   }
 
   function load(clientId: string | null): void {
+    wantedClient = clientId;
     const rendered = renderedBySite(clientId);
     const isLoaded = frame?.clientId === clientId && (rendered ? rendered === frame.iframe : !frame.adopted);
     if (isLoaded) return;
-    unload();
+    if (frame) unload(frame);
     slot.hidden = !rendered;
     if (!clientId) return;
-
-    const iframe = rendered ?? create("iframe", { allow: "identity-credentials-get" });
-    iframe.tabIndex = -1;
-    iframe.title = title;
-    const created = { iframe, clientId, adopted: !!rendered, ready: false, controller: new AbortController() };
-    frame = created;
-    listenTo(created, host, settings, onReadyChange);
-    if (!rendered) inTaskOfItsOwn(() => insert(created));
+    if (rendered) attach(rendered, clientId, true);
+    else inTaskOfItsOwn(insertWanted);
   }
 
   return { layer, load, update, send };

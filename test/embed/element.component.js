@@ -2,7 +2,11 @@ import { expect, fixture } from "@open-wc/testing";
 import { defineFedcmButton } from "../../dist/embed.js";
 import { collectWarnings, partOf, textOf } from "../support/components.js";
 
-const SETTINGS = { configURL: `${location.origin}/fedcm.json`, brand: { name: "Example" } };
+const SETTINGS = {
+  configURL: `${location.origin}/fedcm.json`,
+  brand: { name: "Example" },
+  originTrialTokens: ["AAAA"],
+};
 defineFedcmButton(SETTINGS);
 
 const mount = (attributes = "") =>
@@ -19,9 +23,7 @@ describe("<fedcm-button>", () => {
   });
 
   it("can be defined twice", () => {
-    const settings = { ...SETTINGS, originTrialTokens: ["AAAA"] };
-    defineFedcmButton(settings);
-    defineFedcmButton(settings);
+    defineFedcmButton(SETTINGS);
     expect(warnings).to.eql([]);
     expect(document.querySelectorAll("meta[http-equiv=origin-trial]").length).to.equal(1);
   });

@@ -25,9 +25,11 @@ function nearestLang(element: Element | undefined): string | undefined {
 /** The `locale` option, else the nearest `lang`, else the browser's languages, else English. */
 export function pickLocale(option: string | null | undefined, known: readonly string[], element?: Element): string {
   if (option?.trim() && !matchLocale(option, known)) warnUnknown("locale", option);
-  return (
-    [option, nearestLang(element), ...navigator.languages].map((tag) => matchLocale(tag, known)).find(Boolean) ?? "en"
-  );
+  for (const tag of [option, nearestLang(element), ...navigator.languages]) {
+    const match = tag && matchLocale(tag, known);
+    if (match) return match;
+  }
+  return "en";
 }
 
 export const direction = (locale: string): "ltr" | "rtl" =>
