@@ -11,7 +11,7 @@ const quick = process.argv.includes("--quick");
 const isQuick = (file) =>
   file.startsWith(join("test", "server")) && !readFileSync(file, "utf8").includes("chromium.js");
 const files = readdirSync("test", { recursive: true })
-  .filter((name) => name.endsWith(".test.js"))
+  .filter((name) => name.endsWith(".test.js") && !name.includes("node_modules"))
   .map((name) => join("test", name))
   .filter((file) => !quick || isQuick(file));
 

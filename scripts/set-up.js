@@ -1,15 +1,25 @@
 // Makes a fresh clone ready: dependencies, the build, and the programs named as arguments.
+// --runtimes adds workerd, Bun and Deno.
 import { execSync } from "node:child_process";
 import { existsSync, statSync } from "node:fs";
+import { parseArgs } from "node:util";
 import { findChrome, findFirefox, findNginx, findWebKitDriver, findWrk, findXvfb, isRoot } from "./programs.js";
 
 const run = (command) =>
   execSync(command, { stdio: "inherit", env: { ...process.env, DEBIAN_FRONTEND: "noninteractive" } });
 const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
-if (modified("node_modules/.package-lock.json") < modified("package-lock.json")) {
-  run("npm ci --include=dev --ignore-scripts --no-audit --no-fund");
-}
+const isStale = (folder) =>
+  modified(`${folder}/node_modules/.package-lock.json`) < modified(`${folder}/package-lock.json`);
+const { values, positionals: programs } = parseArgs({
+  options: { runtimes: { type: "boolean" } },
+  allowPositionals: true,
+});
+
+if (isStale(".")) run("npm ci --include=dev --ignore-scripts --no-audit --no-fund");
+// Their install scripts put each binary in place.
+if (values.runtimes && isStale("test/runtimes"))
+  run("npm ci --prefix test/runtimes --include=dev --no-audit --no-fund");
 run("npm run --silent build");
 
 /** By Debian's package names. */
@@ -21,7 +31,6 @@ const FINDERS = {
   xvfb: findXvfb,
   wrk: findWrk,
 };
-const programs = process.argv.slice(2);
 
 if (programs.length) {
   const missing = async () => {

@@ -1,40 +1,23 @@
 // The package as users get it, installed outside the checkout.
 import assert from "node:assert/strict";
-import { mkdir, readFile, symlink, writeFile } from "node:fs/promises";
+import { readFile, symlink, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import * as hooks from "node:test";
 import { pathToFileURL } from "node:url";
-import { runInNewContext } from "node:vm";
-import { build } from "vite";
 import { useChromium } from "../support/chromium.js";
-import { copySources, ROOT, run, scratch } from "../support/cli.js";
-import { PROVIDER, sampleConfig } from "../support/config.js";
+import { copySources, ROOT } from "../support/cli.js";
+import { PROVIDER } from "../support/config.js";
 import { samples } from "../support/docs.js";
+import { bundle, install, must } from "../support/package.js";
 import { becomes, settle } from "../support/wait.js";
 import { providerPages } from "../support/world.js";
+import { testExamples } from "./examples.js";
+import { testRuntimes } from "./runtimes.js";
 
 const { test } = hooks;
 const start = useChromium(hooks);
 
-// npm passes its own settings down to scripts, and a user's shell has none of them.
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^(npm_(?!config_(registry|cache))|NODE_TEST)/.test(name)),
-);
-
-async function must(cwd, file, ...args) {
-  const { code, stdout, stderr } = await run(file, args, { cwd, env });
-  assert.equal(code, 0, `${file} ${args.join(" ")}\n${stdout}${stderr}`);
-  return stdout;
-}
-
 const tool = (name) => join(ROOT, "node_modules/.bin", name);
-
-async function install(t, source) {
-  const app = await scratch(t);
-  await writeFile(join(app, "package.json"), '{ "type": "module" }');
-  await must(app, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", source);
-  return app;
-}
 
 async function servesAWorkingButton(t, app) {
   await writeFile(
@@ -56,26 +39,13 @@ async function servesAWorkingButton(t, app) {
   assert.match(await must(app, join(app, "node_modules/.bin/fedcm-button"), "--version"), /^\d+\.\d+\.\d+\n$/);
 }
 
-async function bundle(app, name, source, format = "es") {
-  await writeFile(join(app, name), source);
-  const rolldownOptions = { input: join(app, name), output: { format } };
-  const define = { "process.env.NODE_ENV": '"development"' };
-  const { output } = await build({
-    root: app,
-    configFile: false,
-    logLevel: "error",
-    define,
-    build: { write: false, modulePreload: false, rolldownOptions },
-  });
-  return output[0].code;
-}
-
 const MY_PROVIDER = `import type { RequestListener } from "node:http";
 import type { Account, Handler } from "fedcm-button/server";
 export declare function accountsFor(cookie: string | null): Promise<Account[]>;
 export declare function signIdToken(account: string, client: string, nonce?: string): Promise<string>;
 export declare function accountsOfSession(id: string): Promise<Account[]>;
 export declare const provider: import("oidc-provider").default, findAccount: import("oidc-provider").FindAccount;
+export declare const plugins: import("better-auth").BetterAuthPlugin[];
 export declare const app: RequestListener, buttonHandler: Handler, fedcmHandler: Handler;`;
 
 const TYPE_CHECKS = `import express from "express";
@@ -96,9 +66,7 @@ test("from npm pack", async (t) => {
   const sources = await copySources(t);
   await symlink(join(ROOT, "node_modules"), join(sources, "node_modules"));
   const tarball = join(sources, (await must(sources, "npm", "pack", "--silent")).trim().split("\n").at(-1));
-  const app = await install(t, tarball);
-  await mkdir(join(app, "node_modules/@types"), { recursive: true });
-  for (const name of [
+  const app = await install(t, tarball, [
     "react",
     "react-dom",
     "jose",
@@ -114,9 +82,10 @@ test("from npm pack", async (t) => {
     "@fastify",
     "better-auth",
     "@better-auth",
-  ]) {
-    await symlink(join(ROOT, "node_modules", name), join(app, "node_modules", name));
-  }
+    "oidc-provider",
+    "kysely",
+    "libsql",
+  ]);
 
   await t.test("it serves a working button, and every export imports on a server", (t) => servesAWorkingButton(t, app));
 
@@ -142,41 +111,13 @@ test("from npm pack", async (t) => {
     await must(app, tool("tsc"), ...flags, "--skipDefaultLibCheck", "exports.ts");
   });
 
-  await t.test("the handlers bundle to 200 kB at most, and run with only web-standard globals", async () => {
-    const source = `import * as server from "fedcm-button/server"; globalThis.server = server;`;
-    const globals = {
-      URL,
-      URLSearchParams,
-      Request,
-      Response,
-      Headers,
-      TextEncoder,
-      TextDecoder,
-      CompressionStream,
-      crypto,
-      btoa,
-      console,
-    };
-    const code = await bundle(app, "edge.js", source, "iife");
-    assert.ok(Buffer.byteLength(code) <= 200_000, `${Buffer.byteLength(code)} bytes`);
-    const script = `${code};
-      const config = ${JSON.stringify(sampleConfig())};
-      [server.createButtonHandler(config), server.createFedcmHandler(config, { accounts: () => [{ id: "a", name: "A" }], issueToken: () => ({ token: "t" }) })]`;
-    const [button, fedcm] = runInNewContext(script, globals, { contextCodeGeneration: { strings: false } });
-    const frame = await button(
-      new Request(`${PROVIDER}/button/frame?client_id=shop`, { headers: { "Accept-Encoding": "br, gzip" } }),
-    );
-    assert.deepEqual([frame.status, frame.headers.get("content-encoding")], [200, "gzip"]);
-    const headers = { "Sec-Fetch-Dest": "webidentity", Origin: "https://shop.example" };
-    const token = await fedcm(
-      new Request(`${PROVIDER}/button/fedcm/assertion`, {
-        method: "POST",
-        headers,
-        body: "client_id=shop&account_id=a",
-      }),
-    );
-    assert.deepEqual(await token.json(), { token: "t" });
+  await t.test("the handlers bundle to 200 kB at most", async () => {
+    const size = Buffer.byteLength(await bundle(app, "edge.js", 'export * from "fedcm-button/server";'));
+    assert.ok(size > 50_000 && size <= 200_000, `${size} bytes`);
   });
+
+  await testRuntimes(t, app, start);
+  await testExamples(t, app, start);
 
   await t.test("the bundled element works in React 19 under StrictMode", async (t) => {
     const { world, visitor } = await start(t);
