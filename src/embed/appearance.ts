@@ -1,9 +1,11 @@
 import type { FaceState } from "../common/look/face.js";
 
+const MID_CHANNEL = 127;
+
 /** Where the theme is `auto`, the button's text is near black or near white, so any one channel tells which. */
 function hasLightText({ color }: CSSStyleDeclaration): boolean {
   const [red] = color.match(/\d+/) ?? [];
-  return Number(red) > 127;
+  return Number(red) > MID_CHANNEL;
 }
 
 /** The look and language for the frame. It cannot see the page's color scheme or CSS, so both are read from `button`. */

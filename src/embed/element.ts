@@ -91,6 +91,7 @@ export class FedcmButton extends BaseElement {
   readonly #syncPrompt = createPrompt(this, () => this.#showPrompt());
   #face!: FaceState;
   #isSyncQueued = false;
+  /** False for a lazy button until it has come into view. */
   #mayLoad = false;
 
   /** Does what is needed once for all buttons, and returns their stylesheet. */

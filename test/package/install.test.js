@@ -1,6 +1,6 @@
 // The package as users get it, installed outside the checkout.
 import assert from "node:assert/strict";
-import { readFile, symlink, writeFile } from "node:fs/promises";
+import { cp, readFile, symlink, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import * as hooks from "node:test";
 import { pathToFileURL } from "node:url";
@@ -64,8 +64,12 @@ addEventListener("fedcm-error", (event) => event.detail.token);`;
 
 test("from npm pack", async (t) => {
   const sources = await copySources(t);
+  // The test of a git URL shows that the package builds itself, so this one packs the checkout's build.
+  // npm 10 builds in spite of the flag, and then needs the dependencies.
+  await cp(join(ROOT, "dist"), join(sources, "dist"), { recursive: true });
   await symlink(join(ROOT, "node_modules"), join(sources, "node_modules"));
-  const tarball = join(sources, (await must(sources, "npm", "pack", "--silent")).trim().split("\n").at(-1));
+  const packed = await must(sources, "npm", "pack", "--silent", "--ignore-scripts");
+  const tarball = join(sources, packed.trim().split("\n").at(-1));
   const app = await install(t, tarball, [
     "react",
     "react-dom",
