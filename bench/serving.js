@@ -72,7 +72,8 @@ async function rates(servers, routeFor) {
   const names = Object.keys(servers);
   const samples = await interleave(names, ROUNDS + 1, (name) => load(servers[name], routeFor(name)));
   const [first, second] = names.map((name) => samples[name].slice(1));
-  const ratio = round(median(second.map((rate, index) => rate / first[index])), 2);
+  // Rounded down, so that rounding never meets a budget.
+  const ratio = Math.floor(100 * median(second.map((rate, index) => rate / first[index]))) / 100;
   return { [names[0]]: round(median(first)), [names[1]]: round(median(second)), ratio };
 }
 

@@ -89,7 +89,10 @@ export async function timeToName(t) {
   console.table(rows);
   const cold = (name) => rows[name]["cold ms"];
   // The element's script must arrive before its frame is asked for.
-  const elementRatio = round(cold("<fedcm-button>") / (cold("baseline") + DELAY_MS), 2);
-  budget("bare iframe within 1.1 of the baseline, cold", rows["bare iframe"]["cold ratio"] <= 1.1);
-  budget(`<fedcm-button> within 1.05 of the baseline plus one round trip, cold: ${elementRatio}`, elementRatio <= 1.05);
+  const elementRatio = cold("<fedcm-button>") / (cold("baseline") + DELAY_MS);
+  budget("bare iframe within 1.1 of the baseline, cold", cold("bare iframe") / cold("baseline") <= 1.1);
+  budget(
+    `<fedcm-button> within 1.05 of the baseline plus one round trip, cold: ${round(elementRatio, 3)}`,
+    elementRatio <= 1.05,
+  );
 }
