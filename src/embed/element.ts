@@ -113,6 +113,7 @@ export class FedcmButton extends BaseElement {
 
     const root = this.attachShadow({ mode: "open", delegatesFocus: true });
     root.adoptedStyleSheets = [styles];
+    // Only in a slot do the children have styles, by which focus traps can tell that they are hidden.
     root.append(this.#generic.button, this.#overlay.layer, create("slot", { hidden: true }));
     root.addEventListener("slotchange", () => this.#update());
     this.addEventListener("click", (event) => this.#onClick(event), { capture: true });
@@ -173,7 +174,7 @@ export class FedcmButton extends BaseElement {
   /** As on a native button, the click takes effect after all its listeners, unless one has prevented it. */
   #onClick(event: Event): void {
     setTimeout(() => {
-      if (!event.defaultPrevented && this.isConnected) void this.signIn();
+      if (!event.defaultPrevented) void this.signIn();
     });
   }
 
@@ -190,9 +191,11 @@ export class FedcmButton extends BaseElement {
   }
 
   async #run(kind: FlowKind, attempt: Attempt): Promise<void> {
-    const signedIn = runFlow(this, kind, attempt);
-    this.#draw();
-    if (await signedIn) this.#refreshFaces();
+    const signedIn = await runFlow(this, kind, (request, signal) => {
+      this.#draw();
+      return attempt(request, signal);
+    });
+    if (signedIn) this.#refreshFaces();
     this.#draw();
   }
 

@@ -14,7 +14,7 @@ export function markTabStop(host: HTMLElement, disabled: boolean): void {
 export function repeatTabOnHost(host: HTMLElement, event: KeyboardEvent): void {
   const { type, key, shiftKey } = event;
   if (key !== "Tab" || event.defaultPrevented) return;
-  const repeated = new KeyboardEvent(type, { key, shiftKey, cancelable: true });
+  const repeated = new KeyboardEvent(type, { key, shiftKey, cancelable: true, composed: true });
   host.dispatchEvent(repeated);
   if (repeated.defaultPrevented) event.preventDefault();
 }

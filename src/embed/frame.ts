@@ -23,15 +23,10 @@ export function listenTo(frame: Frame, host: HTMLElement, settings: EmbedSetting
   const { iframe, clientId, adopted } = frame;
   const { signal } = frame.controller;
 
-  function setReady(ready: boolean): void {
-    frame.ready = ready;
-    onReadyChange();
-  }
-
   /** An adopted frame speaks only when asked. It may still be blank, where an exact origin would log an error. */
   function greet(): void {
     if (!adopted) return;
-    setReady(false);
+    frame.ready = false;
     iframe.contentWindow?.postMessage({ type: HELLO }, "*");
   }
 
@@ -39,7 +34,9 @@ export function listenTo(frame: Frame, host: HTMLElement, settings: EmbedSetting
     greet();
     // A refused frame fires load too. The look-up tells the developer why it was refused.
     setTimeout(() => {
-      if (!frame.ready && !signal.aborted) void lookUpClient(settings, clientId);
+      if (frame.ready || signal.aborted) return;
+      onReadyChange();
+      void lookUpClient(settings, clientId);
     }, SILENCE_MS);
   }
 
@@ -48,7 +45,10 @@ export function listenTo(frame: Frame, host: HTMLElement, settings: EmbedSetting
     if (event.origin !== settings.origin || claimed.has(event)) return;
     const { type } = messageFrom(event, iframe.contentWindow, settings.origin);
     if (type) claimed.add(event);
-    if (type === READY) setReady(true);
+    if (type === READY) {
+      frame.ready = true;
+      onReadyChange();
+    }
     // Only assistive technology reaches the frame's own button.
     if (type === CLICK) host.click();
   }

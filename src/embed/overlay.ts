@@ -45,14 +45,18 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
   function update(newFace = face, newTitle = title): void {
     face = newFace;
     title = newTitle;
-    if (frame) frame.iframe.title = title;
-    if (!frame?.ready) return;
+    if (!frame) return;
     const { disabled, busy } = face;
+    frame.iframe.title = title;
+    // Past a disabled button, the element would delegate its focus to the iframe.
+    frame.iframe.inert = disabled;
+    if (!frame.ready) return;
     const { loginHint, domainHint } = host;
-    send(UPDATE, { ...appearanceOf(button, face), disabled, busy, loginHint, domainHint });
+    const { borderRadius } = getComputedStyle(button);
+    send(UPDATE, { ...appearanceOf(button, face), borderRadius, disabled, busy, loginHint, domainHint });
   }
 
-  /** Not with `:has()` in the stylesheet, for which WebKit leaves the button's children as they were. */
+  /** Turns the button to glass over the frame. Not with `:has()` in the stylesheet, for which WebKit leaves the button's children as they were. */
   function showIfReady(): void {
     layer.inert = !frame?.ready;
     button.id = frame?.ready ? "glass" : "";
@@ -60,8 +64,7 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
 
   function onReadyChange(): void {
     update();
-    if (frame?.ready && !frame.adopted) setTimeout(showIfReady, PAINT_MS);
-    else showIfReady();
+    setTimeout(showIfReady, frame!.adopted ? 0 : PAINT_MS);
   }
 
   /** The iframe among the element's children, if it is this client's. */
@@ -80,8 +83,8 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
 
   function attach(iframe: HTMLIFrameElement, clientId: string, adopted: boolean): void {
     iframe.tabIndex = -1;
-    iframe.title = title;
     frame = { iframe, clientId, adopted, ready: false, controller: new AbortController() };
+    update();
     listenTo(frame, host, settings, onReadyChange);
   }
 
@@ -96,8 +99,8 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
   function load(clientId: string | null): void {
     wantedClient = clientId;
     const rendered = renderedBySite(clientId);
-    const isLoaded = frame?.clientId === clientId && (rendered ? rendered === frame.iframe : !frame.adopted);
-    if (isLoaded) return;
+    const adoptedNow = frame?.adopted ? frame.iframe : undefined;
+    if (frame?.clientId === clientId && adoptedNow === rendered) return;
     if (frame) unload(frame);
     slot.hidden = !rendered;
     if (!clientId) return;

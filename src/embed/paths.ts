@@ -54,9 +54,10 @@ async function tryDialog(
     if (error instanceof FedcmButtonError) throw error;
     if ((error as Error).name !== "NetworkError") return undefined;
 
+    const hasMissedBefore = misses > 0;
     misses += 1;
     const wasInstant = performance.now() - started < TOO_FAST_FOR_A_DIALOG_MS;
-    if (misses > 1 && wasInstant) return undefined;
+    if (hasMissedBefore && wasInstant) return undefined;
     throw error;
   }
 }
@@ -81,5 +82,5 @@ async function redirect(
 
 async function registeredLogin(settings: EmbedSettings, clientId: string): Promise<URL | undefined> {
   await lookUpClient(settings, clientId);
-  return refusal(settings, clientId) ? undefined : webUrl(knownClient(settings, clientId)?.login, document.baseURI);
+  return refusal(settings, clientId) ? undefined : webUrl(knownClient(settings, clientId)?.login);
 }

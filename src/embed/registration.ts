@@ -22,7 +22,9 @@ export function refusal(
 }
 
 export async function lookUpClient(settings: EmbedSettings, clientId: string): Promise<void> {
-  answers[settings.base + clientId] ??= await fetchClientInfo(settings.base, clientId);
+  const info = knownClient(settings, clientId) ?? (await fetchClientInfo(settings.base, clientId));
+  // Another look-up may have been answered meanwhile.
+  answers[settings.base + clientId] ??= info;
   // The frame shows only if every page around it is the client's.
   for (const origin of [location.origin, ...(location.ancestorOrigins ?? [])]) {
     const error = refusal(settings, clientId, origin);

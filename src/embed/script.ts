@@ -7,6 +7,6 @@ declare const SETTINGS: EmbedSettings;
 // A module is not told which element loaded it.
 const script =
   document.currentScript ??
-  [...document.scripts].find(({ type, src }) => type === "module" && src.startsWith(SETTINGS.base));
+  [...document.scripts].find(({ type, src }) => type === "module" && src.startsWith(`${SETTINGS.base}/embed`));
 
 define(SETTINGS, script?.dataset.tag);

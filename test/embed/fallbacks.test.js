@@ -249,3 +249,17 @@ test("the popup cannot be framed, even by a registered site", async (t) => {
   assert.equal(world.asked("/popup").length, 1);
   assert.equal(await visitor.page.$eval("iframe", (frame) => frame.contentDocument), null);
 });
+
+test("a look-up that fails late does not erase the answer to another", async (t) => {
+  const script = `(${WITHOUT_FEDCM})(); let calls = 0;
+    window.fetch = async () => {
+      if (++calls === 1) return new Promise((_, reject) => (window.failFirst = reject));
+      return Response.json({ origins: ["https://elsewhere.example"] });
+    }`;
+  const { visitor } = await arrive(t, script);
+  await visitor.page.$eval("fedcm-button", (button) => (button.theme = "dark"));
+  await present(() => visitor.logs.some((line) => /is not registered/.test(line)));
+  await visitor.page.evaluate(() => window.failFirst());
+  await visitor.click();
+  assert.deepEqual([(await visitor.event()).code, visitor.popups], ["unregistered_origin", []]);
+});

@@ -22,6 +22,7 @@ const { output } = await build({
 
 for (const library of [
   "focus-trap",
+  "focus-trap in a shadow root",
   "a11y-dialog",
   "Bootstrap",
   "<dialog>",
@@ -138,6 +139,19 @@ test("a disabled fieldset disables it, except in the legend, until it is enabled
   assert.deepEqual(seen, [off, on, off, on]);
 });
 
+test("disabled, as the first control of a <dialog>, it takes no focus and lets Escape through", async (t) => {
+  const seen = await play(t, async ({ control, page, open, ready, focused }) => {
+    await open(`<dialog>${control.replace("id=", "disabled id=")}<input id="terms"></dialog>`);
+    await page.$eval("dialog", (dialog) => dialog.show());
+    await ready();
+    await page.$eval("dialog", (dialog) => (dialog.close(), dialog.showModal(), window.go.focus()));
+    const stop = await focused();
+    await page.keyboard.press("Escape");
+    return [stop, await page.isHidden("#terms")];
+  });
+  assert.deepEqual(seen, ["terms", true]);
+});
+
 test("a label, click() and focus() work, and tabindex=-1 takes the tab stop away", async (t) => {
   const seen = await play(t, async ({ control, page, open, ready, focused, acted }) => {
     await open(
@@ -207,4 +221,29 @@ test('disabled="false" leaves it enabled', async (t) => {
   await visitor.logIn();
   await visitor.openButton('disabled="false"');
   await visitor.signIn();
+});
+
+test("in a menu that the click removes it still signs in, and tells its own listeners", async (t) => {
+  const { world, visitor } = await start(t);
+  await visitor.logIn();
+  await visitor.open(`<nav onclick="this.remove()">${world.button()}</nav>`);
+  await visitor.frameShown();
+  await visitor.page.$eval("fedcm-button", (button) =>
+    button.addEventListener("fedcm-credential", ({ detail }) => (window.token = detail.token)),
+  );
+  await visitor.click();
+  await visitor.choose();
+  assert.equal(await present(() => visitor.page.evaluate(() => window.token)), "ada@shop");
+});
+
+test("signIn() works on an element that was never in the page", async (t) => {
+  const { world, visitor } = await start(t);
+  await visitor.logIn();
+  await visitor.open(`${world.script().replace("async", "")}<button id="own">Go</button><script>
+    const button = Object.assign(document.createElement("fedcm-button"), { clientId: "shop" });
+    button.addEventListener("fedcm-credential", ({ detail }) => (window.token = detail.token));
+    own.onclick = () => button.signIn()</script>`);
+  await visitor.page.click("#own");
+  await visitor.choose();
+  assert.equal(await present(() => visitor.page.evaluate(() => window.token)), "ada@shop");
 });

@@ -380,3 +380,38 @@ test("theme auto catches up with a color scheme that changed while the button wa
   }
   await visitor.inFrame().locator("button.dark").waitFor();
 });
+
+test("no painted frame is empty while the provider's frame takes over", async (t) => {
+  const { world, visitor } = await start(t);
+  await visitor.open(world.button('personalize="off"'));
+  await visitor.page.locator("fedcm-button:defined").waitFor();
+  const opacity = await visitor.page.$eval("fedcm-button", async (element) => {
+    const [button, layer] = element.shadowRoot.children;
+    element.personalize = "auto";
+    do await new Promise(requestAnimationFrame);
+    while (button.id !== "glass");
+    return getComputedStyle(layer).opacity;
+  });
+  assert.equal(opacity, "1");
+});
+
+test("an adopted frame that is ready before it has loaded stays on show", async (t) => {
+  const { world, visitor } = await start(t);
+  await visitor.open(world.script().replace("async", ""));
+  let release;
+  const held = new Promise((resolve) => (release = resolve));
+  world.intercept = (path) => path === "/logo.svg" && held;
+  const child = world.iframe("&embed=1", 'slot="frame" onload="window.loaded = true"');
+  await visitor.page.evaluate((html) => (document.body.innerHTML = html), `<fedcm-button client-id="shop">${child}`);
+  await visitor.page.locator("#glass").waitFor();
+  const loadedEarly = await visitor.page.$eval("#glass", (button) => {
+    window.swaps = 0;
+    const count = (records) => (window.swaps += records.filter(({ oldValue }) => oldValue !== "glass").length);
+    new MutationObserver(count).observe(button, { attributeFilter: ["id"], attributeOldValue: true });
+    return !!window.loaded;
+  });
+  release();
+  await present(() => visitor.page.evaluate(() => window.loaded));
+  await settle();
+  assert.deepEqual([loadedEarly, await visitor.page.evaluate(() => window.swaps)], [false, 0]);
+});

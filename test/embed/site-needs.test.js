@@ -68,6 +68,13 @@ test("module scripts honour data-tag", async (t) => {
   assert.equal(await visitor.page.evaluate(() => customElements.get("fedcm-button")), undefined);
 });
 
+test("another module from under the provider's path is not taken for the script", async (t) => {
+  const { world, visitor } = await start(t);
+  const other = `<script type="module" src="${world.provider}/button-two/embed.js" data-tag="y-button"></script>`;
+  await visitor.open(other + world.button().replace("async", 'type="module"'));
+  await visitor.sees("Sign in with Example");
+});
+
 test("of two providers' prompts one shows, and neither that nor a click on the other fires fedcm-cancel", async (t) => {
   const { visitor, other } = await twoProviders(t, "prompt", "");
   await visitor.dialog();

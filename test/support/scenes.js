@@ -34,7 +34,8 @@ export async function playScene(visitor, scene) {
         const { x, y } = await page.locator("#go").boundingBox();
         await page.mouse.click(x + 100, y + 20, { delay: 30 });
       },
-      focused: () => page.evaluate(() => document.activeElement.id),
+      focused: () =>
+        page.evaluate(() => (document.querySelector("main")?.shadowRoot?.activeElement ?? document.activeElement).id),
       /** Whether the control has acted since the last call. A sign-in is seen through to its token. */
       async acted() {
         await sleep(50);

@@ -29,6 +29,13 @@ window.mount = {
     const box = plain("<div>%</div>", html);
     createFocusTrap(box, { onDeactivate: () => (box.hidden = true) }).activate();
   },
+  "focus-trap in a shadow root"(html) {
+    const box = plain("<div>%</div>", html);
+    main().attachShadow({ mode: "open" }).append(box, document.querySelector("form"));
+    // With nothing after it, a Tab that the trap misses leaves the page.
+    document.querySelector("#after").remove();
+    createFocusTrap(box, { onDeactivate: () => (box.hidden = true) }).activate();
+  },
   "a11y-dialog"(html) {
     const box = plain("<div>%</div>", html);
     new A11yDialog(box).on("hide", () => (box.hidden = true)).show();
