@@ -56,7 +56,10 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
     send(UPDATE, { ...appearanceOf(button, face), borderRadius, disabled, busy, loginHint, domainHint });
   }
 
-  /** Turns the button to glass over the frame. Not with `:has()` in the stylesheet, for which WebKit leaves the button's children as they were. */
+  /**
+   * Turns the button to glass over the frame.
+   * Not with `:has()` in the stylesheet, for which WebKit leaves the button's children as they were.
+   */
   function showIfReady(): void {
     layer.inert = !frame?.ready;
     button.id = frame?.ready ? "glass" : "";

@@ -28,7 +28,7 @@ const start = useChromium(hooks);
 async function worksInChromium(visitor, site, personal) {
   const { page } = visitor;
   await visitor.atProvider("/login");
-  await visitor.open(visitor.world.button().replace("async", ""), {}, site);
+  await visitor.open(visitor.world.button("", ""), {}, site);
   if (!(await page.locator("fedcm-button:defined").count())) return false;
   await visitor.click();
   const outcome = await present(async () => {

@@ -62,7 +62,7 @@ test("in Firefox", NEEDS_FIREFOX, async (t) => {
     // With no click, the real popup blocker refuses.
     await page.goto(
       world.page(
-        `${world.button().replace("async", "")}<script>setTimeout(() => document.querySelector("fedcm-button").signIn(), 200)</script>`,
+        `${world.button("", "")}<script>setTimeout(() => document.querySelector("fedcm-button").signIn(), 200)</script>`,
       ),
     );
     await becomes(() => page.url(), `${world.site}/start?iss=${encodeURIComponent(world.provider)}`);

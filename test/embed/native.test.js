@@ -239,7 +239,7 @@ test("in a menu that the click removes it still signs in, and tells its own list
 test("signIn() works on an element that was never in the page", async (t) => {
   const { world, visitor } = await start(t);
   await visitor.logIn();
-  await visitor.open(`${world.script().replace("async", "")}<button id="own">Go</button><script>
+  await visitor.open(`${world.script("")}<button id="own">Go</button><script>
     const button = Object.assign(document.createElement("fedcm-button"), { clientId: "shop" });
     button.addEventListener("fedcm-credential", ({ detail }) => (window.token = detail.token));
     own.onclick = () => button.signIn()</script>`);

@@ -48,7 +48,7 @@ hooks.test("a script loaded twice adds a token once, even if the site has pasted
     originTrialTokens: [token(provider, "FrobulateThirdParty", true)],
   }));
   const pasted = `<meta http-equiv="origin-trial" content="${world.config.originTrialTokens[0]}">`;
-  await visitor.open(pasted + world.script().replace("async", "").repeat(2));
+  await visitor.open(pasted + world.script("").repeat(2));
   assert.deepEqual(await enabledTrials(visitor), ["FrobulateThirdParty"]);
   assert.equal(await visitor.page.locator("head meta[http-equiv=origin-trial]").count(), 1);
 });

@@ -225,10 +225,8 @@ test("buttons with different client ids are independent, and a changed id takes 
 test("two providers share a page through data-tag", async (t) => {
   const { world, visitor } = await start(t);
   const other = await startWorld(t, { brand: { name: "Other" }, clients: [{ id: "shop", origins: [world.site] }] });
-  const second = other.script().replace("async", 'data-tag="other-button"');
-  await visitor.open(
-    `${world.button().replace("async", "")}${other.script()}${second}<other-button client-id="shop"></other-button>`,
-  );
+  const second = other.script('data-tag="other-button"');
+  await visitor.open(`${world.button("", "")}${other.script()}${second}<other-button client-id="shop"></other-button>`);
   await visitor.sees("Sign in with Example", 0);
   await visitor.sees("Sign in with Other", 1);
   assert.match(visitor.warnings.join(), /data-tag/);
@@ -397,7 +395,7 @@ test("no painted frame is empty while the provider's frame takes over", async (t
 
 test("an adopted frame that is ready before it has loaded stays on show", async (t) => {
   const { world, visitor } = await start(t);
-  await visitor.open(world.script().replace("async", ""));
+  await visitor.open(world.script(""));
   let release;
   const held = new Promise((resolve) => (release = resolve));
   world.intercept = (path) => path === "/logo.svg" && held;

@@ -56,7 +56,7 @@ async function twoProviders(t, attributes, scriptType) {
   await visitor.logIn();
   await visitor.page.goto(`${other.provider}/login?as=ada`);
   const part = (each, tag) =>
-    `<${tag} client-id="shop" ${attributes}></${tag}>${each.script().replace("async", `${scriptType} data-tag="${tag}"`)}`;
+    `<${tag} client-id="shop" ${attributes}></${tag}>${each.script(`${scriptType} data-tag="${tag}"`)}`;
   await visitor.open(part(world, "x-button") + part(other, "y-button"));
   return { visitor, other };
 }
@@ -71,7 +71,7 @@ test("module scripts honour data-tag", async (t) => {
 test("another module from under the provider's path is not taken for the script", async (t) => {
   const { world, visitor } = await start(t);
   const other = `<script type="module" src="${world.provider}/button-two/embed.js" data-tag="y-button"></script>`;
-  await visitor.open(other + world.button().replace("async", 'type="module"'));
+  await visitor.open(other + world.button("", 'type="module"'));
   await visitor.sees("Sign in with Example");
 });
 

@@ -42,7 +42,7 @@ test("in WebKitGTK, with tracking prevention on", NEEDS_WEBKIT, async (t) => {
     // With no click, the real popup blocker refuses.
     const unasked = '<script>setTimeout(() => document.querySelector("fedcm-button").signIn(), 200)</script>';
     const popups = world.asked("/popup").length;
-    await browser.goto(world.page(world.button().replace("async", "") + unasked));
+    await browser.goto(world.page(world.button("", "") + unasked));
     await becomes(browser.url, loginUri);
     assert.equal(world.asked("/popup").length, popups);
   });

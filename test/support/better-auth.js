@@ -124,6 +124,6 @@ export async function startBetterAuth(t, world, { options, oauth, client, button
     },
     deleteClient: () => tables.oauthClient.splice(tables.oauthClient.indexOf(shop()), 1),
   };
-  world.script = () => `<script async src="${issuer}/button/embed.js"></script>`;
+  world.script = (attributes = "async") => `<script ${attributes} src="${issuer}/button/embed.js"></script>`;
   return setUp;
 }

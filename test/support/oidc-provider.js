@@ -109,6 +109,6 @@ export async function startOidcProvider(
       }),
     deleteClient: () => records.delete("Client:shop"),
   };
-  world.script = () => `<script async src="${issuer}/button/embed.js"></script>`;
+  world.script = (attributes = "async") => `<script ${attributes} src="${issuer}/button/embed.js"></script>`;
   return setUp;
 }

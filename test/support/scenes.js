@@ -24,7 +24,7 @@ export async function playScene(visitor, scene) {
     seen[kind] = await scene({
       control,
       page,
-      open: (body) => visitor.open(PROBE + world.script().replace("async", "") + body),
+      open: (body) => visitor.open(PROBE + world.script("") + body),
       /** Waits until the control is as a visitor would meet it. */
       async ready() {
         await page.locator("#go").waitFor({ state: "attached" });

@@ -17,6 +17,8 @@ function plain(outer, html) {
   return main().firstElementChild;
 }
 
+const trapFocus = (box) => createFocusTrap(box, { onDeactivate: () => (box.hidden = true) }).activate();
+
 function Opened({ render, html }) {
   const [open, setOpen] = useState(true);
   const [content] = useState(<div dangerouslySetInnerHTML={{ __html: controls(html) }} />);
@@ -25,16 +27,13 @@ function Opened({ render, html }) {
 const inReact = (render) => (html) => createRoot(main()).render(<Opened render={render} html={html} />);
 
 window.mount = {
-  "focus-trap"(html) {
-    const box = plain("<div>%</div>", html);
-    createFocusTrap(box, { onDeactivate: () => (box.hidden = true) }).activate();
-  },
+  "focus-trap": (html) => trapFocus(plain("<div>%</div>", html)),
   "focus-trap in a shadow root"(html) {
     const box = plain("<div>%</div>", html);
     main().attachShadow({ mode: "open" }).append(box, document.querySelector("form"));
     // With nothing after it, a Tab that the trap misses leaves the page.
     document.querySelector("#after").remove();
-    createFocusTrap(box, { onDeactivate: () => (box.hidden = true) }).activate();
+    trapFocus(box);
   },
   "a11y-dialog"(html) {
     const box = plain("<div>%</div>", html);

@@ -128,8 +128,10 @@ export async function startWorld(t, changes = {}, hosts = {}) {
   };
   world.mount();
 
-  world.script = () => `<script async src="${world.provider}/button/embed.js"></script>`;
-  world.button = (attributes = "") => `<fedcm-button ${attributes} client-id="shop"></fedcm-button>${world.script()}`;
+  /** With no attributes, the script has run before the markup after it is parsed. */
+  world.script = (attributes = "async") => `<script ${attributes} src="${world.provider}/button/embed.js"></script>`;
+  world.button = (attributes = "", scriptAttributes) =>
+    `<fedcm-button ${attributes} client-id="shop"></fedcm-button>${world.script(scriptAttributes)}`;
   world.iframe = (query = "", attributes = 'allow="identity-credentials-get"') =>
     `<iframe src="${world.provider}/button/frame?client_id=shop${query}" title="Sign in" ${attributes} width="280" height="40" style="border:0"></iframe>`;
   /** Serves a page on the site and returns its URL. */
