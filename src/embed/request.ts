@@ -30,6 +30,12 @@ export function providerError(code: unknown, url: unknown): FedcmButtonError {
   return new FedcmButtonError(hasCode ? code : "provider_error", "The provider refused.", webUrl(url)?.href);
 }
 
+/** Browsers pass an empty token on as they would any other. */
+export function credentialOf(token: unknown, via: CredentialDetail["via"], isAutoSelected = false): CredentialDetail {
+  if (token == null || token === "") throw new FedcmButtonError("provider_error", "The provider's token is empty.");
+  return { token: token as string, via, isAutoSelected };
+}
+
 function readParams(text: string | null): object | undefined {
   if (!text) return undefined;
   try {

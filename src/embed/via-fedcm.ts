@@ -1,6 +1,6 @@
 import { browser } from "../common/fedcm/api.js";
 import type { EmbedSettings } from "../common/protocol/embed-settings.js";
-import { providerError, type CredentialDetail, type SignInRequest } from "./request.js";
+import { credentialOf, providerError, type CredentialDetail, type SignInRequest } from "./request.js";
 
 export const hasFedcm = (): boolean => !!browser.IdentityCredential;
 
@@ -24,7 +24,7 @@ export async function viaFedcm(
       mediation: autoSelect ? "optional" : "required",
       signal,
     } as CredentialRequestOptions)) as unknown as CredentialDetail;
-    return { token, via: "fedcm", isAutoSelected: !!isAutoSelected };
+    return credentialOf(token, "fedcm", isAutoSelected);
   } catch (caught) {
     const { name, error, code, url } = caught as { name: string; error?: string; code?: unknown; url?: string };
     if (name === "IdentityCredentialError") throw providerError(error || code, url);

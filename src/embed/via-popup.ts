@@ -3,7 +3,7 @@ import { messageFrom, OPENED, RESULT } from "../common/protocol/messages.js";
 import { POPUP_PATH } from "../common/protocol/routes.js";
 import { queryOf } from "../common/web-url.js";
 import { asText } from "./dom.js";
-import { providerError, type CredentialDetail, type SignInRequest } from "./request.js";
+import { credentialOf, providerError, type CredentialDetail, type SignInRequest } from "./request.js";
 
 const WIDTH = 460;
 const HEIGHT = 640;
@@ -56,7 +56,7 @@ export async function viaPopup(
   if (!opened) return undefined;
   popup = opened;
 
-  return new Promise((resolve, reject) => {
+  const token = await new Promise((resolve, reject) => {
     // Cross-Origin-Opener-Policy makes a popup look closed as soon as its first page arrives. So only a popup that
     // has been heard from can have been closed by the visitor.
     let wasHeard = false;
@@ -71,7 +71,7 @@ export async function viaPopup(
         popup = null;
         reject(providerError(error.code, error.url));
       } else {
-        resolve(token == null ? undefined : { token: token as string, via: "popup", isAutoSelected: false });
+        resolve(token);
       }
     }
     addEventListener("message", onMessage, { signal });
@@ -82,4 +82,5 @@ export async function viaPopup(
       reject();
     });
   });
+  return token === undefined ? undefined : credentialOf(token, "popup");
 }

@@ -21,14 +21,16 @@ export async function setLoginStatus(status: LoginStatus, options: LegacySwitch 
 }
 
 /**
- * Call it once the visitor has logged in. It closes the browser's login popup, or takes the provider's popup back to
- * its account chooser, and does nothing in an ordinary tab.
+ * Call it once the visitor has logged in. It sets the login status. Then it closes the browser's login popup, or takes
+ * the provider's popup back to its account chooser. An ordinary tab stays as it is.
  *
  * @param returnTo The `return_to` parameter that the login page was opened with. By default, this page's own.
  */
-export function closeLoginPopup(returnTo?: string | null): void {
+export async function closeLoginPopup(returnTo?: string | null): Promise<void> {
   if (typeof location === "undefined") return;
   const url = webUrl(returnTo ?? new URLSearchParams(location.search).get(RETURN_TO), location.href);
+  // A session that was alive all along has sent no Set-Login, and without the status the browser takes this for a cancel.
+  await setLoginStatus("logged-in");
   if (url?.origin === location.origin) location.replace(url);
   else browser.IdentityProvider?.close?.();
 }

@@ -4,4 +4,4 @@ import { closeLoginPopup, resolveContinuation } from "./index.js";
 const { returnTo, token, clientId = "" } = document.currentScript?.dataset ?? {};
 
 if (token) void resolveContinuation(token, { clientId });
-else closeLoginPopup(returnTo || undefined);
+else void closeLoginPopup(returnTo || undefined);

@@ -1,6 +1,8 @@
 export { createButtonHandler, type ButtonOptions } from "./button/handler.js";
 export type { Client, ClientLookup, Config } from "./config/config.js";
+export { isLoopback, urlProblem } from "./config/urls.js";
 export type { Account, Adapter, DisconnectRequest, TokenRequest, TokenResult } from "./fedcm/adapter.js";
+export { createClosingPage, type ClosingPage, type Ending } from "./fedcm/closing-page.js";
 export { createFedcmHandler } from "./fedcm/handler.js";
 export type { ErrorHook, Handler } from "./http/handler.js";
 export { toFastifyHook, type FastifyHook } from "./node/fastify.js";

@@ -23,14 +23,14 @@ export const pictureOrigins = (config: CheckedConfig): string[] => [
   ...config.pictureOrigins,
 ];
 
-/** A Content-Security-Policy that allows one page's inline code, by hash, and the logo and pictures. */
-export function pagePolicy(config: CheckedConfig, scripts: { hash: string }[], style: { hash: string }): string {
+/** A Content-Security-Policy that allows one page's scripts, its inline style, and the logo and pictures. */
+export function pagePolicy(config: CheckedConfig, scriptSources: string, style: { hash: string }): string {
   const logo = webUrl(config.brand.logo);
   const images = new Set(["'self'", "data:", ...config.pictureOrigins]);
   if (logo) images.add(logo.origin);
   return [
     "default-src 'none'",
-    `script-src ${scripts.map(({ hash }) => `'${hash}'`).join(" ")}`,
+    `script-src ${scriptSources}`,
     `style-src '${style.hash}'`,
     `img-src ${[...images].join(" ")}`,
     "base-uri 'none'",

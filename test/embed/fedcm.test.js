@@ -369,3 +369,42 @@ test("an account with only a username and a relative picture shows both", async 
   await visitor.becomeKnown();
   await visitor.sees("Sign in as countess");
 });
+
+test("an empty or null token is an error", async (t) => {
+  const { world, visitor } = await start(t);
+  await visitor.logIn();
+  await visitor.openButton();
+  for (const token of ["", null]) {
+    world.intercept = (path, response) =>
+      path.endsWith("/assertion") &&
+      !!response
+        .writeHead(200, {
+          "Content-Type": "application/json",
+          "Access-Control-Allow-Origin": world.site,
+          "Access-Control-Allow-Credentials": "true",
+        })
+        .end(JSON.stringify({ token }));
+    await visitor.click();
+    await visitor.choose();
+    assert.deepEqual(await visitor.event(), {
+      type: "error",
+      code: "provider_error",
+      message: "The provider's token is empty.",
+      url: undefined,
+    });
+  }
+});
+
+test("after one 503 from the accounts endpoint, a login page that finds the session alive leads on to the dialog", async (t) => {
+  const { world, visitor } = await start(t);
+  await visitor.becomeKnown();
+  world.intercept = (path, response) => path.endsWith("/accounts") && !!response.writeHead(503).end();
+  await visitor.openButton();
+  await becomes(() => world.asked("/accounts").length, 1);
+  await settle();
+  world.intercept = (path, response) =>
+    path === "/login" &&
+    !!response.writeHead(200, { "Content-Type": "text/html" }).end('<script src="/button/login.js"></script>');
+  assert.equal((await visitor.signIn()).token, "ada@shop");
+  assert.equal(world.asked("/login").length, 1);
+});

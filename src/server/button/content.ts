@@ -61,7 +61,7 @@ export function framePage(config: CheckedConfig, labels: Catalog, locale: string
 
 /** The frame's policy up to its list of ancestors. `getUserInfo` needs configURL in `connect-src`. */
 export const framePolicyStart = (config: CheckedConfig): string =>
-  `${pagePolicy(config, [early, page], style)}; connect-src 'self'; form-action 'none'; frame-ancestors `;
+  `${pagePolicy(config, `'${early.hash}' '${page.hash}'`, style)}; connect-src 'self'; form-action 'none'; frame-ancestors `;
 
 /** The login URL follows https://openid.net/specs/openid-connect-core-1_0.html#ThirdPartyInitiatedLogin */
 export function clientInfo(config: CheckedConfig, client: Client): string {

@@ -1,32 +1,18 @@
 // The pages of the popup for browsers without FedCM.
 import { initial } from "../../common/look/brand.js";
-import { buttonLabels, popupLabels, type PopupKey } from "../../common/labels/catalog.js";
-import { POPUP_KEYS } from "../../common/labels/popup.js";
-import { direction, matchLocale } from "../../common/labels/locale.js";
-import { LOOK, type Context } from "../../common/look/options.js";
+import type { PopupKey } from "../../common/labels/catalog.js";
 import type { PopupStep } from "../../common/protocol/popup-step.js";
 import { pictureUrl } from "../../common/web-url.js";
-import style from "../../login/popup.css?bundle";
 import script from "../../login/popup.ts?bundle";
 import type { CheckedConfig, Client } from "../config/config.js";
-import { CONTENT_TYPE, PRIVATE, type HeaderMap } from "../http/exchange.js";
+import type { HeaderMap } from "../http/exchange.js";
 import { Html, markup } from "../http/html.js";
-import { originTrialHeaders, pagePolicy, pictureOrigins } from "../page-headers.js";
+import { pictureOrigins } from "../page-headers.js";
 import type { Account } from "./adapter.js";
+import { externalLink, fill, layoutHeaders, popupLayouts } from "./popup-layout.js";
 import type { Refusal } from "./refusal.js";
 
-export const popupHeaders = (config: CheckedConfig): HeaderMap => ({
-  "Content-Type": CONTENT_TYPE.html,
-  "Content-Security-Policy": `${pagePolicy(config, [script], style)}; connect-src 'self'; form-action 'self'; frame-ancestors 'none'`,
-  "X-Frame-Options": "DENY",
-  // Set, so that they replace stricter ones from middleware, which would cut the popup off and block its pictures.
-  "Cross-Origin-Opener-Policy": "unsafe-none",
-  "Cross-Origin-Embedder-Policy": "unsafe-none",
-  // With no-referrer, the form's Origin header would be "null".
-  "Referrer-Policy": "same-origin",
-  ...PRIVATE,
-  ...originTrialHeaders(config),
-});
+export const popupHeaders = (config: CheckedConfig): HeaderMap => layoutHeaders(config, `'${script.hash}'`);
 
 export interface Chooser {
   accounts: Account[];
@@ -45,41 +31,18 @@ export interface PopupPages {
 
 const FIELD_KEYS = ["name", "email", "picture", "username", "tel"] as const satisfies PopupKey[];
 
-/** Puts each value in its placeholder, isolated so that mixed directions keep their order. */
-const fill = (label: string, values: Record<string, string>): Html =>
-  markup`${label.split(/\{(\w+)\}/).map((part, index) => (index % 2 ? markup`<bdi>${values[part]}</bdi>` : part))}`;
-
-const externalLink = (url: string | undefined, text: string): Html | undefined =>
-  url ? markup`<a href="${url}" target="_blank" rel="noreferrer">${text}</a>` : undefined;
-
 /** Returns a function that gives the pages for a query's `locale` and `context`. */
 export function popupPages(config: CheckedConfig): (query: URLSearchParams) => PopupPages {
-  const sentences = buttonLabels(config.labels);
-  const texts = popupLabels(config.labels);
-  const locales = Object.keys(texts);
+  const layoutFor = popupLayouts(config);
   const allowedPictures = pictureOrigins(config);
-  const { name: brand, logo } = config.brand;
+  const brand = config.brand.name;
 
   return (query) => {
-    const locale = matchLocale(query.get("locale"), locales) ?? "en";
-    const context = Math.max(0, LOOK.context.indexOf(query.get("context") as Context));
-    const title = sentences[locale]![context]!;
-    const text = (key: PopupKey): string => texts[locale]![POPUP_KEYS.indexOf(key)]!;
+    const layout = layoutFor([query.get("locale")], query.get("context"));
+    const { text } = layout;
     const cancel = markup`<button id="cancel" type="button">${text("cancel")}</button>`;
-
     const page = (step: PopupStep, content?: Html): string =>
-      markup`<!doctype html>
-<html lang="${locale}" dir="${direction(locale)}">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<script data-step="${JSON.stringify(step)}">${new Html(script.code)}</script>
-<title>${title.split("{brand}").join(brand)}</title>
-<style>${new Html(style.code)}</style>
-<header>
-${logo && markup`<img src="${logo}" alt="">`}
-<h1>${fill(title, { brand })}</h1>
-</header>
-${content}`.text;
+      layout.page(markup`<script data-step="${JSON.stringify(step)}">${new Html(script.code)}</script>`, content);
 
     function accountButton(account: Account): Html {
       const name = account.name || account.username || account.email || account.tel!;
@@ -88,7 +51,7 @@ ${content}`.text;
       const image = picture && allowedPictures.includes(picture.origin) && markup`<img src="${picture.href}" alt="">`;
       return markup`<button class="account" aria-disabled="true" name="account_id" value="${account.id}">
 <span class="avatar" aria-hidden="true">${initial(name)}${image}</span>
-<span><b>${fill(sentences[locale]![context + LOOK.context.length]!, { name })}</b>
+<span><b>${fill(layout.personal, { name })}</b>
 ${detail !== name && markup`<bdi>${detail}</bdi>`}</span>
 </button>`;
     }
@@ -114,14 +77,10 @@ ${cancel}
 </footer>`,
         );
       },
-      failure: ({ code, url, reason }, origin) =>
+      failure: (refusal, origin) =>
         page(
-          origin ? { origin, result: { error: { code, url } } } : {},
-          markup`<main>
-<p role="alert">${text("failed")}</p>
-<section lang="en" dir="ltr"><p><code>${externalLink(url, code) ?? code}</code> ${reason}</p></section>
-</main>
-<footer>${cancel}</footer>`,
+          origin ? { origin, result: { error: { code: refusal.code, url: refusal.url } } } : {},
+          markup`${layout.failure(refusal)}<footer>${cancel}</footer>`,
         ),
       handOver: (step) => page(step),
     };

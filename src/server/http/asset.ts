@@ -14,6 +14,7 @@ export const ACCEPTS = {
 };
 
 function chooseEncoding(incoming: Incoming): Encoding {
+  if (incoming.compressesItself) return "identity";
   const accepted = incoming.header("accept-encoding") ?? "";
   if (incoming.brotli && ACCEPTS.br.test(accepted)) return "br";
   return ACCEPTS.gzip.test(accepted) && typeof CompressionStream !== "undefined" ? "gzip" : "identity";

@@ -16,6 +16,8 @@ export interface Incoming {
   request(): Request;
   /** Present where the runtime has brotli, which web standards do not promise. */
   brotli?(bytes: Uint8Array): Promise<Uint8Array>;
+  /** The framework compresses every answer itself, also one that is compressed already. */
+  compressesItself?: boolean;
 }
 
 /** Middleware has read the body and left no copy. */

@@ -25,6 +25,10 @@ export function reporter<Context>(hooks: { onError?: ErrorHook<Context> | undefi
   };
 }
 
+/** Next.js drops a route handler's Content-Encoding. A router inside it may pass on a plain Request in place of Next's. */
+const isInNext = (request: Request): boolean =>
+  "nextUrl" in request || (typeof process !== "undefined" && !!process.env.NEXT_RUNTIME);
+
 export function createHandler(findRoute: (path: string) => Route | undefined): Handler {
   const dispatch: Dispatch = (incoming) => {
     const route = findRoute(incoming.path);
@@ -51,6 +55,7 @@ export function createHandler(findRoute: (path: string) => Route | undefined): H
         return readText(request.body, limit);
       },
       request: () => request,
+      compressesItself: isInNext(request),
     });
     if (!reply) return undefined;
     // `encodeBody` stops Cloudflare Workers from compressing a compressed body. Other runtimes ignore it.

@@ -1,0 +1,42 @@
+// The last page of a login or a continuation. Its script closes the popup, so it is seen only in an ordinary tab or
+// after a failure.
+import { LOGIN_SCRIPT_PATH } from "../../common/protocol/routes.js";
+import { checkConfig, type Config } from "../config/config.js";
+import { markup, type Html } from "../http/html.js";
+import { layoutHeaders, popupLayouts } from "./popup-layout.js";
+
+export type Ending =
+  /** A login. `returnTo` is the `return_to` parameter that it started with, if it had one. */
+  | { returnTo: string | undefined }
+  /** A continuation. */
+  | { token: string; clientId: string }
+  | { error: string; reason?: string | undefined };
+
+export type ClosingPage = (
+  ending: Ending,
+  acceptLanguage?: string | null,
+) => { headers: Record<string, string>; body: string };
+
+/** Returns a function that writes that page, with the popup's look and labels. */
+export function createClosingPage<Context>(input: Config<Context>): ClosingPage {
+  const config = checkConfig(input);
+  const headers = layoutHeaders(config, "'self'");
+  const layoutFor = popupLayouts(config);
+  const script = (data: Html): Html => markup`<script src="${config.basePath + LOGIN_SCRIPT_PATH}" ${data}></script>`;
+
+  return (ending, acceptLanguage) => {
+    // Browsers list their languages best first.
+    const layout = layoutFor(acceptLanguage?.split(",", 20).map((range) => range.split(";")[0]) ?? []);
+    if ("error" in ending) {
+      return { headers, body: layout.page(undefined, layout.failure({ code: ending.error, reason: ending.reason })) };
+    }
+    const data =
+      "token" in ending
+        ? markup`data-token="${ending.token}" data-client-id="${ending.clientId}"`
+        : markup`data-return-to="${ending.returnTo}"`;
+    return {
+      headers,
+      body: layout.page(script(data), markup`<main><p role="status">${layout.text("done")}</p></main>`),
+    };
+  };
+}
