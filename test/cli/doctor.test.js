@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { gzipSync } from "node:zlib";
 import { UnsecuredJWT } from "jose";
 import { cli } from "../support/cli.js";
 import { SITE } from "../support/config.js";
@@ -26,6 +27,7 @@ import { listen, startWorld } from "../support/world.js";
 import { source } from "../support/source.js";
 
 const { checkResourcePolicy } = await source("src/cli/doctor/answers.ts");
+const { checkAccountLabel } = await source("src/cli/doctor/accounts.ts");
 const { Examination } = await source("src/cli/doctor/examination.ts");
 
 /** Runs the command on a sound provider whose answers at one path go through `alter`. */
@@ -37,6 +39,11 @@ async function examine(t, brokenPath, alter, flags = ["--cookie", COOKIE, "--jso
 const problems = ({ stdout }) => problemsIn(JSON.parse(stdout).findings);
 
 const ACCOUNTS = { accounts: [{ id: "pat", name: "Pat" }] };
+
+function gzipTwice(reply) {
+  reply.headers["content-encoding"] = "gzip";
+  reply.body = gzipSync(gzipSync(reply.body));
+}
 
 const FAULTS = [
   ["fail config.status", "/fedcm.json", status(404)],
@@ -95,6 +102,10 @@ const FAULTS = [
   ["warn login.opener-policy", "/login", header("Cross-Origin-Opener-Policy", "same-origin")],
   ["fail script.status", "/button/embed.js", status(404)],
   ["fail script.content-type", "/button/embed.js", header("content-type", "text/plain")],
+  ["fail script.content", "/button/embed.js", body("<!doctype html><title>The app's catch-all page</title>")],
+  ["fail script.content", "/button/embed.js", gzipTwice],
+  ["fail frame.content", FRAME, gzipTwice],
+  ["fail accounts.label", "/fedcm.json", field("account_label", "staff")],
   ["warn script.cookies", "/button/embed.js", header("Set-Cookie", "a=b")],
   [
     "fail popup.setting",
@@ -121,6 +132,27 @@ FAULTS.forEach(([expected, path, alter], index) => {
     assert.equal(problemsIn(findings).join(", "), expected);
     assert.ok(findings.every((finding) => !/fail|warn/.test(finding.status) || finding.mend));
   });
+});
+
+test("an account_label that an account has passes, and SameSite=None is asked only across two sites", async (t) => {
+  const labelled = await startFaultyProvider(t, SITE, "/accounts", account({ label_hints: ["staff"] }));
+  const exam = new Examination({});
+  const { accounts } = await (
+    await fetch(`${labelled}/accounts`, { headers: { Cookie: COOKIE, "Sec-Fetch-Dest": "webidentity" } })
+  ).json();
+  checkAccountLabel(exam, "staff", accounts);
+  assert.deepEqual(
+    exam.findings.map(({ status }) => status),
+    ["ok"],
+  );
+
+  for (const [site, isAsked] of [
+    [SITE, true],
+    ["http://localhost:1", false],
+  ]) {
+    const findings = await findingsAt(await startFaultyProvider(t, site), site);
+    assert.equal(JSON.stringify(findings).includes("SameSite=None"), isAsked);
+  }
 });
 
 test("only a failure changes the exit code", async (t) => {
@@ -160,6 +192,19 @@ for (const [name, alter, expected, code, settings] of [
   ["the top-level nonce, when the button sends it", topLevelOnly, /nonce is the one/, 0, { topLevelNonce: true }],
   ["an opaque token", issuing(() => ({ token: "SECRET" })), /A token came.*not a signed JWT/s, 0],
   ["a continuation", issuing(() => ({ continue_on: "/more?SECRET" })), /SKIP {2}token.issued: No token came yet/, 0],
+  [
+    "an empty token beside a continuation",
+    issuing(() => ({ token: "", continue_on: "/more" })),
+    /with an empty token/,
+    1,
+  ],
+  [
+    "a null token beside a continuation",
+    issuing(() => ({ token: null, continue_on: "/more" })),
+    /with an empty token/,
+    1,
+  ],
+  ["a token beside an error", issuing(() => ({ token: "SECRET", error: {} })), /with an error object/, 1],
   ["a refusal", issuing(() => ({ error: { code: "access_denied" } })), /No token came.*"access_denied"/, 1],
   [
     "a token in a redirect",

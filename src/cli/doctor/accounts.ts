@@ -2,7 +2,7 @@ import type { Account } from "../../server/fedcm/adapter.js";
 import { accountProblem, hasApproved } from "../../server/fedcm/accounts.js";
 import { checkJson, checkNoRedirect, checkResourcePolicy } from "./answers.js";
 import { AS_FEDCM, ask, redirectsTo, type Answer } from "./ask.js";
-import type { Examination } from "./examination.js";
+import { shown, type Examination } from "./examination.js";
 
 export const REQUIRE_DEST = "Refuse every request without Sec-Fetch-Dest: webidentity, with a 400.";
 
@@ -79,9 +79,21 @@ export async function checkAccounts(exam: Examination, url: URL, loginUrl: URL |
   if (!exam.check("accounts.list", empty, 'Copy a fresh Cookie header, and answer {"accounts": [...]}.')) return [];
 
   checkResourcePolicy(exam, "accounts", answer, "site");
-  exam.skip("accounts.cookie", "A Cookie header does not show its attributes. Browsers need SameSite=None; Secure.");
+  // Within one site, browsers send every cookie.
+  if (!exam.isOneSite)
+    exam.skip("accounts.cookie", "A Cookie header does not show its attributes. Browsers need SameSite=None; Secure.");
   const fromPage = await ask(exam, "accounts", url, { headers: { Cookie: cookie, Origin: origin } });
   const leaks = listOf(fromPage).length > 0 && `${url} lists accounts without Sec-Fetch-Dest.`;
   exam.check("accounts.sec-fetch-dest", leaks, REQUIRE_DEST);
   return checkEntries(exam, accounts);
+}
+
+/** The dialog offers only the accounts that have the config's label. */
+export function checkAccountLabel(exam: Examination, label: unknown, accounts: Account[]): void {
+  if (typeof label !== "string" || !label) return;
+  if (!accounts.length)
+    return exam.skip("accounts.label", "Give a cookie to check that an account has the account_label.");
+  const hasLabel = accounts.some(({ label_hints }) => Array.isArray(label_hints) && label_hints.includes(label));
+  const fault = !hasLabel && `The config's account_label is ${shown(label)}, and no account has it in label_hints.`;
+  exam.check("accounts.label", fault, "Add it to the accounts' label_hints, or remove account_label.");
 }

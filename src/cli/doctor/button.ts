@@ -29,6 +29,16 @@ async function fetchPart(exam: Examination, subject: string, url: URL, andAlso =
 
 const maySniff = ({ headers }: Answer): boolean => !/nosniff/i.test(headers.get("x-content-type-options") ?? "");
 
+/** Whether the body, decoded as a browser would, has a text that every release puts in it. */
+function checkContent(exam: Examination, subject: string, { url, bytes }: Answer, mark: string): boolean {
+  const isGzip = bytes[0] === 0x1f && bytes[1] === 0x8b;
+  const fault = isGzip ? `${url} is still gzip once it is decoded.` : `${url} is not the button's ${subject}.`;
+  const mend = isGzip
+    ? "Something in front of the button compresses it twice, or drops its Content-Encoding. Have it pass that header on."
+    : `Route ${exam.deployment.basePath}/ to the button, ahead of any catch-all page, and leave its bodies unchanged.`;
+  return exam.check(`${subject}.content`, (isGzip || !bytes.includes(mark)) && fault, mend);
+}
+
 /** The script and the popup are often served by two programs, each with its own copy of the config. */
 async function checkPopup(exam: Examination, offered: boolean): Promise<void> {
   const { clientId, origin } = exam.deployment;
@@ -57,7 +67,7 @@ async function checkLogo(exam: Examination, script: Answer): Promise<void> {
 
 export async function checkScript(exam: Examination): Promise<IsOn | undefined> {
   const script = await fetchPart(exam, "script", buttonUrl(exam, "/embed.js"));
-  if (!script) return undefined;
+  if (!script || !checkContent(exam, "script", script, "fedcm-button: ")) return undefined;
   const runs =
     maySniff(script) && !/^(image\/|audio\/|video\/|text\/csv)/i.test(script.headers.get("content-type") ?? "");
   checkType(runs ? exam.lenient : exam, "script", script, "text/javascript", /(java|ecma)script/i);
@@ -77,7 +87,7 @@ export async function checkFrame(exam: Examination, accounts: Account[]): Promis
     frameUrl(clientId),
     `. Check that the provider has a client "${clientId}", and that it is under clients`,
   );
-  if (!frame) return;
+  if (!frame || !checkContent(exam, "frame", frame, "<fedcm-personalized-button")) return;
   const { headers } = frame;
   const shows = maySniff(frame) && !headers.has("content-type");
   checkType(shows ? exam.lenient : exam, "frame", frame, "text/html", /^text\/html/i);

@@ -16,11 +16,11 @@ const OUTDATED = {
   revocation_endpoint: "disconnect_endpoint",
 };
 
-export async function checkConfig(exam: Examination): Promise<Endpoints> {
+export async function checkConfig(exam: Examination): Promise<{ endpoints: Endpoints; accountLabel?: unknown }> {
   const { configURL } = exam.deployment;
   const config = checkPublicJson(exam, "config", await ask(exam, "config", configURL, { headers: AS_FEDCM }));
   const endpoints: Endpoints = {};
-  if (!config) return endpoints;
+  if (!config) return { endpoints };
 
   for (const field of [...REQUIRED, ...OPTIONAL.filter((name) => config[name] != null)]) {
     // Without client metadata the dialog only lacks its links.
@@ -37,5 +37,5 @@ export async function checkConfig(exam: Examination): Promise<Endpoints> {
     exam.lenient.check("config.outdated-names", alone && `Browsers no longer read ${old}.`, `Name it ${current}.`);
   }
   await checkIcons(exam.lenient, (config.branding as { icons?: unknown } | undefined)?.icons);
-  return endpoints;
+  return { endpoints, accountLabel: config.account_label };
 }

@@ -1,6 +1,6 @@
 import { DEFAULT_BASE_PATH } from "../../common/protocol/routes.js";
 import { hasApproved } from "../../server/fedcm/accounts.js";
-import { checkAccounts } from "./accounts.js";
+import { checkAccountLabel, checkAccounts } from "./accounts.js";
 import { checkFrame, checkScript } from "./button.js";
 import { checkConfig } from "./config.js";
 import { Examination, type Deployment, type Finding } from "./examination.js";
@@ -14,7 +14,7 @@ import { checkWellKnown } from "./well-known.js";
 /** Runs every check on a deployment. */
 export async function examine(deployment: Deployment): Promise<Finding[]> {
   const exam = new Examination(deployment);
-  const endpoints = await checkConfig(exam);
+  const { endpoints, accountLabel } = await checkConfig(exam);
   // The ready-made providers put the button below a path of their own.
   deployment.basePath ??=
     /^(.*\/button)\/fedcm\/accounts$/.exec(endpoints.accounts_endpoint?.pathname ?? "")?.[1] ?? DEFAULT_BASE_PATH;
@@ -23,6 +23,7 @@ export async function examine(deployment: Deployment): Promise<Finding[]> {
   await checkWellKnown(exam, endpoints);
   const isOn = await checkScript(exam);
   const accounts = accounts_endpoint ? await checkAccounts(exam, accounts_endpoint, login_url) : [];
+  checkAccountLabel(exam, accountLabel, accounts);
 
   if (id_assertion_endpoint) {
     const accountId = accounts[0]?.id;

@@ -57,10 +57,26 @@ export async function checkToken(
 
   const { token, continue_on, error } = answer.json ?? {};
   const { error: name, code = name } = (error ?? {}) as { error?: unknown; code?: unknown };
+  // Browsers read `error`, then `token`, then `continue_on`, and stop at the first that is there.
+  const hasError = typeof error === "object" && error !== null && !Array.isArray(error);
+  const isEmpty = token === null || token === "";
+  const cause = code
+    ? ` with the error ${shown(code)}`
+    : hasError
+      ? " with an error object"
+      : isEmpty
+        ? " with an empty token"
+        : "";
   const refused =
-    (!answer.ok || !(token || continue_on)) &&
-    `No token came: ${url} answers ${answer.status}${code ? ` with the error ${shown(code)}` : ""}.`;
-  if (!exam.check("token.issued", refused, 'Answer {"token": ...} for a signed-in account and a registered origin.'))
+    (!answer.ok || hasError || isEmpty || !(token ?? continue_on)) &&
+    `No token came: ${url} answers ${answer.status}${cause}.`;
+  if (
+    !exam.check(
+      "token.issued",
+      refused,
+      'Answer {"token": ...} or {"continue_on": ...}, with nothing beside it, for a signed-in account and a registered origin.',
+    )
+  )
     return false;
 
   const usable = [checkJsonType(exam, "token", answer), checkCors(exam, "token", answer)].every(Boolean);
