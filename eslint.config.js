@@ -27,7 +27,7 @@ const layer = (folder, ...allowed) => ({
 });
 
 export default defineConfig(
-  { ignores: ["dist"] },
+  { ignores: ["dist", "test/interop/.apps"] },
   js.configs.recommended,
   {
     plugins: { local: { rules: { "no-import-circles": noImportCircles } } },

@@ -1,4 +1,5 @@
 // Runs the checks, the component tests and every *.test.js. With --quick, of those only the server's that need no browser.
+// With --interop, only every *.interop.js.
 // Node 20's runner would also run the helpers, and takes no glob.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
@@ -6,12 +7,12 @@ import { readdirSync, readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 
-const quick = process.argv.includes("--quick");
+const [quick, interop] = ["--quick", "--interop"].map((flag) => process.argv.includes(flag));
 
 const isQuick = (file) =>
   file.startsWith(join("test", "server")) && !readFileSync(file, "utf8").includes("chromium.js");
 const files = readdirSync("test", { recursive: true })
-  .filter((name) => name.endsWith(".test.js") && !name.includes("node_modules"))
+  .filter((name) => name.endsWith(interop ? ".interop.js" : ".test.js") && !name.includes("node_modules"))
   .map((name) => join("test", name))
   .filter((file) => !quick || isQuick(file));
 
@@ -24,7 +25,7 @@ async function passes(command, ...args) {
 }
 
 // Node would leave one core free.
-const concurrency = quick ? 1 : availableParallelism();
+const concurrency = quick || interop ? 1 : availableParallelism();
 const flags = [
   "--test",
   `--test-reporter=${quick ? "dot" : "spec"}`,
@@ -34,7 +35,10 @@ const flags = [
 const nodeTests = () => passes(process.execPath, ...flags, ...files);
 const [check, components] = ["check", "test:components"].map((name) => () => passes("npm", "run", "--silent", name));
 
-const results = quick
-  ? await Promise.all([check(), components().then(async (passed) => (await nodeTests()) && passed)])
-  : [...(await Promise.all([check(), components()])), await nodeTests()];
+async function runAll() {
+  if (interop) return [await nodeTests()];
+  if (quick) return Promise.all([check(), components().then(async (passed) => (await nodeTests()) && passed)]);
+  return [...(await Promise.all([check(), components()])), await nodeTests()];
+}
+const results = await runAll();
 process.exitCode = results.every(Boolean) ? 0 : 1;

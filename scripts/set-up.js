@@ -1,5 +1,5 @@
 // Makes a fresh clone ready: dependencies, the build, and the programs named as arguments.
-// --runtimes adds workerd, Bun and Deno.
+// --runtimes adds workerd, Bun and Deno, and --interop the frameworks of the interop tests.
 import { execSync } from "node:child_process";
 import { existsSync, statSync } from "node:fs";
 import { parseArgs } from "node:util";
@@ -12,14 +12,15 @@ const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ??
 const isStale = (folder) =>
   modified(`${folder}/node_modules/.package-lock.json`) < modified(`${folder}/package-lock.json`);
 const { values, positionals: programs } = parseArgs({
-  options: { runtimes: { type: "boolean" } },
+  options: { runtimes: { type: "boolean" }, interop: { type: "boolean" } },
   allowPositionals: true,
 });
 
 if (isStale(".")) run("npm ci --include=dev --ignore-scripts --no-audit --no-fund");
 // Their install scripts put each binary in place.
-if (values.runtimes && isStale("test/runtimes"))
-  run("npm ci --prefix test/runtimes --include=dev --no-audit --no-fund");
+for (const folder of Object.keys(values).map((name) => `test/${name}`)) {
+  if (isStale(folder)) run(`npm ci --prefix ${folder} --include=dev --no-audit --no-fund`);
+}
 run("npm run --silent build");
 
 /** By Debian's package names. */

@@ -6,9 +6,12 @@ import { APIError, createAuthEndpoint, createAuthMiddleware } from "better-auth/
 import { admin, jwt, magicLink, multiSession, twoFactor } from "better-auth/plugins";
 import { fedcmButton } from "fedcm-button/better-auth";
 import { decodeJwt } from "jose";
-import { Agent, handedOver } from "../support/agent.js";
+import { SqliteDialect } from "kysely";
+import Database from "libsql";
+import { Agent, failureOn, handedOver } from "../support/agent.js";
 import { startBetterAuth } from "../support/better-auth.js";
 import { ADA, GRACE } from "../support/config.js";
+import { codeRequest, redeem } from "../support/providers.js";
 import { startWorld } from "../support/world.js";
 
 const start = async (t, options) => startBetterAuth(t, await startWorld(t), options);
@@ -128,7 +131,7 @@ test("a disabled client has no frame and gets no token", async (t) => {
   assert.deepEqual([frame.status, (await agent.token()).error.code], [404, "unauthorized_client"]);
 });
 
-test("a step that the provider wants after login comes before the token", async (t) => {
+test("a step after login comes before the token, and only the provider's page consents for an organization", async (t) => {
   let wanted = true;
   const postLogin = { page: "/team", consentReferenceId: () => "team-1", shouldRedirect: () => wanted };
   const setUp = await start(t, { oauth: { postLogin } });
@@ -137,7 +140,9 @@ test("a step that the provider wants after login comes before the token", async 
   const { url } = await agent.visit(continue_on);
   assert.deepEqual([token, url.pathname], [undefined, "/team"]);
   wanted = false;
-  assert.ok((await agent.token()).token);
+  const page = await agent.visit((await agent.token()).continue_on);
+  assert.deepEqual([page.url.pathname, setUp.tables.oauthConsent], ["/consent", []]);
+  assert.ok(handedOver(await setUp.consent(agent, page)));
   assert.deepEqual(
     setUp.tables.oauthConsent.map(({ referenceId }) => referenceId),
     ["team-1"],
@@ -174,7 +179,7 @@ test("a client that skips consent is approved too, and a refusal on the consent 
   await agent.token({ fields: "" });
   const { search } = (await agent.visit((await agent.token()).continue_on)).url;
   const { url } = await setUp.send(agent, "/oauth2/consent", { accept: false, oauth_query: search.slice(1) });
-  assert.match((await agent.visit(url)).text, /did not finish \(access_denied\)/);
+  assert.equal(failureOn(await agent.visit(url)), "access_denied");
 });
 
 test("the login status follows a magic link, a call of auth.api, and the deletion of the user", async (t) => {
@@ -226,7 +231,6 @@ for (const [plugins, options, message] of [
   [[jwt()], {}, /oauthProvider\(\) plugin is missing. Add it/],
   [[], {}, /oauthProvider\(\) plugin is missing/],
   [[oauth()], {}, /jwt\(\) plugin is missing. Add it/],
-  [[jwt(), { ...oauth(), version: "1.6.2" }], {}, /oauth-provider 1.6.2 is not supported. Install/],
   [[oauth({ disableJwtPlugin: true })], {}, /disableJwtPlugin cannot be honoured/],
   [[jwt(), oauth({ scopes: ["email"] })], {}, /scopes has no "openid"/],
   [[jwt(), oauth()], { baseURL: { allowedHosts: ["a.example"] } }, /baseURL must be one fixed URL/],
@@ -242,3 +246,111 @@ for (const [plugins, options, message] of [
     await assert.rejects(auth.$context, message);
   });
 }
+
+test("a version that is not known switches the button off, says so, and leaves the ordinary login", async (t) => {
+  const logged = t.mock.method(console, "error", () => {});
+  const plugins = [
+    jwt(),
+    { ...oauth(), version: "1.8.0" },
+    fedcmButton({ brand: { name: "Example" }, clients: ["shop"] }),
+  ];
+  const setUp = await start(t, { options: { plugins } });
+  const agent = await setUp.logIn();
+  assert.match(logged.mock.calls[0].arguments[0], /oauth-provider 1.8.0 is not supported, so THE BUTTON IS OFF/);
+  assert.ok(await redeem(setUp, await setUp.consent(agent, await agent.visit(codeRequest(setUp)))));
+  assert.equal((await agent.visit(`${setUp.base}/embed.js`)).status, 404);
+});
+
+const forbid = () => Promise.reject(new APIError("FORBIDDEN"));
+const GATES = {
+  middlewares: (path) => ({ middlewares: [{ path, middleware: createAuthMiddleware(forbid) }] }),
+  "an onRequest that answers": (path) => ({
+    onRequest: async ({ url }) => (url.includes(path) ? { response: new Response("", { status: 403 }) } : undefined),
+  }),
+  "an onRequest that throws": (path) => ({ onRequest: async ({ url }) => (url.includes(path) ? forbid() : undefined) }),
+  "a hook": (path) => ({
+    hooks: { before: [{ matcher: (ctx) => ctx.path === path, handler: createAuthMiddleware(forbid) }] },
+  }),
+};
+for (const [name, gate] of Object.entries(GATES)) {
+  test(`a plugin that refuses by ${name} stops the token, on either side of the button`, async (t) => {
+    for (const path of ["/oauth2/authorize", "/oauth2/token", "/oauth2/userinfo"]) {
+      for (const side of ["before", "after"]) {
+        const agent = await (await start(t, { [side]: [{ id: "gate", ...gate(path) }] })).logIn();
+        assert.equal((await agent.token()).error?.code, "access_denied", `${path}, ${side}`);
+      }
+    }
+  });
+}
+
+test("a hook that refuses the dialog's consent leaves it to the provider's page", async (t) => {
+  const setUp = await start(t, { after: [{ id: "gate", ...GATES["a hook"]("/oauth2/consent") }] });
+  const agent = await setUp.logIn();
+  const page = await agent.visit((await agent.token()).continue_on);
+  assert.deepEqual([page.url.pathname, setUp.tables.oauthConsent], ["/consent", []]);
+});
+
+test("a plugin that copies cookies to its framework gets the second one, in any order", async (t) => {
+  for (const order of [
+    ["before", "before"],
+    ["before", "after"],
+    ["after", "after"],
+  ]) {
+    const copied = [];
+    const copy = createAuthMiddleware(
+      async ({ context }) => void copied.push(...(context.responseHeaders?.getSetCookie() ?? [])),
+    );
+    const plugins = { before: [], after: [] };
+    plugins[order[0]].push(multiSession());
+    plugins[order[1]].push({ id: "next-cookies", hooks: { after: [{ matcher: () => true, handler: copy }] } });
+    const setUp = await start(t, plugins);
+    const agent = new Agent(setUp);
+    await setUp.auth.api.signInEmail({ body: { email: ADA.email, password: setUp.PASSWORD } });
+    for (const line of copied) await agent.jar.setCookie(line, setUp.origin);
+    assert.deepEqual(await emails(agent), [ADA.email], `${order}`);
+  }
+});
+
+test("the dialog's consent keeps what the provider's page was given", async (t) => {
+  const setUp = await start(t);
+  const agent = await setUp.logIn();
+  await setUp.consent(agent, await agent.visit(codeRequest(setUp, { scope: "openid offline_access" })));
+  await agent.token({ fields: "email", disclosure_shown_for: "email" });
+  assert.deepEqual(
+    setUp.tables.oauthConsent.map(({ scopes }) => scopes),
+    [["openid", "offline_access", "email"]],
+  );
+
+  setUp.tables.oauthConsent[0].resources = ["https://api.example"];
+  assert.ok((await agent.token({ disclosure_shown_for: "name,email" })).continue_on);
+  assert.deepEqual(setUp.tables.oauthConsent[0].resources, ["https://api.example"]);
+});
+
+test("on SQL, tabs at once leave one consent row, on one replica or two, and so do rows from before", async (t) => {
+  const database = new Database(":memory:");
+  const options = { database: { dialect: new SqliteDialect({ database }), type: "sqlite" } };
+  const setUp = await start(t, { options, migrate: true });
+  const agent = await setUp.logIn();
+  const rows = () => database.prepare("select * from oauthConsent").all();
+  const twin = await agent.copy();
+  const { handler } = setUp.replica();
+  twin.setUp = { ...setUp, fetch: (url, init) => handler(new Request(url, init)) };
+  for (const tabs of [
+    [agent, agent],
+    [agent, twin],
+  ]) {
+    const answers = await Promise.all(tabs.map((tab) => tab.token()));
+    assert.deepEqual([answers.every(({ token }) => token), rows().length], [true, 1]);
+    await agent.disconnect();
+  }
+
+  const { adapter } = await setUp.auth.$context;
+  for (const scopes of [
+    ["openid", "email"],
+    ["openid", "profile"],
+  ]) {
+    const data = { clientId: "shop", userId: agent.accountId, scopes, createdAt: new Date(), updatedAt: new Date() };
+    await adapter.create({ model: "oauthConsent", data });
+  }
+  assert.deepEqual([!!(await agent.token()).token, rows().length], [true, 1]);
+});

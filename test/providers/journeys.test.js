@@ -3,7 +3,7 @@ import * as hooks from "node:test";
 import { useChromium } from "../support/chromium.js";
 import { cli } from "../support/cli.js";
 import { firefox, NEEDS_FIREFOX } from "../support/firefox.js";
-import { PROVIDERS, verify } from "../support/providers.js";
+import { LAX, PROVIDERS, verify } from "../support/providers.js";
 import { becomes, present, settle } from "../support/wait.js";
 import { startWorld, TWO_SITES } from "../support/world.js";
 
@@ -61,6 +61,30 @@ for (const [name, startProvider] of CASES) {
     await visitor.click();
     assert.equal((await visitor.event()).code, "unregistered_origin");
     assert.deepEqual([await page.locator("div:not([inert])").count(), world.errors], [0, []]);
+  });
+
+  test(`${name}, in Chromium: a page view mends a missing second cookie, and ends one that has lost the main one`, async (t) => {
+    const { world, visitor } = await start(t);
+    const setUp = await startProvider(t, world, LAX);
+    await visitor.openButton();
+    await visitor.click();
+    await setUp.fillLogin(await visitor.popup());
+    await visitor.choose();
+    await visitor.event();
+    const hasSecond = async () => (await visitor.context.cookies()).some(({ name }) => name.includes("fedcm"));
+
+    await settle();
+    await visitor.context.clearCookies({ name: /fedcm/ });
+    await visitor.openButton();
+    await visitor.sees(PERSONAL);
+    assert.ok((await visitor.signIn()).token);
+
+    await settle();
+    await visitor.context.clearCookies({ name: /^(?!.*fedcm)/ });
+    assert.ok(await hasSecond());
+    await visitor.openButton();
+    await becomes(hasSecond, false);
+    await visitor.sees(GENERIC);
   });
 
   test(`${name} passes the doctor, with a real token`, async (t) => {

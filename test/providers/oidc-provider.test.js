@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { mountFedcmButton } from "fedcm-button/oidc-provider";
-import { decodeJwt } from "jose";
+import { decodeJwt, exportJWK, generateKeyPair } from "jose";
 import Koa from "koa";
 import mount from "koa-mount";
-import { Agent, handedOver } from "../support/agent.js";
+import { Agent, failureOn, handedOver } from "../support/agent.js";
 import { CLAIMS, quietly, startOidcProvider } from "../support/oidc-provider.js";
 import { codeRequest, verify } from "../support/providers.js";
 import { startWorld } from "../support/world.js";
@@ -42,9 +42,127 @@ for (const library of ["oidc-provider", "oidc-provider-9"]) {
       const refused = await finish(setUp, agent, await agent.visit((await agent.token()).continue_on), {
         error: "access_denied",
       });
-      assert.match(refused.text, /did not finish \(access_denied\)/);
+      assert.equal(failureOn(refused), "access_denied");
     });
   }
+
+  for (const [where, place] of [
+    ["before", 1],
+    ["after", 2],
+  ]) {
+    test(`${library}: while a second factor ${where} consent is pending, nobody is logged in`, async (t) => {
+      const setUp = await start(t, {
+        configuration({ base, Prompt, Check }) {
+          const policy = base();
+          const wanted = ({ oidc }) => !oidc.session.amr?.includes("otp");
+          policy.add(new Prompt({ name: "otp" }, new Check("otp", "A code", "otp_required", wanted)), place);
+          return { interactions: { policy } };
+        },
+      });
+      const secondFactor = (agent, page) => finish(setUp, agent, page, { login: { accountId: "ada", amr: ["otp"] } });
+      const owner = Object.assign(new Agent(setUp), { accountId: "ada" });
+      const end = await secondFactor(owner, await setUp.relogIn(owner, await owner.visit(setUp.loginUrl)));
+      assert.deepEqual(
+        [/You are signed in/.test(end.text), owner.status, !!(await owner.token()).token],
+        [true, "logged-in", true],
+      );
+
+      for (const url of [setUp.loginUrl, codeRequest(setUp)]) {
+        const other = Object.assign(new Agent(setUp), { accountId: "ada" });
+        const page = await setUp.relogIn(other, await other.visit(url));
+        await other.visit(codeRequest(setUp, { prompt: "none" }));
+        assert.doesNotMatch(page.text, /You are signed in/);
+        assert.doesNotMatch((await other.visit(setUp.loginUrl)).text, /You are signed in/);
+        assert.deepEqual(
+          [other.status, await other.userInfo(), (await other.disconnect()).status],
+          ["logged-out", [], 401],
+        );
+      }
+      assert.deepEqual((await owner.accounts())[0].approved_clients, ["shop"]);
+    });
+  }
+
+  test(`${library}: middleware on the token route can refuse, and no access token is left`, async (t) => {
+    let refuses = false;
+    const gate = (ctx, next) => (refuses && ctx.path === "/token" ? void (ctx.status = 403) : next());
+    for (const token_endpoint_auth_method of ["client_secret_basic", "client_secret_post", "none"]) {
+      const setUp = await start(t, {
+        client: { token_endpoint_auth_method },
+        prepare: (provider) => provider.use(gate),
+      });
+      const agent = await setUp.logIn();
+      refuses = false;
+      assert.ok((await agent.token()).token);
+      refuses = true;
+      assert.equal((await agent.token()).error.code, "access_denied");
+      assert.deepEqual(
+        [...setUp.records.keys()].filter((key) => /Token|Code/.test(key)),
+        [],
+      );
+    }
+  });
+
+  test(`${library}: a client whose secret has expired gets no token`, async (t) => {
+    for (const token_endpoint_auth_method of ["client_secret_basic", "client_secret_jwt"]) {
+      const setUp = await start(t, { client: { token_endpoint_auth_method, client_secret_expires_at: 1 } });
+      assert.equal((await (await setUp.logIn()).token()).error?.code, "unauthorized_client");
+    }
+  });
+
+  test(`${library}: the token has the claims that conformIdTokenClaims: false gives the code flow's`, async (t) => {
+    const claims = { ...CLAIMS, profile: ["name", "groups"] };
+    const setUp = await start(t, { configuration: { conformIdTokenClaims: false, claims } });
+    setUp.users.get("ada").groups = ["staff"];
+    const { groups, name, email } = decodeJwt((await (await setUp.logIn()).token({ fields: "picture" })).token);
+    assert.deepEqual([groups, name, email], [["staff"], undefined, undefined]);
+  });
+
+  test(`${library}: a client that proves itself by a key of its own gets a token too`, async (t) => {
+    const jwks = { keys: [await exportJWK((await generateKeyPair("RS256")).publicKey)] };
+    const setUp = await start(t, { client: { token_endpoint_auth_method: "private_key_jwt", jwks } });
+    const agent = await setUp.logIn();
+    const { payload } = await verify(setUp, (await agent.token({ fields: "name" })).token);
+    assert.deepEqual(
+      [payload.sub, payload.nonce, payload.name, payload.birthdate],
+      ["ada", "n", "Ada Lovelace", undefined],
+    );
+    for (const record of setUp.records.values())
+      if (record.kind === "Grant") record.rejected = { openid: { claims: ["name"] } };
+    assert.equal(decodeJwt((await agent.token({ fields: "name" })).token).name, undefined);
+  });
+
+  test(`${library}: a login client that the provider has registered is used, and nothing is patched`, async (t) => {
+    const world = await startWorld(t);
+    const records = (uri) =>
+      new Map([
+        ["Client:fedcm-button-login", { client_id: "fedcm-button-login", client_secret: "s", redirect_uris: [uri] }],
+      ]);
+    let find;
+    const prepare = (provider) => (find = provider.Client.find);
+    const setUp = await startOidcProvider(t, world, library, {
+      stored: true,
+      prepare,
+      records: records(`${world.provider}/button/login`),
+    });
+    assert.ok((await (await setUp.logIn()).token()).token);
+    assert.equal(setUp.provider.Client.find, find);
+    await assert.rejects(
+      start(t, { records: records("https://a.example/") }),
+      /needs http.*button\/login in its redirect_uris/,
+    );
+  });
+
+  test(`${library}: it works behind a proxy that takes the issuer's path off`, async (t) => {
+    const world = await startWorld(t);
+    const setUp = await startOidcProvider(t, world, library, { path: "/oidc", stored: true });
+    setUp.provider.use((ctx, next) => ((ctx.mountPath = "/oidc"), next()));
+    const callback = setUp.provider.callback();
+    world.listener = (request, response) =>
+      callback(Object.assign(request, { url: request.url.replace("/oidc", "") }), response);
+    const agent = await setUp.logIn();
+    for (const url of ["/oidc/button/embed.js", "/oidc/fedcm.json"]) assert.equal((await agent.visit(url)).status, 200);
+    assert.ok((await agent.token()).token);
+  });
 
   test(`${library}: a client's acr is asked of the login page, and is in the token`, async (t) => {
     const setUp = await start(t, {
@@ -194,7 +312,7 @@ for (const library of ["oidc-provider", "oidc-provider-9"]) {
     };
     assert.deepEqual(
       [await returnTo('/button/popup?a="'), await returnTo("/session/end")],
-      ["/button/popup?a=&#34;", ""],
+      ["/button/popup?a=&quot;", ""],
     );
     const agent = await setUp.logIn();
     assert.match((await agent.visit(setUp.loginUrl)).text, /You are signed in/);

@@ -2,25 +2,16 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { decodeJwt } from "jose";
-import { Agent, handedOver } from "../support/agent.js";
-import { codeRequest, PROVIDERS, redeem, verify } from "../support/providers.js";
+import { Agent, failureOn, handedOver } from "../support/agent.js";
+import { codeRequest, LAX, PROVIDERS, redeem, rulesFor, verify } from "../support/providers.js";
 import { startWorld } from "../support/world.js";
 
 const PERSONAL_CLAIMS = ["name", "picture", "email", "birthdate"];
 const personalClaims = ({ token }) => PERSONAL_CLAIMS.filter((claim) => claim in decodeJwt(token));
-/** As oidc-provider 9 has it. Version 8 has None by default. */
-const LAX = { configuration: { cookies: { long: { sameSite: "lax" } } } };
 const codeOf = ({ error }) => error?.code;
 
 for (const [name, startProvider] of Object.entries(PROVIDERS)) {
-  /** Each test gets the provider, and an agent that is logged in to it. */
-  const rule = (title, run, options) =>
-    test(`${name}: ${title}`, async (t) => {
-      const world = await startWorld(t);
-      const setUp = await startProvider(t, world, { stored: true, ...options });
-      await run(setUp, await setUp.logIn(), world, t);
-      assert.deepEqual(world.errors, []);
-    });
+  const rule = rulesFor(name);
   const silentCodeFlow = (setUp, agent) => agent.visit(codeRequest(setUp, { prompt: "none" }));
   const approved = async (agent) => (await agent.accounts())[0].approved_clients;
 
@@ -136,6 +127,49 @@ for (const [name, startProvider] of Object.entries(PROVIDERS)) {
     { button: { clients: (client) => client.clientId === "shop" } },
   );
 
+  rule("consent that is revoked while the dialog is open is not recorded again", async (setUp, agent) => {
+    await agent.token();
+    await agent.disconnect();
+    const { token, continue_on } = await agent.token({ disclosure_shown_for: "" });
+    assert.deepEqual([token, !!continue_on, await approved(agent)], [undefined, true, []]);
+    assert.equal((await silentCodeFlow(setUp, agent)).url.searchParams.get("error"), "consent_required");
+  });
+
+  rule(
+    'with consent: "provider", only the provider\'s own page gives a first consent',
+    async (setUp, agent) => {
+      const { token, continue_on } = await agent.token();
+      assert.deepEqual([token, await approved(agent)], [undefined, []]);
+      assert.ok(handedOver(await setUp.consent(agent, await agent.visit(continue_on))));
+      assert.deepEqual([!!(await agent.token()).token, await approved(agent)], [true, ["shop"]]);
+    },
+    { button: { consent: "provider" } },
+  );
+
+  rule(
+    "two sites that sign in at once both get a token, and both stay approved",
+    async (_, agent) => {
+      const answers = await Promise.all(["shop", "blog"].map((client_id) => agent.token({ client_id })));
+      assert.deepEqual(
+        [answers.map(({ token }) => !!token), (await approved(agent)).sort()],
+        [
+          [true, true],
+          ["blog", "shop"],
+        ],
+      );
+    },
+    { button: { clients: ["shop", "blog"] } },
+  );
+
+  rule("the closing page has the popup's look, in the browser's language", async (setUp, agent) => {
+    const start = codeRequest(setUp, { prompt: "none", state: `fedcm-button_${"a".repeat(22)}` });
+    const headers = { "Accept-Language": "xx, de-CH;q=0.9" };
+    agent.setUp = { ...setUp, fetch: (url, init) => fetch(url, { ...init, headers: { ...init.headers, ...headers } }) };
+    const [popup, { text }] = [await agent.visit(`${setUp.base}/popup`), await agent.visit(start)];
+    assert.match(text, /<html lang="de".*Die Anmeldung wurde nicht abgeschlossen/s);
+    assert.ok(text.includes(/<style>.+<\/style>/s.exec(popup.text)[0]));
+  });
+
   rule("an automatic sign-in gives no consent", async (_, agent) => {
     const answer = await agent.token({ is_auto_selected: "true" });
     assert.deepEqual([answer.token, await approved(agent)], [undefined, []]);
@@ -170,10 +204,10 @@ for (const [name, startProvider] of Object.entries(PROVIDERS)) {
         [agent, "blog"],
       ]) {
         const end = await who.visit(codeRequest(setUp, { client_id, state: await stateOf() }));
-        assert.match(end.text, /did not finish \(access_denied\)/);
+        assert.equal(failureOn(end), "access_denied");
       }
       const madeUp = await agent.visit(codeRequest(setUp, { state: `fedcm-button_${"a".repeat(22)}` }));
-      assert.match(madeUp.text, /did not finish \(expired\)/);
+      assert.equal(failureOn(madeUp), "expired");
     },
     { button: { clients: ["shop", "blog"] } },
   );
@@ -290,6 +324,7 @@ for (const [name, startProvider] of Object.entries(PROVIDERS)) {
       startProvider(t, world, { button: { clients: [{ id: "shop" }] } }),
       /clients must be a list of the provider's client ids/,
     );
+    await assert.rejects(startProvider(t, world, { button: { consent: "page" } }), /Use "dialog" or "provider"/);
     await assert.rejects(startProvider(t, world, { button: { popUp: true } }), /Did you mean "popup"/);
   });
 }

@@ -53,6 +53,19 @@ export class Agent {
     return { status: response.status, ...(await response.json()) };
   }
 
+  /** As `getUserInfo` asks: from the provider's own origin, with every cookie. */
+  async userInfo() {
+    const headers = { "Sec-Fetch-Dest": "webidentity", "Sec-Fetch-Site": "same-origin" };
+    const response = await this.send(`${this.setUp.origin}${this.setUp.base}/fedcm/accounts`, { headers });
+    return (await response.json()).accounts ?? [];
+  }
+
+  /** Takes away the second cookie, or else all the others. */
+  async clearCookies({ second = false } = {}) {
+    for (const { domain, path, key } of (await this.jar.serialize()).cookies)
+      if (key.includes("fedcm") === second) await this.jar.store.removeCookie(domain, path, key);
+  }
+
   async accounts() {
     return (await this.fedcm("accounts")).accounts ?? [];
   }
@@ -85,3 +98,6 @@ export class Agent {
 
 /** The token that a continuation's last page hands over. */
 export const handedOver = ({ text }) => /data-token="([^"]+)"/.exec(text)?.[1];
+
+/** The error that a closing page names. */
+export const failureOn = ({ text }) => /role="alert".*<code>(\w+)/s.exec(text)?.[1];

@@ -4,6 +4,7 @@ import { oauthProvider } from "@better-auth/oauth-provider";
 import { betterAuth } from "better-auth";
 import { memoryAdapter } from "better-auth/adapters/memory";
 import { getAuthTables } from "better-auth/db";
+import { getMigrations } from "better-auth/db/migration";
 import { toNodeHandler } from "better-auth/node";
 import { jwt } from "better-auth/plugins";
 import { fedcmButton } from "fedcm-button/better-auth";
@@ -23,11 +24,15 @@ const PAGES = {
 };
 
 /** `before` and `after` are plugins on either side of the button's. */
-export async function startBetterAuth(t, world, { options, oauth, client, button, before = [], after = [] } = {}) {
+export async function startBetterAuth(
+  t,
+  world,
+  { options, oauth, client, button, before = [], after = [], migrate } = {},
+) {
   const origin = world.provider;
   const issuer = `${origin}/api/auth`;
   const onError = (error) => world.errors.push(error);
-  const settings = {
+  const createSettings = () => ({
     baseURL: origin,
     secret: "a secret of the tests, with 32 characters or more",
     logger: { disabled: true },
@@ -44,10 +49,13 @@ export async function startBetterAuth(t, world, { options, oauth, client, button
       ...after,
     ],
     ...options,
-  };
+  });
+  const settings = createSettings();
+  if (migrate) await (await getMigrations(settings)).runMigrations();
   const tables = Object.fromEntries(Object.values(getAuthTables(settings)).map(({ modelName }) => [modelName, []]));
-  const auth = betterAuth({ database: memoryAdapter(tables), ...settings });
-  const { adapter } = await auth.$context;
+  const replica = () => betterAuth({ database: memoryAdapter(tables), ...createSettings() });
+  const auth = replica();
+  const { adapter, internalAdapter } = await auth.$context;
   const clientSecret = createHash("sha256").update("secret").digest("base64url");
   for (const data of [{ clientId: "shop", ...client }, { clientId: "blog" }])
     await adapter.create({
@@ -73,6 +81,7 @@ export async function startBetterAuth(t, world, { options, oauth, client, button
     base: "/api/auth/button",
     issuer,
     auth,
+    replica,
     tables,
     send,
     PASSWORD,
@@ -94,7 +103,8 @@ export async function startBetterAuth(t, world, { options, oauth, client, button
 
     async logIn(id = "ada", agent = new Agent(setUp)) {
       await send(agent, "/sign-in/email", { email: EMAILS[id], password: PASSWORD });
-      return Object.assign(agent, { accountId: setUp.user(id).id });
+      const { user } = await internalAdapter.findUserByEmail(EMAILS[id]);
+      return Object.assign(agent, { accountId: user.id });
     },
     logOut: (agent) => send(agent, "/sign-out", {}),
     relogIn: async (agent, { url }, id = "ada") =>
@@ -121,6 +131,11 @@ export async function startBetterAuth(t, world, { options, oauth, client, button
         where: [{ field: "clientId", value: "shop" }],
         update: { scopes: scope?.split(" ") ?? null },
       });
+    },
+    /** Takes over what another process has stored. */
+    load(store) {
+      const revive = (key, value) => (key.endsWith("At") && value ? new Date(value) : value);
+      Object.assign(tables, JSON.parse(JSON.stringify(store), revive));
     },
     deleteClient: () => tables.oauthClient.splice(tables.oauthClient.indexOf(shop()), 1),
   };

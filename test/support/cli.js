@@ -27,7 +27,7 @@ export async function scratch(t) {
 /** A copy of the sources, in which a build does not disturb the checkout's `dist`. */
 export async function copySources(t) {
   const folder = await scratch(t);
-  const filter = (path) => !/^(\.git|dist)$|\bnode_modules$/.test(relative(ROOT, path));
+  const filter = (path) => !/^(\.git|dist)$|\bnode_modules$|\.apps$/.test(relative(ROOT, path));
   await cp(ROOT, folder, { recursive: true, filter });
   return folder;
 }

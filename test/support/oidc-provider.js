@@ -33,7 +33,7 @@ export async function startOidcProvider(
   t,
   world,
   library,
-  { configuration, client, button, path = "", stored, origin = world.provider, prepare } = {},
+  { configuration, client, button, path = "", stored, origin = world.provider, prepare, records = new Map() } = {},
 ) {
   quietly(t);
   const { default: Provider, interactionPolicy } = await import(library);
@@ -44,7 +44,7 @@ export async function startOidcProvider(
     { client_id: "shop", client_secret: "secret", redirect_uris, ...client },
     { client_id: "blog", client_secret: "secret", redirect_uris },
   ];
-  const records = new Map(clients.map((each) => [`Client:${each.client_id}`, each]));
+  for (const each of clients) records.set(`Client:${each.client_id}`, each);
   const provider = new Provider(origin + path, {
     ...(stored ? { adapter: memoryStore(records) } : { clients }),
     findAccount,
@@ -71,6 +71,7 @@ export async function startOidcProvider(
     provider,
     users,
     records,
+    mounted,
     configURL: mounted.configURL,
     loginUrl: `${issuer}/button/login`,
     jwksUrl: `${issuer}/jwks`,
@@ -107,6 +108,8 @@ export async function startOidcProvider(
         redirect_uris: changes.redirectUris ?? redirect_uris,
         ...changes.metadata,
       }),
+    /** Takes over what another process has stored. */
+    load: (store) => Object.entries(store).forEach(([key, value]) => records.set(key, value)),
     deleteClient: () => records.delete("Client:shop"),
   };
   world.script = (attributes = "async") => `<script ${attributes} src="${issuer}/button/embed.js"></script>`;

@@ -1,7 +1,10 @@
+import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
+import { test } from "node:test";
 import { createLocalJWKSet, jwtVerify } from "jose";
 import { startBetterAuth } from "./better-auth.js";
 import { startOidcProvider } from "./oidc-provider.js";
+import { startWorld } from "./world.js";
 
 /** Each takes the test, a world whose provider it replaces, and options. */
 export const PROVIDERS = {
@@ -9,6 +12,18 @@ export const PROVIDERS = {
   "oidc-provider 9": (t, world, options) => startOidcProvider(t, world, "oidc-provider-9", options),
   "better-auth": startBetterAuth,
 };
+
+/** As oidc-provider 9 has it. Version 8 has None by default. */
+export const LAX = { configuration: { cookies: { long: { sameSite: "lax" } } } };
+
+/** Returns a function that defines a test, which gets the provider and an agent that is logged in to it. */
+export const rulesFor = (name) => (title, run, options) =>
+  test(`${name}: ${title}`, async (t) => {
+    const world = await startWorld(t);
+    const setUp = await PROVIDERS[name](t, world, { stored: true, ...options });
+    await run(setUp, await setUp.logIn(), world, t);
+    assert.deepEqual(world.errors, []);
+  });
 
 /** As a site does, against the provider's own key set. */
 export async function verify({ jwksUrl, issuer, ...setUp }, token) {

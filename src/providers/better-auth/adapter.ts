@@ -1,12 +1,15 @@
 import type { AuthContext } from "better-auth";
 import type { Account, Adapter } from "../../server/index.js";
-import { domainHints, scopesFor } from "../shared/fields.js";
+import { domainHints } from "../shared/fields.js";
+import { createQueue } from "../shared/queue.js";
 import type { Site } from "../shared/settings.js";
-import { signIn } from "../shared/sign-in.js";
-import { askForCode, issueIdToken, takeCode, withAcrDemanded } from "./authorization.js";
-import { addConsent, approvedClients, withdrawConsent } from "./consent.js";
+import { signIn, type Authorizer } from "../shared/sign-in.js";
+import { acceptedWith } from "./accepted.js";
+import { askForCode, withAcrDemanded } from "./authorization.js";
+import { approvedClients, giveConsent, withdrawConsent } from "./consent.js";
 import { storePending } from "./continuation.js";
-import { metadataOf, type OAuthClient, type Parts } from "./parts.js";
+import { findIssued } from "./id-token.js";
+import { metadataOf, type Caller, type OAuthClient, type Parts } from "./parts.js";
 import { findLogins, type Login } from "./session.js";
 
 type LoginAccount = Account & { login: Login };
@@ -26,37 +29,40 @@ async function accountOf(auth: AuthContext, login: Login): Promise<LoginAccount>
   };
 }
 
-export const createAdapter = (parts: Parts): Adapter<LoginAccount, AuthContext> => ({
-  accounts: async ({ headers }, auth) =>
-    Promise.all((await findLogins(auth, headers)).map((login) => accountOf(auth, login))),
+function authorizerFor(parts: Parts, caller: Caller, client: OAuthClient, login: Login): Authorizer {
+  const { default_max_age, default_acr_values } = metadataOf(client);
+  return {
+    takesDialogConsent: parts.takesDialogConsent,
+    allows: (scope) => (client.scopes ?? parts.oauth.scopes!).includes(scope),
+    maxAge: default_max_age,
+    acrValues: default_acr_values,
+    async authorize(query) {
+      const answer = await askForCode(caller, login, withAcrDemanded(query));
+      if ("error" in answer) return answer;
+      const issued = await findIssued(parts, caller.auth, answer.code, client.clientId, [login]);
+      return issued ? acceptedWith(parts, caller, client, issued) : { error: "access_denied" };
+    },
+    consent: (query, scopes) => giveConsent(parts, caller, login, query, scopes),
+    defer: (query, pending) => storePending(parts, caller.auth, withAcrDemanded(query), pending),
+  };
+}
 
-  issueToken(request) {
-    const { context: auth, account, fields } = request;
-    const client = (request.client as Site<OAuthClient>).registered;
-    const { default_max_age, default_acr_values } = metadataOf(client);
-    const allows = (scope: string): boolean => (client.scopes ?? parts.oauth.scopes!).includes(scope);
-    const consent = (agreed: string[]): Promise<void> =>
-      addConsent(parts, auth, account.login, client.clientId, { requested: scopesFor(fields).filter(allows), agreed });
+export function createAdapter(parts: Parts): Adapter<LoginAccount, AuthContext> {
+  const inTurn = createQueue();
+  return {
+    accounts: async (request, auth) =>
+      Promise.all((await findLogins(parts, { auth, request })).map((login) => accountOf(auth, login))),
 
-    return signIn(request, {
-      allows,
-      defaults: { maxAge: default_max_age, acrValues: default_acr_values },
-      async authorize(query) {
-        const answer = await askForCode(auth, request.request, account.login, withAcrDemanded(query));
-        if ("error" in answer) return answer;
-        const taken = await takeCode(parts, auth, answer.code, client.clientId, [account.login]);
-        return taken ? issueIdToken(parts, auth, client, taken, fields) : { error: "access_denied" };
-      },
-      grant: consent,
-      // A client that skips consent has no row yet, and its button would never be personal.
-      approve: consent,
-      defer: (query, pending) => storePending(parts, auth, withAcrDemanded(query), pending),
-    });
-  },
+    issueToken(asked) {
+      const { context: auth, request, account } = asked;
+      const client = (asked.client as Site<OAuthClient>).registered;
+      return inTurn(account.id, () => signIn(asked, authorizerFor(parts, { auth, request }, client, account.login)));
+    },
 
-  // The hint may be a pairwise subject, which matches nothing here. The browser then forgets every account, and so do we.
-  async disconnect({ request, context: auth, client, account }) {
-    const logins = account ? [account.login] : await findLogins(auth, request.headers);
-    for (const { user } of logins) await withdrawConsent(auth, user.id, client.id);
-  },
-});
+    // The hint may be a pairwise subject, which matches nothing here. The browser then forgets every account, and so do we.
+    async disconnect({ request, context: auth, client, account }) {
+      const logins = account ? [account.login] : await findLogins(parts, { auth, request });
+      for (const { user } of logins) await inTurn(user.id, () => withdrawConsent(auth, user.id, client.id));
+    },
+  };
+}

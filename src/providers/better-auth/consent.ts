@@ -1,7 +1,9 @@
 // Consent, in the provider's own table.
 import type { OAuthConsent, Scope } from "@better-auth/oauth-provider";
 import type { AuthContext } from "better-auth";
-import type { Parts } from "./parts.js";
+import { randomText, type Query } from "../shared/query.js";
+import { askAs, authorizeAs } from "./authorization.js";
+import type { Caller, Parts } from "./parts.js";
 import type { Login } from "./session.js";
 
 type Row = OAuthConsent<Scope[]>;
@@ -15,28 +17,70 @@ const whereOf = (userId: string, clientId?: string) => [
   ...(clientId === undefined ? [] : [{ field: "clientId", value: clientId }]),
 ];
 
-export async function approvedClients({ adapter }: AuthContext, userId: string): Promise<string[]> {
-  const rows = await adapter.findMany<Row>({ model, where: whereOf(userId), limit });
-  return [...new Set(rows.map(({ clientId }) => clientId))];
+/**
+ * The table has no unique key, so two requests at once can each add a row. Deleting one would then leave the site
+ * approved. So all but the first of such rows go whenever they are read, and each replica picks the same one.
+ */
+async function readRows({ adapter }: AuthContext, userId: string, clientId?: string): Promise<Row[]> {
+  const rows = await adapter.findMany<Row>({ model, where: whereOf(userId, clientId), limit });
+  const firsts = new Map<string, Row>();
+  for (const row of rows.sort((a, b) => (String(a.id) < String(b.id) ? -1 : 1))) {
+    const key = JSON.stringify([row.clientId, row.referenceId || ""]);
+    const first = firsts.get(key);
+    if (!first) {
+      firsts.set(key, row);
+      continue;
+    }
+    const joined = (column: "scopes" | "resources" | "requestedUserInfoClaims"): string[] => [
+      ...new Set([...(first[column] ?? []), ...(row[column] ?? [])]),
+    ];
+    const update = {
+      scopes: joined("scopes"),
+      resources: joined("resources"),
+      requestedUserInfoClaims: joined("requestedUserInfoClaims"),
+    };
+    await adapter.updateMany({ model, where: [{ field: "id", value: first.id }], update });
+    await adapter.deleteMany({ model, where: [{ field: "id", value: row.id }] });
+    Object.assign(first, update);
+  }
+  return [...firsts.values()];
 }
 
-/** Adds to the consent that the provider would look for in a request for `requested`. */
-export async function addConsent(
-  { oauth }: Parts,
-  { adapter }: AuthContext,
-  login: Login,
-  clientId: string,
-  { requested, agreed }: { requested: string[]; agreed: string[] },
-): Promise<void> {
-  const userId = login.user.id;
-  const referenceId = (await oauth.postLogin?.consentReferenceId?.({ ...login, scopes: requested })) || undefined;
-  const rows = await adapter.findMany<Row>({ model, where: whereOf(userId, clientId), limit });
-  const row = rows.find((each) => (each.referenceId || undefined) === referenceId);
-  if (agreed.every((scope) => row?.scopes.includes(scope))) return;
+export const approvedClients = async (auth: AuthContext, userId: string): Promise<string[]> => [
+  ...new Set((await readRows(auth, userId)).map(({ clientId }) => clientId)),
+];
 
-  const update = { scopes: [...new Set([...(row?.scopes ?? []), ...agreed])], updatedAt: new Date() };
-  if (row) await adapter.update({ model, where: [{ field: "id", value: row.id }], update });
-  else await adapter.create({ model, data: { clientId, userId, referenceId, createdAt: new Date(), ...update } });
+/** Answers the provider's consent endpoint as its own page would, so its hooks may refuse. Resolves with whether it took it. */
+export async function giveConsent(
+  { oauth }: Parts,
+  caller: Caller,
+  login: Login,
+  query: Query,
+  agreed: string[],
+): Promise<boolean> {
+  if (!agreed.length) return false;
+  const { user, session } = login;
+  // The dialog names no organization, so it cannot speak for one.
+  if (await oauth.postLogin?.consentReferenceId?.({ user, session, scopes: query.scope!.split(" ") })) return false;
+  const earlier = (await readRows(caller.auth, user.id, query.client_id)).find(({ referenceId }) => !referenceId);
+  // The endpoint replaces the whole row, and only scopes can be carried over.
+  if (earlier?.resources?.length || earlier?.requestedUserInfoClaims?.length) return false;
+
+  const scope = [...new Set([...(earlier?.scopes ?? []), ...agreed])].join(" ");
+  // It answers with a code, which this challenge makes useless.
+  const page = await authorizeAs(caller, login, { ...query, scope, prompt: "consent", code_challenge: randomText(43) });
+  if ("error" in page || page.pathname !== new URL(oauth.consentPage, caller.auth.baseURL).pathname) return false;
+  const { ok } = await askAs(caller, login, "/oauth2/consent", { accept: true, oauth_query: page.search.slice(1) });
+  await readRows(caller.auth, user.id, query.client_id);
+  return ok;
+}
+
+/** A client that skips consent has no row, and its button would never be personal. It gets one that shares nothing. */
+export async function rememberSignIn(auth: AuthContext, userId: string, clientId: string): Promise<void> {
+  if ((await readRows(auth, userId, clientId)).length) return;
+  const data = { clientId, userId, scopes: ["openid"], createdAt: new Date(), updatedAt: new Date() };
+  await auth.adapter.create({ model, data });
+  await readRows(auth, userId, clientId);
 }
 
 export async function withdrawConsent({ adapter }: AuthContext, userId: string, clientId: string): Promise<void> {

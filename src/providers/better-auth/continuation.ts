@@ -1,18 +1,15 @@
 // Where the provider wants more from the visitor, the client's own authorization request runs in the popup. Its last
 // redirect is turned to a page here, which hands the token over.
 import type { AuthContext } from "better-auth";
-import { CLOSING_HEADERS, continuationPage, failurePage } from "../shared/closing-page.js";
-import {
-  isPendingState,
-  meetsDemands,
-  PENDING_SECONDS,
-  type Outcome,
-  type Pending,
-  type Query,
-} from "../shared/sign-in.js";
-import { apiOf, authorizationUrl, issueIdToken, takeCode } from "./authorization.js";
-import { addConsent } from "./consent.js";
-import { continueUrl, type Parts } from "./parts.js";
+import type { Ending } from "../../server/index.js";
+import { isPendingState, meetsDemands, PENDING_SECONDS, type Pending } from "../shared/pending.js";
+import type { Query } from "../shared/query.js";
+import { deliver, type Outcome } from "../shared/sign-in.js";
+import { acceptedWith } from "./accepted.js";
+import { authorizationUrl } from "./authorization.js";
+import { askProvider } from "./front-door.js";
+import { findIssued } from "./id-token.js";
+import { continueUrl, isAhead, type Caller, type Parts } from "./parts.js";
 import { findLogins } from "./session.js";
 
 type Stored = Pending & { query: Query };
@@ -41,48 +38,46 @@ export function divert({ config }: Parts, target: unknown): string | undefined {
 }
 
 /** The provider's pages work on the active session, which with `multiSession()` may be another account's. */
-async function start(auth: AuthContext, { headers }: Request, { accountId, query }: Stored): Promise<Response> {
-  const [active, ...others] = await findLogins(auth, headers);
+async function start(parts: Parts, caller: Caller, { accountId, query }: Stored): Promise<Response> {
+  const [active, ...others] = await findLogins(parts, caller);
   const chosen = active && others.find(({ user }) => user.id === accountId);
-  const body = chosen && { sessionToken: chosen.session.token };
-  const switched = body && (await apiOf(auth).setActiveSession({ body, headers, asResponse: true }));
-  const answer = new Headers({ Location: authorizationUrl(auth, query), "Cache-Control": "no-store" });
+  const question = chosen && {
+    body: { sessionToken: chosen.session.token },
+    headers: { Cookie: caller.request.headers.get("Cookie")! },
+  };
+  const switched = question && (await askProvider(caller, "/multi-session/set-active", question));
+  const answer = new Headers({ Location: authorizationUrl(caller.auth, query), "Cache-Control": "no-store" });
   for (const line of switched?.headers.getSetCookie() ?? []) answer.append("Set-Cookie", line);
   return new Response(null, { status: 302, headers: answer });
 }
 
-async function finish(
-  parts: Parts,
-  auth: AuthContext,
-  request: Request,
-  code: string,
-  pending: Stored,
-): Promise<Outcome> {
-  const { clientId, accountId, fields } = pending;
+async function finish(parts: Parts, caller: Caller, code: string, pending: Stored): Promise<Outcome> {
+  const { clientId, accountId } = pending;
   // The window may have been the site's to steer.
-  const logins = (await findLogins(auth, request.headers)).filter(({ user }) => user.id === accountId);
-  const taken = await takeCode(parts, auth, code, clientId, logins);
-  const site = await parts.findSite(clientId, auth);
-  if (!taken || !site) return { error: "access_denied" };
-  const authTime = new Date(taken.login.session.createdAt).getTime() / 1000;
+  const logins = (await findLogins(parts, caller)).filter(({ user }) => user.id === accountId);
+  const issued = await findIssued(parts, caller.auth, code, clientId, logins);
+  const site = await parts.findSite(clientId, caller.auth);
+  if (!issued || !site) return { error: "access_denied" };
+  const authTime = new Date(issued.login.session.createdAt).getTime() / 1000;
   if (!meetsDemands(pending, authTime, "0")) return { error: "unmet_authentication_requirements" };
-  const outcome = await issueIdToken(parts, auth, site.registered, taken, fields);
-  const requested = taken.issued.query.scope!.split(" ");
-  if ("token" in outcome) await addConsent(parts, auth, taken.login, clientId, { requested, agreed: ["openid"] });
-  return outcome;
+  return deliver(acceptedWith(parts, caller, site.registered, issued), pending);
 }
 
-export async function continueRoute(parts: Parts, auth: AuthContext, request: Request): Promise<Response | undefined> {
+export async function continueRoute(parts: Parts, caller: Caller): Promise<Response | undefined> {
+  const { auth, request } = caller;
   const { pathname, searchParams } = new URL(request.url);
   if (pathname !== continueUrl(parts.config).pathname || request.method !== "GET") return undefined;
   const { state, code, error } = Object.fromEntries(searchParams);
-  const page = (body: string): Response => new Response(body, { headers: CLOSING_HEADERS });
+  function page(ending: Ending): Response {
+    const { headers, body } = parts.closingPage(ending, request.headers.get("Accept-Language"));
+    return new Response(body, { headers });
+  }
 
   const find = code || error ? "consumeVerificationValue" : "findVerificationValue";
   const record = isPendingState(state) ? await auth.internalAdapter[find](state) : undefined;
-  if (!record || new Date(record.expiresAt).getTime() < Date.now()) return page(failurePage(parts.config, "expired"));
+  if (!record || !isAhead(record.expiresAt)) return page({ error: "expired" });
   const pending = JSON.parse(record.value) as Stored;
-  if (error) return page(failurePage(parts.config, /^\w+$/.test(error) ? error : "access_denied"));
-  if (!code) return start(auth, request, pending);
-  return page(continuationPage(parts.config, pending.clientId, await finish(parts, auth, request, code, pending)));
+  if (error) return page({ error: /^\w+$/.test(error) ? error : "access_denied" });
+  if (!code) return start(parts, caller, pending);
+  return page({ ...(await finish(parts, caller, code, pending)), clientId: pending.clientId });
 }

@@ -1,5 +1,6 @@
 import type { OAuthOptions, SchemaClient, Scope } from "@better-auth/oauth-provider";
 import type { AuthContext, GenericEndpointContext } from "better-auth";
+import type { ClosingPage } from "../../server/index.js";
 import type { DerivedConfig, Site } from "../shared/settings.js";
 
 export type OAuthClient = SchemaClient<Scope[]>;
@@ -9,7 +10,15 @@ export interface Parts {
   config: DerivedConfig;
   /** The options of `oauthProvider()`, with its defaults filled in. */
   oauth: OAuthOptions<Scope[]>;
+  takesDialogConsent: boolean;
+  closingPage: ClosingPage;
   findSite(id: string, auth: AuthContext): Promise<Site<OAuthClient> | undefined>;
+}
+
+/** A visitor's request, and the context that the library has made for it. */
+export interface Caller {
+  auth: AuthContext;
+  request: Request;
 }
 
 /** For the library's functions that take an endpoint's context, and read only this of it. */
@@ -20,3 +29,5 @@ export const continueUrl = ({ basePath, configURL }: DerivedConfig): URL => new 
 /** What the client's registration holds beyond the library's columns. Some databases return it as text. */
 export const metadataOf = ({ metadata }: OAuthClient): Record<string, unknown> =>
   (typeof metadata === "string" ? (JSON.parse(metadata) as Record<string, unknown> | null) : metadata) ?? {};
+
+export const isAhead = (time: Date | string): boolean => new Date(time).getTime() > Date.now();

@@ -3,18 +3,29 @@ import type { AuthContext } from "better-auth";
 import { setUpError, type DerivedConfig } from "../shared/settings.js";
 import type { Parts } from "./parts.js";
 
-function assertVersion(name: string, version: string | undefined): void {
-  if (version?.startsWith("1.7.")) return;
-  throw setUpError(`${name} ${version ?? "of this version"} is not supported. Install ${name}@1.7.`);
+const pluginOf = ({ options }: AuthContext, id: string) => options.plugins?.find((each) => each.id === id);
+
+/** The error to report if a library has a version that this was not written for. */
+export function versionError(auth: AuthContext): Error | undefined {
+  const provider = pluginOf(auth, "oauth-provider");
+  const versions = {
+    "better-auth": auth.version,
+    ...(provider && { "@better-auth/oauth-provider": provider.version }),
+  };
+  for (const [name, version] of Object.entries(versions)) {
+    if (version?.startsWith("1.7.")) continue;
+    return setUpError(
+      `${name} ${version ?? "of this version"} is not supported, so THE BUTTON IS OFF. Install ${name}@1.7.`,
+    );
+  }
+  return undefined;
 }
 
 /** Returns the options of `oauthProvider()`. */
-export function checkSetUp({ options, version }: AuthContext): Parts["oauth"] {
-  assertVersion("better-auth", version);
-  const plugin = (id: string) => options.plugins?.find((each) => each.id === id);
-  const provider = plugin("oauth-provider");
+export function checkSetUp(auth: AuthContext): Parts["oauth"] {
+  const { options } = auth;
+  const provider = pluginOf(auth, "oauth-provider");
   if (!provider) throw setUpError("the oauthProvider() plugin is missing. Add it, from @better-auth/oauth-provider.");
-  assertVersion("@better-auth/oauth-provider", provider.version);
   const oauth = provider.options as Parts["oauth"];
 
   const problems: [unknown, string][] = [
@@ -22,7 +33,7 @@ export function checkSetUp({ options, version }: AuthContext): Parts["oauth"] {
       oauth.disableJwtPlugin,
       "disableJwtPlugin cannot be honoured: sites verify tokens by the key set. Remove it, and add jwt().",
     ],
-    [!plugin("jwt"), "the jwt() plugin is missing. Add it, from better-auth/plugins."],
+    [!pluginOf(auth, "jwt"), "the jwt() plugin is missing. Add it, from better-auth/plugins."],
     [
       typeof options.baseURL !== "string" || !options.baseURL,
       "baseURL must be one fixed URL, because FedCM knows a provider by its origin. Set it.",

@@ -1,137 +1,156 @@
-// Consent, as grants in the provider's own store. The provider finds a grant through the session, and revokes it at
-// logout. So each sign-in also leaves a lasting grant, under an id that follows from the account and the client. One more
-// for each account lists those clients, each with the ids of its grants in the account's sessions.
-import { createHash } from "node:crypto";
+// Consent is the provider's own grant. The account's approvals bring it back after a logout, and never after a revocation.
 import type Provider from "oidc-provider";
-import { ALL_FIELDS, scopesFor } from "../shared/fields.js";
-import { LOGIN_CLIENT, type Session } from "./parts.js";
+import { now } from "../shared/pending.js";
+import { approvalsIn, consentOf, noteOf, type Approval, type Approvals, type EditApprovals } from "./approvals.js";
+import { LOGIN_CLIENT, routePath, type Context, type Grant, type Middleware, type Session } from "./parts.js";
 
-type Grant = InstanceType<Provider["Grant"]>;
 type Owner = { accountId?: string | undefined; clientId?: string | undefined };
 
-/** No site can have this id. */
-const LIST_CLIENT = LOGIN_CLIENT;
-const LIST_PREFIX = "urn:fedcm-button:client:";
+const siteIn = ({ sites }: Approvals, clientId: string | undefined): Approval | undefined =>
+  sites.find((site) => site.clientId === clientId);
 
-const lastingId = ({ accountId, clientId }: Owner): string =>
-  createHash("sha256")
-    .update(JSON.stringify(["fedcm-button", accountId, clientId]))
-    .digest("base64url");
-
-const scopesOf = (grant: Grant | undefined): string[] => grant?.getOIDCScope().split(" ").filter(Boolean) ?? [];
-
-/** What the provider does to a grant, other than at logout, also happens to the lasting one. */
-export function followGrants(provider: Provider): void {
-  function change(owner: Owner & { jti?: string }, act: (lasting: Grant) => Promise<unknown>): void {
-    if (owner.jti === lastingId(owner)) return;
-    const done = provider.Grant.find(lastingId(owner)).then((lasting) => lasting && act(lasting));
-    done.catch((error: unknown) => console.error("fedcm-button:", error));
-  }
-  provider.on("grant.destroyed", (grant) => change(grant, (lasting) => lasting.destroy()));
-  provider.on("grant.saved", (grant) => {
-    if (grant.rejected) change(grant, (lasting) => Object.assign(lasting, { rejected: grant.rejected }).save());
-  });
-  // At logout the request has no token.
-  provider.on("grant.revoked", ({ oidc: { entities } }) => {
-    const token = entities.RefreshToken ?? entities.AccessToken;
-    if (token) change(token, (lasting) => lasting.destroy());
-  });
+function drop(record: Approvals, clientId: string | undefined): void {
+  record.sites = record.sites.filter((site) => site.clientId !== clientId);
 }
 
-/** The consent of one session's account. */
 export class Consent {
-  readonly #Grant: Provider["Grant"];
-  readonly #session: Session;
-  readonly #accountId: string;
+  readonly #provider: Provider;
+  readonly #edit: EditApprovals;
 
-  constructor({ Grant }: Provider, session: Session) {
-    this.#Grant = Grant;
-    this.#session = session;
-    this.#accountId = session.accountId!;
+  constructor(provider: Provider) {
+    this.#provider = provider;
+    this.#edit = approvalsIn(provider);
   }
 
-  async approvedClients(): Promise<string[]> {
-    const ids = [...new Set([...(await this.#readList()).keys(), ...Object.keys(this.#session.authorizations ?? {})])];
-    const grants = await Promise.all(ids.map((id) => this.#standing(id)));
-    return ids.filter((_, index) => scopesOf(grants[index]).includes("openid"));
+  /** At a cost that does not grow with their number. So only the latest is checked here, and each other at its sign-in. */
+  async approvedClients({ accountId, authorizations = {} }: Session): Promise<string[]> {
+    const record = await this.#edit(accountId!, (each) => this.#dropIfRevoked(each, each.sites.at(-1)));
+    const grantOf = (clientId: string): string => authorizations[clientId]!.grantId!;
+    // These have consent from the ordinary login alone.
+    const others = Object.keys(authorizations).filter(
+      (clientId) =>
+        grantOf(clientId) &&
+        clientId !== LOGIN_CLIENT &&
+        !siteIn(record, clientId) &&
+        !record.revoked.some(({ id }) => id === grantOf(clientId)),
+    );
+    if (others.length && !(await this.#provider.Grant.find(grantOf(others.at(-1)!)))) others.pop();
+    return [...record.sites.map(({ clientId }) => clientId), ...others];
   }
 
-  /** Gives the session a grant of these scopes, and of those that the account granted before. */
-  async grant(clientId: string, scopes: string[]): Promise<void> {
-    const standing = await this.#standing(clientId);
-    const all = [...scopes, ...scopesOf(standing)];
-    if (!all.length) return;
-    const grant = (await this.#inSession(clientId)) ?? this.#create(clientId, standing);
-    grant.addOIDCScope(all.join(" "));
-    this.#session.grantIdFor(clientId, await grant.save());
-    await this.#session.persist();
+  /** Adds to the grant that the provider loaded for the request `ctx`, or else gives the session one. Resolves with its id. */
+  async grant(ctx: Context, agreed: string[]): Promise<string | undefined> {
+    const loaded = ctx.oidc.entities.Grant!;
+    const { accountId, clientId } = loaded;
+    const grant = loaded.isExpired ? new this.#provider.Grant({ accountId, clientId }) : loaded;
+    const check = (record: Approvals): Promise<void> => this.#dropIfRevoked(record, siteIn(record, clientId));
+    const earlier = grant.jti ? undefined : siteIn(await this.#edit(accountId!, check), clientId);
+    const scopes = [...agreed, ...(earlier?.scopes ?? [])];
+    if (!scopes.length) return undefined;
+
+    grant.addOIDCScope(scopes.join(" "));
+    if (!grant.jti) Object.assign(grant, { rejected: earlier?.rejected, expiresIn: this.#lifetime(ctx) });
+    const id = await grant.save();
+    const session = await this.#provider.Session.find(ctx.oidc.session!.jti);
+    session?.grantIdFor(clientId!, id);
+    await session?.persist();
+    return id;
   }
 
-  /** Keeps the session's grant of FedCM's fields beyond logout. Saving it anew starts its lifetime again. */
-  async keep(clientId: string): Promise<void> {
-    const current = await this.#inSession(clientId);
-    const lasting = Object.assign(this.#create(clientId, current), { jti: this.#lastingId(clientId) });
-    const kept = scopesFor(ALL_FIELDS).filter((scope) => scope === "openid" || scopesOf(current).includes(scope));
-    lasting.addOIDCScope(kept.join(" "));
-    await lasting.save();
+  /** Notes the sign-in that the provider accepted in `ctx`. The approval's lifetime starts again; the grant's does not. */
+  async remember(ctx: Context): Promise<void> {
+    const grant = ctx.oidc.entities.Grant!;
+    const note = noteOf(grant, ctx.oidc.session!.uid);
+    await this.#edit(grant.accountId!, async (record) => {
+      const others = siteIn(record, grant.clientId)?.grants.filter(
+        ({ id, sessionUid = note.sessionUid }) => id !== note.id || sessionUid !== note.sessionUid,
+      );
+      const grants = [...(await this.#standing(others ?? [])), ...(note.id ? [note] : [])];
+      drop(record, grant.clientId);
+      record.sites.push({ clientId: grant.clientId!, ...consentOf(grant), exp: now() + this.#lifetime(ctx), grants });
+    });
+  }
 
-    const list = await this.#readList();
-    const live = await this.#findAll([lasting.jti, current?.jti, ...(list.get(clientId) ?? [])]);
-    await this.#writeList(
-      list.set(
-        clientId,
-        live.map(({ jti }) => jti),
-      ),
+  /** In `session`, and in every browser in which the account has used the button. */
+  async withdraw(accountId: string, clientId: string, session?: Session): Promise<void> {
+    const { Grant, Session } = this.#provider;
+    const notes = [{ id: session?.authorizations?.[clientId]?.grantId, sessionUid: session?.uid }];
+    await this.#edit(accountId, (record) => {
+      notes.push(...(siteIn(record, clientId)?.grants.map(({ id, sessionUid }) => ({ id, sessionUid })) ?? []));
+      drop(record, clientId);
+    });
+    for (const { id, sessionUid } of notes) {
+      await (await Grant.find(id!))?.destroy();
+      // While a session names a grant, the usual loadExistingGrant makes no new one for a client that skips consent.
+      const holder = sessionUid ? await Session.findByUid(sessionUid) : undefined;
+      const entry = holder?.authorizations?.[clientId];
+      if (!entry || entry.grantId !== id) continue;
+      delete entry.grantId;
+      await holder.persist();
+    }
+  }
+
+  /** What the provider does to a grant, other than at logout, also happens to the approval. */
+  followGrants(): void {
+    const change = ({ accountId, clientId }: Owner, edit: (record: Approvals) => void): void => {
+      if (!accountId || clientId === LOGIN_CLIENT) return;
+      this.#edit(accountId, edit).catch((error: unknown) => console.error("fedcm-button:", error));
+    };
+    const revoke = (owner: Owner & { exp?: number | undefined }, id: string): void =>
+      change(owner, (record) => {
+        record.revoked.push({ id, exp: Math.max(owner.exp ?? 0, siteIn(record, owner.clientId)?.exp ?? 0) });
+        drop(record, owner.clientId);
+      });
+
+    this.#provider.on("grant.destroyed", (grant) => revoke(grant, grant.jti));
+    this.#provider.on("grant.revoked", ({ oidc: { entities } }, id) => {
+      // At logout the request has no token.
+      const token = entities.RefreshToken ?? entities.AccessToken;
+      if (token) revoke(token, id);
+    });
+    this.#provider.on("grant.saved", (grant) =>
+      change(grant, (record) => {
+        const site = siteIn(record, grant.clientId);
+        if (site?.grants.some(({ id }) => id === grant.jti)) Object.assign(site, consentOf(grant));
+      }),
     );
   }
 
-  /** In every browser in which the account has used the button. */
-  async withdraw(clientId: string): Promise<void> {
-    const list = await this.#readList();
-    const ids = [this.#lastingId(clientId), this.#idInSession(clientId), ...(list.get(clientId) ?? [])];
-    for (const grant of await this.#findAll(ids)) await grant.destroy();
-    if (list.delete(clientId)) await this.#writeList(list);
+  /** Tells the grants that a logout ends from those that were revoked before it. */
+  readonly followLogout: Middleware = async (koa, next) => {
+    const ctx = koa as Context;
+    const isLogout = ctx.method === "POST" && ctx.path === routePath(this.#provider, "end_session_confirm");
+    const { accountId, authorizations = {} } = isLogout ? await this.#provider.Session.get(ctx) : ({} as Session);
+    if (!accountId) return next();
+    const affected = ({ sites }: Approvals): Approval[] => sites.filter(({ clientId }) => authorizations[clientId]);
+
+    await this.#edit(accountId, async (record) => {
+      for (const site of affected(record)) await this.#dropIfRevoked(record, site);
+    });
+    await next();
+    return this.#edit(accountId, async (record) => {
+      for (const site of affected(record)) site.grants = await this.#standing(site.grants);
+    });
+  };
+
+  /** An operator may delete a grant straight from the store, which no event tells of. */
+  async #dropIfRevoked(record: Approvals, site: Approval | undefined): Promise<void> {
+    const standing = await this.#standing(site?.grants ?? []);
+    const gone = site?.grants.filter((note) => !standing.includes(note)) ?? [];
+    record.revoked.push(...gone);
+    if (gone.length) drop(record, site!.clientId);
   }
 
-  /** Once the session has had a grant, that one counts. If the provider has revoked it, nothing stands. */
-  async #standing(clientId: string): Promise<Grant | undefined> {
-    const lasting = (): Promise<Grant | undefined> => this.#Grant.find(this.#lastingId(clientId));
-    if (!this.#idInSession(clientId)) return lasting();
-    const current = await this.#inSession(clientId);
-    if (!current) await (await lasting())?.destroy();
-    return current;
+  async #standing(notes: Approval["grants"]): Promise<Approval["grants"]> {
+    const grants = await Promise.all(notes.map(({ id }) => this.#provider.Grant.find(id)));
+    return notes.filter((_, index) => grants[index]);
   }
 
-  #idInSession(clientId: string): string | undefined {
-    return this.#session.authorizations?.[clientId]?.grantId;
-  }
-
-  async #inSession(clientId: string): Promise<Grant | undefined> {
-    return (await this.#findAll([this.#idInSession(clientId)]))[0];
-  }
-
-  async #findAll(ids: (string | undefined)[]): Promise<Grant[]> {
-    const grants = await Promise.all([...new Set(ids)].map((id) => (id ? this.#Grant.find(id) : undefined)));
-    return grants.filter((grant) => grant !== undefined);
-  }
-
-  #lastingId(clientId: string): string {
-    return lastingId({ accountId: this.#accountId, clientId });
-  }
-
-  /** What the visitor has rejected in `earlier` stays rejected. */
-  #create(clientId: string, earlier?: Grant): Grant {
-    return Object.assign(new this.#Grant({ accountId: this.#accountId, clientId }), { rejected: earlier?.rejected });
-  }
-
-  async #readList(): Promise<Map<string, string[]>> {
-    const entries = Object.entries((await this.#Grant.find(this.#lastingId(LIST_CLIENT)))?.resources ?? {});
-    return new Map(entries.map(([resource, ids]) => [resource.slice(LIST_PREFIX.length), ids.split(" ")]));
-  }
-
-  async #writeList(list: Map<string, string[]>): Promise<void> {
-    const grant = Object.assign(this.#create(LIST_CLIENT), { jti: this.#lastingId(LIST_CLIENT) });
-    for (const [clientId, ids] of list) grant.addResourceScope(LIST_PREFIX + clientId, ids.join(" "));
-    await grant.save();
+  /** `ttl.Grant`, which may be a function of the request. */
+  #lifetime(ctx: Context): number {
+    const model = this.#provider.Grant as unknown as {
+      expiresIn(ctx: Context, grant?: Grant, client?: unknown): number;
+    };
+    return model.expiresIn(ctx, ctx.oidc.entities.Grant, ctx.oidc.client);
   }
 }

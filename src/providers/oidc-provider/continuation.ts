@@ -1,47 +1,40 @@
 // Where the provider wants more from the visitor, the client's own authorization request runs in the popup. Its end is
 // caught here, and becomes a page that hands the token over.
 import type Provider from "oidc-provider";
-import { CLOSING_HEADERS, continuationPage, failurePage } from "../shared/closing-page.js";
-import { isPendingState, meetsDemands, PENDING_SECONDS, type Outcome, type Pending } from "../shared/sign-in.js";
-import { issueIdToken, reachesSite } from "./authorization.js";
-import { Consent } from "./consent.js";
-import { showPage, type Context, type Middleware, type Parts } from "./parts.js";
+import { isPendingState, meetsDemands, now, PENDING_SECONDS, type Pending } from "../shared/pending.js";
+import { deliver, type Outcome } from "../shared/sign-in.js";
+import { acceptedIn } from "./accepted.js";
+import { reachesSite } from "./authorization.js";
+import type { Consent } from "./consent.js";
+import { showEnding, type Context, type Middleware, type Parts } from "./parts.js";
+import { readRecord, removeRecord, writeRecord } from "./records.js";
 
-/** An interaction with no parameters, so the provider itself can do nothing with it. */
-export async function storePending({ Interaction }: Provider, state: string, pending: Pending): Promise<void> {
-  const Model = Interaction as unknown as new (id: string, payload: object) => InstanceType<typeof Interaction>;
-  await new Model(state, { lastSubmission: { pending } }).save(PENDING_SECONDS);
-}
+export const storePending = (provider: Provider, state: string, pending: Pending): Promise<void> =>
+  writeRecord(provider, state, pending, now() + PENDING_SECONDS);
 
-async function takePending({ Interaction }: Provider, state: string): Promise<Pending | undefined> {
-  const record = await Interaction.find(state);
-  await record?.destroy();
-  return record?.lastSubmission?.pending as Pending | undefined;
-}
-
-async function finish(parts: Parts, ctx: Context, pending: Pending): Promise<Outcome> {
-  const { clientId, accountId, fields } = pending;
+async function finish(parts: Parts, consent: Consent, ctx: Context, pending: Pending): Promise<Outcome> {
+  const { clientId, accountId } = pending;
   const { client, session } = ctx.oidc;
+  const accepted = acceptedIn(parts, consent, ctx);
   // The window may have been the site's to steer.
   const isSame = client!.clientId === clientId && session!.accountId === accountId;
   if (!isSame || !(await parts.findSite(clientId))) return { error: "access_denied" };
   if (!meetsDemands(pending, session!.loginTs!, session!.acr)) return { error: "unmet_authentication_requirements" };
-  const outcome = await issueIdToken(parts, ctx, fields);
-  if ("token" in outcome) await new Consent(parts.provider, session!).keep(clientId);
-  return outcome;
+  return pending.verifier || accepted.code ? deliver(accepted, pending) : { error: "invalid_request" };
 }
 
 export const finishContinuation =
-  (parts: Parts): Middleware =>
+  (parts: Parts, consent: Consent): Middleware =>
   async (koa, next) => {
     const ctx = koa as Context;
     await next();
-    const verdict = parts.verdict(ctx);
-    const state = verdict && ctx.oidc.params?.state;
-    if (!verdict || !isPendingState(state) || (verdict === "accepted" && !reachesSite(ctx))) return;
+    const { accepted, error } = parts.verdict(ctx);
+    const state = ctx.oidc?.params?.state;
+    if (!isPendingState(state) || !(error || (accepted && reachesSite(ctx)))) return;
 
-    const pending = await takePending(parts.provider, state);
-    if (!pending) return showPage(ctx, CLOSING_HEADERS, failurePage(parts.config, "expired"));
-    const outcome = verdict === "accepted" ? await finish(parts, ctx, pending) : verdict;
-    showPage(ctx, CLOSING_HEADERS, continuationPage(parts.config, pending.clientId, outcome));
+    const pending = await readRecord<Pending>(parts.provider, state);
+    if (!pending) return showEnding(parts, ctx, { error: "expired" });
+    await removeRecord(parts.provider, state);
+    const outcome = error ? { error } : await finish(parts, consent, ctx, pending);
+    showEnding(parts, ctx, { ...outcome, clientId: pending.clientId });
   };

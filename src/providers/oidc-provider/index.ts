@@ -1,16 +1,21 @@
 import type Provider from "oidc-provider";
 import type { Client, FindAccount, KoaContextWithOIDC as Context } from "oidc-provider";
-import { createButtonHandler, createFedcmHandler, toKoaMiddleware, toNodeHandler } from "../../server/index.js";
-import type { ErrorHook, NodeHandler } from "../../server/index.js";
-import { deriveConfig, optedIn, setUpError, siteOf, type ProviderSettings, type Site } from "../shared/settings.js";
+import { createButtonHandler, createClosingPage, createFedcmHandler } from "../../server/index.js";
+import { toKoaMiddleware, toNodeHandler, type ErrorHook, type NodeHandler } from "../../server/index.js";
+import { deriveConfig, optedIn, setUpError, siteOf, takesDialogConsent } from "../shared/settings.js";
+import type { ProviderSettings, Site } from "../shared/settings.js";
 import { createAdapter } from "./adapter.js";
 import { watchVerdicts } from "./authorization.js";
-import { followGrants } from "./consent.js";
+import { Consent } from "./consent.js";
 import { finishContinuation } from "./continuation.js";
-import { appOf } from "./internal-request.js";
-import { loginRoute, loginUrlOf } from "./login.js";
+import { noteContext, useOutermost } from "./front-door.js";
+import { findLoginClient, loginUrlOf } from "./login-client.js";
+import { loginRoute } from "./login.js";
+import { LOGIN_CLIENT, type Middleware, type Parts } from "./parts.js";
+import { restorePrefix } from "./paths.js";
 import { followSession } from "./session.js";
 import { assertSupported, discover } from "./set-up.js";
+import { markUnfinishedLogins } from "./unfinished-login.js";
 
 export interface FedcmButtonOptions extends Omit<ProviderSettings<Client>, "loginUrl"> {
   /** The function that the provider was given. It offers no way to ask for it. */
@@ -23,12 +28,14 @@ export interface MountedButton {
   configURL: string;
   /** Serves `/.well-known/web-identity`, for an app that mounts the provider under a path. */
   wellKnown: NodeHandler;
+  /** Does what a site's `disconnect()` does, for a page of yours that lists an account's sites. */
+  withdrawConsent(accountId: string, clientId: string): Promise<void>;
 }
 
 /** Serves the button and FedCM from an oidc-provider, over its own sessions, clients, grants and keys. */
 export async function mountFedcmButton(provider: Provider, options: FedcmButtonOptions): Promise<MountedButton> {
   assertSupported(provider);
-  const { clients, findAccount, onError, ...settings } = options ?? {};
+  const { clients, consent: consentMode, findAccount, onError, ...settings } = options ?? {};
   const lookUp = optedIn(clients);
   if (typeof findAccount !== "function")
     throw setUpError("findAccount is missing. Pass the one that the provider has.");
@@ -37,7 +44,7 @@ export async function mountFedcmButton(provider: Provider, options: FedcmButtonO
 
   async function findSite(id: string): Promise<Site<Client> | undefined> {
     const client = await lookUp(id, (wanted) => provider.Client.find(wanted));
-    if (!client || client.applicationType === "native" || client === login.client) return undefined;
+    if (!client || client.applicationType === "native" || id === LOGIN_CLIENT) return undefined;
     const { clientId, redirectUris = [], initiateLoginUri, policyUri, tosUri } = client;
     return siteOf(client, {
       id: clientId,
@@ -56,19 +63,36 @@ export async function mountFedcmButton(provider: Provider, options: FedcmButtonO
   );
   const config = { ...derived, loginUrl: loginUrlOf(derived), clients: findSite };
   const button = createButtonHandler<Context>(config, { onError });
+  useOutermost(provider, noteContext);
   const discovery = await discover(provider);
-  const parts = { provider, config, discovery, findAccount, findSite, verdict: watchVerdicts(provider) };
-  const fedcm = createFedcmHandler(config, { ...createAdapter(parts), onError });
-  const login = loginRoute(parts);
+  const parts: Parts = {
+    provider,
+    config,
+    discovery,
+    takesDialogConsent: takesDialogConsent(consentMode),
+    loginClient: await findLoginClient(provider, config, discovery),
+    closingPage: createClosingPage(config),
+    findAccount,
+    findSite,
+    verdict: watchVerdicts(provider),
+  };
+  const consent = new Consent(provider);
+  const fedcm = createFedcmHandler(config, { ...createAdapter(parts, consent), onError });
 
+  useOutermost(provider, finishContinuation(parts, consent));
+  provider.use(restorePrefix(parts));
   provider.use(followSession(parts));
-  provider.use(toKoaMiddleware<Context>(button, fedcm) as Parameters<Provider["use"]>[0]);
-  provider.use(login.middleware);
-  // Outermost, so that all the provider's other middleware has had its say.
-  appOf(provider).middleware.unshift(finishContinuation(parts));
-  followGrants(provider);
+  provider.use(toKoaMiddleware<Context>(button, fedcm) as Middleware);
+  provider.use(loginRoute(parts));
+  provider.use(markUnfinishedLogins(parts));
+  provider.use(consent.followLogout);
+  consent.followGrants();
 
   const isWellKnown = ({ url }: Request): boolean => new URL(url).pathname === "/.well-known/web-identity";
   const wellKnown = toNodeHandler(async (request) => (isWellKnown(request) ? fedcm(request) : undefined));
-  return { configURL: config.configURL, wellKnown };
+  return {
+    configURL: config.configURL,
+    wellKnown,
+    withdrawConsent: (accountId, clientId) => consent.withdraw(accountId, clientId),
+  };
 }

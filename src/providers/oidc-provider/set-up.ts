@@ -2,8 +2,8 @@
 import { createRequire } from "node:module";
 import type Provider from "oidc-provider";
 import { setUpError } from "../shared/settings.js";
-import { askProvider, noteContext } from "./internal-request.js";
-import type { Context, Discovery } from "./parts.js";
+import { askProvider } from "./front-door.js";
+import type { Discovery } from "./parts.js";
 
 /** Settings under which only a client's server can start an authorization, by their name in the discovery document. */
 const CANNOT_HONOUR = {
@@ -33,9 +33,8 @@ export function assertSupported(provider: Provider): void {
 }
 
 export async function discover(provider: Provider): Promise<Discovery> {
-  provider.use((ctx, next) => (noteContext(ctx as Context), next()));
   const ctx = await askProvider(provider, "/.well-known/openid-configuration");
-  const discovery = ctx?.body as Discovery | undefined;
+  const discovery = ctx.body as Discovery | undefined;
   if (!discovery?.scopes_supported) {
     throw setUpError(
       "the provider's middleware kept its discovery document from a request with no headers. " +

@@ -16,6 +16,9 @@ export const scopesFor = (fields: string[]): string[] => [
   ...new Set(["openid", ...chosen(fields).map(({ scope }) => scope)]),
 ];
 
+/** The scopes that a dialog can show. */
+export const FIELD_SCOPES = scopesFor(ALL_FIELDS);
+
 export const claimsFor = (fields: string[]): string[] => chosen(fields).flatMap(({ claims }) => claims);
 
 /** The claims of the fields that the site did not ask for. */

@@ -1,30 +1,31 @@
 // What both ready-made providers take, and how a registered client becomes a site.
-import type { Client, Config } from "../../server/index.js";
+import { urlProblem, type Client, type Config } from "../../server/index.js";
 
 /** The config's keys, less those that the provider already knows. */
 export type ProviderSettings<Registered> = Partial<Omit<Config, "brand" | "clients">> & {
   brand: Config["brand"];
   /** The ids of the provider's clients that may use the button, or a function that says whether one has opted in. */
   clients: string[] | ((client: Registered) => boolean | Promise<boolean>);
+  /** Where a first consent is given: in the browser's dialog, the default, or on the provider's own page. */
+  consent?: "dialog" | "provider" | undefined;
 };
 
 export const setUpError = (message: string): TypeError => new TypeError(`fedcm-button: ${message}`);
 
-export const isLoopback = ({ hostname }: URL): boolean => /^((.+\.)?localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+/** The URL if browsers allow FedCM there. */
+const secureUrl = (text: unknown): URL | undefined =>
+  typeof text === "string" && !urlProblem(text) ? new URL(text) : undefined;
 
-/** The URL if browsers allow FedCM there: HTTPS, or HTTP on loopback, with a plain host. */
-function secureUrl(text: unknown): URL | undefined {
-  if (typeof text !== "string" || !URL.canParse(text)) return undefined;
-  const url = new URL(text);
-  const isPlain = /^([\w-]+(\.[\w-]+)*|\[[\da-f:]+\])$/.test(url.hostname) && !url.username && !url.password;
-  return isPlain && (url.protocol === "https:" || (url.protocol === "http:" && isLoopback(url))) ? url : undefined;
+export function takesDialogConsent(consent: unknown = "dialog"): boolean {
+  if (consent === "dialog" || consent === "provider") return consent === "dialog";
+  throw setUpError(`consent is ${JSON.stringify(consent)}. Use "dialog" or "provider".`);
 }
 
 export type DerivedConfig = Omit<Config, "clients"> & { basePath: string };
 
 /** Puts the button below `root`, which is the value of the provider's setting `rootName`. */
 export function deriveConfig(
-  settings: Omit<ProviderSettings<never>, "clients">,
+  settings: Omit<ProviderSettings<never>, "clients" | "consent">,
   root: string,
   rootName: string,
 ): DerivedConfig {

@@ -1,0 +1,13 @@
+import type { Accepted } from "../shared/sign-in.js";
+import { rememberSignIn } from "./consent.js";
+import { issueIdToken, type Issued } from "./id-token.js";
+import type { Caller, OAuthClient, Parts } from "./parts.js";
+
+/** What can be done with a code that the provider has issued. */
+export const acceptedWith = (parts: Parts, caller: Caller, client: OAuthClient, issued: Issued): Accepted => ({
+  code: issued.code,
+  redeem: (verifier, fields) => issueIdToken(parts, caller, { client, issued, fields, verifier }),
+  async remember() {
+    if (client.skipConsent) await rememberSignIn(caller.auth, issued.login.user.id, client.clientId);
+  },
+});

@@ -1,0 +1,37 @@
+// Our hooks, and their place among the other plugins', whatever order those are listed in.
+import type { BetterAuthPlugin, GenericEndpointContext, HookEndpointContext } from "better-auth";
+import * as library from "better-auth/api";
+import { divert } from "./continuation.js";
+import { questionIn } from "./front-door.js";
+import type { Parts } from "./parts.js";
+import { followChange } from "./session.js";
+
+const always = (handle: (ctx: GenericEndpointContext & HookEndpointContext) => Promise<unknown>) => ({
+  matcher: () => true,
+  handler: library.createAuthMiddleware(handle as (ctx: unknown) => Promise<unknown>),
+});
+
+/** Returns a plugin that is to be the last. */
+export function placeHooks(parts: Parts, plugins: BetterAuthPlugin[]): BetterAuthPlugin {
+  const before = [always(async (ctx) => questionIn(ctx.context)?.answer?.(ctx))];
+  const after = [
+    // A hook reaches calls of `auth.api` too, which `onResponse` does not.
+    always(async ({ context, headers }) => {
+      if (context.responseHeaders) await followChange(parts, context, headers, context.responseHeaders);
+    }),
+    always(async (ctx) => {
+      const { responseHeaders, returned } = ctx.context;
+      const location = divert(parts, responseHeaders?.get("Location"));
+      if (location) throw ctx.redirect(location);
+      const url = divert(parts, (returned as { url?: unknown } | undefined)?.url);
+      return url ? { ...(returned as object), url } : undefined;
+    }),
+  ];
+
+  // nextCookies() and its kin copy an answer's cookies to their framework, so the second cookie must be set by then.
+  const copiesCookies = (plugin: BetterAuthPlugin | undefined): boolean => /-cookies\b/.test(plugin?.id ?? "");
+  const withHooks = plugins.filter(({ hooks }) => hooks?.after?.length);
+  for (const plugin of withHooks.filter(copiesCookies)) plugin.hooks!.after!.unshift(...after);
+  // Those warn of any hook that comes after theirs.
+  return { id: "fedcm-button-hooks", hooks: { before, after: copiesCookies(withHooks.at(-1)) ? [] : after } };
+}
