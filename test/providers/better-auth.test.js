@@ -354,3 +354,43 @@ test("on SQL, tabs at once leave one consent row, on one replica or two, and so 
   }
   assert.deepEqual([!!(await agent.token()).token, rows().length], [true, 1]);
 });
+
+test("a plugin that refuses every request also guards the accounts, on either side of the button", async (t) => {
+  for (const side of ["before", "after"]) {
+    const agent = await (
+      await start(t, { [side]: [{ id: "gate", ...GATES["an onRequest that answers"]("/fedcm/") }] })
+    ).logIn();
+    await assert.rejects(agent.accounts(), SyntaxError, side);
+  }
+});
+
+test("the row of a client that skips consent is no consent once it stops skipping", async (t) => {
+  const setUp = await start(t, { client: { skipConsent: true } });
+  const agent = await setUp.logIn();
+  await agent.token();
+  setUp.tables.oauthClient[0].skipConsent = false;
+  assert.equal((await agent.visit(codeRequest(setUp, { scope: "openid" }))).url.pathname, "/consent");
+});
+
+test("with multiSession(), the ordinary login after a hand-off signs in the account that was chosen last", async (t) => {
+  const setUp = await start(t, { before: [multiSession()] });
+  const agent = await setUp.logIn("grace", await setUp.logIn("ada"));
+  const [ada, grace] = ["ada", "grace"].map((name) => setUp.user(name).id);
+  const choose = (account) => agent.token({ account, params: { hand_off: true } });
+  const ordinaryLogin = async () => decodeJwt(await redeem(setUp, await agent.visit(codeRequest(setUp)))).sub;
+
+  await choose(ada);
+  await choose(grace);
+  assert.equal(await ordinaryLogin(), grace);
+  await choose(ada);
+  await agent.visit(codeRequest(setUp, { client_id: "blog" }));
+  assert.equal((await emails(agent))[0], GRACE.email, "another client's login has taken the choice");
+  assert.deepEqual([await ordinaryLogin(), await emails(agent)], [ada, [ADA.email, GRACE.email]]);
+});
+
+test("if the provider will not switch accounts for a hand-off, its login page asks", async (t) => {
+  const setUp = await start(t, { before: [multiSession()], options: { disabledPaths: ["/multi-session/set-active"] } });
+  const agent = await setUp.logIn("grace", await setUp.logIn("ada"));
+  await agent.token({ account: setUp.user("ada").id, params: { hand_off: true } });
+  assert.equal((await agent.visit(codeRequest(setUp))).url.pathname, "/sign-in");
+});

@@ -85,6 +85,31 @@ for (const library of ["oidc-provider", "oidc-provider-9"]) {
     }
   });
 
+  test(`${library}: disconnect also ends the ordinary login's grant in another browser`, async (t) => {
+    const setUp = await start(t);
+    const [here, there] = [await setUp.logIn(), await setUp.logIn()];
+    await setUp.consent(there, await there.visit(codeRequest(setUp)));
+    assert.deepEqual([await approved(there), await approved(here)], [["shop"], []]);
+    await here.token();
+    await here.disconnect();
+    assert.deepEqual(
+      [await silentToken(there, { fields: "email" }), await passesSilently(setUp, there)],
+      [undefined, false],
+    );
+  });
+
+  test(`${library}: what the visitor later grants on the provider's page overrules an older approval`, async (t) => {
+    const setUp = await start(t);
+    const first = await setUp.logIn();
+    await first.token();
+    await setUp.logOut(first);
+    const second = await setUp.logIn();
+    await setUp.consent(second, await second.visit(codeRequest(setUp, { scope: "openid" })));
+    await setUp.logOut(second);
+    const third = await setUp.logIn();
+    assert.deepEqual([!!(await silentToken(third, { fields: "" })), await silentToken(third)], [true, undefined]);
+  });
+
   test(`${library}: an accounts request costs the same with twenty sites as with one`, async (t) => {
     const setUp = await start(t, { button: { clients: () => true } });
     const agent = await setUp.logIn();

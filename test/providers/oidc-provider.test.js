@@ -46,9 +46,17 @@ for (const library of ["oidc-provider", "oidc-provider-9"]) {
     });
   }
 
-  for (const [where, place] of [
+  for (const [where, place, loadExistingGrant] of [
     ["before", 1],
     ["after", 2],
+    [
+      "after a look-up of its own for",
+      2,
+      ({ oidc }) =>
+        oidc.provider.Grant.find(
+          oidc.client.clientId === "shop" ? oidc.session.grantIdFor("shop") : oidc.result?.consent?.grantId,
+        ),
+    ],
   ]) {
     test(`${library}: while a second factor ${where} consent is pending, nobody is logged in`, async (t) => {
       const setUp = await start(t, {
@@ -56,7 +64,7 @@ for (const library of ["oidc-provider", "oidc-provider-9"]) {
           const policy = base();
           const wanted = ({ oidc }) => !oidc.session.amr?.includes("otp");
           policy.add(new Prompt({ name: "otp" }, new Check("otp", "A code", "otp_required", wanted)), place);
-          return { interactions: { policy } };
+          return { interactions: { policy }, ...(loadExistingGrant && { loadExistingGrant }) };
         },
       });
       const secondFactor = (agent, page) => finish(setUp, agent, page, { login: { accountId: "ada", amr: ["otp"] } });

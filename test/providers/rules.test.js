@@ -170,6 +170,24 @@ for (const [name, startProvider] of Object.entries(PROVIDERS)) {
     assert.ok(text.includes(/<style>.+<\/style>/s.exec(popup.text)[0]));
   });
 
+  rule(
+    "a hand-off records the consent that was shown, mints nothing, and leaves the rest to the ordinary login",
+    async (setUp, agent) => {
+      const handOff = async (more, params) =>
+        (await agent.token({ params: { hand_off: true, ...params }, ...more })).token;
+      assert.deepEqual([await handOff({ disclosure_shown_for: "" }), await approved(agent)], ["hand-off", []]);
+      assert.deepEqual(
+        [await handOff(), await handOff({}, { acr_values: "urn:mfa" }), await approved(agent)],
+        ["hand-off", "hand-off", ["shop"]],
+      );
+      const minted = setUp.records
+        ? [...setUp.records.keys()].filter((key) => /Token|Code/.test(key))
+        : [...setUp.tables.oauthAccessToken, ...setUp.tables.verification];
+      assert.deepEqual(minted, []);
+      assert.ok((await silentCodeFlow(setUp, agent)).url.searchParams.has("code"));
+    },
+  );
+
   rule("an automatic sign-in gives no consent", async (_, agent) => {
     const answer = await agent.token({ is_auto_selected: "true" });
     assert.deepEqual([answer.token, await approved(agent)], [undefined, []]);

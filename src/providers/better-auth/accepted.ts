@@ -7,6 +7,7 @@ import type { Caller, OAuthClient, Parts } from "./parts.js";
 export const acceptedWith = (parts: Parts, caller: Caller, client: OAuthClient, issued: Issued): Accepted => ({
   code: issued.code,
   redeem: (verifier, fields) => issueIdToken(parts, caller, { client, issued, fields, verifier }),
+  discard: () => caller.auth.internalAdapter.consumeVerificationValue(issued.id),
   async remember() {
     if (client.skipConsent) await rememberSignIn(caller.auth, issued.login.user.id, client.clientId);
   },

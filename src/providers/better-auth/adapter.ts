@@ -6,6 +6,7 @@ import type { Site } from "../shared/settings.js";
 import { signIn, type Authorizer } from "../shared/sign-in.js";
 import { acceptedWith } from "./accepted.js";
 import { askForCode, withAcrDemanded } from "./authorization.js";
+import { noteChoice } from "./choice.js";
 import { approvedClients, giveConsent, withdrawConsent } from "./consent.js";
 import { storePending } from "./continuation.js";
 import { findIssued } from "./id-token.js";
@@ -53,9 +54,10 @@ export function createAdapter(parts: Parts): Adapter<LoginAccount, AuthContext> 
     accounts: async (request, auth) =>
       Promise.all((await findLogins(parts, { auth, request })).map((login) => accountOf(auth, login))),
 
-    issueToken(asked) {
+    async issueToken(asked) {
       const { context: auth, request, account } = asked;
       const client = (asked.client as Site<OAuthClient>).registered;
+      if (asked.handOff) await noteChoice(parts, { auth, request }, account.login, client.clientId);
       return inTurn(account.id, () => signIn(asked, authorizerFor(parts, { auth, request }, client, account.login)));
     },
 

@@ -1,8 +1,9 @@
 // Consent, in the provider's own table.
 import type { OAuthConsent, Scope } from "@better-auth/oauth-provider";
 import type { AuthContext } from "better-auth";
-import { randomText, type Query } from "../shared/query.js";
+import type { Query } from "../shared/query.js";
 import { askAs, authorizeAs } from "./authorization.js";
+import { findIssued } from "./id-token.js";
 import type { Caller, Parts } from "./parts.js";
 import type { Login } from "./session.js";
 
@@ -52,33 +53,42 @@ export const approvedClients = async (auth: AuthContext, userId: string): Promis
 
 /** Answers the provider's consent endpoint as its own page would, so its hooks may refuse. Resolves with whether it took it. */
 export async function giveConsent(
-  { oauth }: Parts,
+  parts: Parts,
   caller: Caller,
   login: Login,
   query: Query,
   agreed: string[],
 ): Promise<boolean> {
   if (!agreed.length) return false;
+  const { oauth } = parts;
   const { user, session } = login;
-  // The dialog names no organization, so it cannot speak for one.
-  if (await oauth.postLogin?.consentReferenceId?.({ user, session, scopes: query.scope!.split(" ") })) return false;
   const earlier = (await readRows(caller.auth, user.id, query.client_id)).find(({ referenceId }) => !referenceId);
   // The endpoint replaces the whole row, and only scopes can be carried over.
   if (earlier?.resources?.length || earlier?.requestedUserInfoClaims?.length) return false;
 
   const scope = [...new Set([...(earlier?.scopes ?? []), ...agreed])].join(" ");
-  // It answers with a code, which this challenge makes useless.
-  const page = await authorizeAs(caller, login, { ...query, scope, prompt: "consent", code_challenge: randomText(43) });
+  // The dialog names no organization, so it cannot speak for one.
+  for (const scopes of [query.scope!.split(" "), scope.split(" ")]) {
+    if (await oauth.postLogin?.consentReferenceId?.({ user, session, scopes })) return false;
+  }
+  const page = await authorizeAs(caller, login, { ...query, scope, prompt: "consent" });
   if ("error" in page || page.pathname !== new URL(oauth.consentPage, caller.auth.baseURL).pathname) return false;
-  const { ok } = await askAs(caller, login, "/oauth2/consent", { accept: true, oauth_query: page.search.slice(1) });
+  const answer = await askAs(caller, login, "/oauth2/consent", { accept: true, oauth_query: page.search.slice(1) });
   await readRows(caller.auth, user.id, query.client_id);
-  return ok;
+  if (!answer.ok) return false;
+
+  // It answers with a code, for scopes that the site may not have asked for.
+  const { url = "" } = (await answer.json().catch(() => ({}))) as { url?: string };
+  const code = new URL(url, caller.auth.baseURL).searchParams.get("code");
+  const unused = code && (await findIssued(parts, caller.auth, code, query.client_id!, [login]));
+  if (unused) await caller.auth.internalAdapter.consumeVerificationValue(unused.id);
+  return true;
 }
 
 /** A client that skips consent has no row, and its button would never be personal. It gets one that shares nothing. */
 export async function rememberSignIn(auth: AuthContext, userId: string, clientId: string): Promise<void> {
   if ((await readRows(auth, userId, clientId)).length) return;
-  const data = { clientId, userId, scopes: ["openid"], createdAt: new Date(), updatedAt: new Date() };
+  const data = { clientId, userId, scopes: [], createdAt: new Date(), updatedAt: new Date() };
   await auth.adapter.create({ model, data });
   await readRows(auth, userId, clientId);
 }

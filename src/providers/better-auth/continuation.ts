@@ -7,7 +7,7 @@ import type { Query } from "../shared/query.js";
 import { deliver, type Outcome } from "../shared/sign-in.js";
 import { acceptedWith } from "./accepted.js";
 import { authorizationUrl } from "./authorization.js";
-import { askProvider } from "./front-door.js";
+import { makeActive, redirectAfter } from "./choice.js";
 import { findIssued } from "./id-token.js";
 import { continueUrl, isAhead, type Caller, type Parts } from "./parts.js";
 import { findLogins } from "./session.js";
@@ -41,14 +41,8 @@ export function divert({ config }: Parts, target: unknown): string | undefined {
 async function start(parts: Parts, caller: Caller, { accountId, query }: Stored): Promise<Response> {
   const [active, ...others] = await findLogins(parts, caller);
   const chosen = active && others.find(({ user }) => user.id === accountId);
-  const question = chosen && {
-    body: { sessionToken: chosen.session.token },
-    headers: { Cookie: caller.request.headers.get("Cookie")! },
-  };
-  const switched = question && (await askProvider(caller, "/multi-session/set-active", question));
-  const answer = new Headers({ Location: authorizationUrl(caller.auth, query), "Cache-Control": "no-store" });
-  for (const line of switched?.headers.getSetCookie() ?? []) answer.append("Set-Cookie", line);
-  return new Response(null, { status: 302, headers: answer });
+  const switched = chosen && (await makeActive(caller, chosen));
+  return redirectAfter(switched, authorizationUrl(caller.auth, query));
 }
 
 async function finish(parts: Parts, caller: Caller, code: string, pending: Stored): Promise<Outcome> {

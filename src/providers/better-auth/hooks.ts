@@ -11,8 +11,8 @@ const always = (handle: (ctx: GenericEndpointContext & HookEndpointContext) => P
   handler: library.createAuthMiddleware(handle as (ctx: unknown) => Promise<unknown>),
 });
 
-/** Returns a plugin that is to be the last. */
-export function placeHooks(parts: Parts, plugins: BetterAuthPlugin[]): BetterAuthPlugin {
+/** Returns the hooks for the last plugin. */
+export function placeHooks(parts: Parts, plugins: BetterAuthPlugin[]): BetterAuthPlugin["hooks"] {
   const before = [always(async (ctx) => questionIn(ctx.context)?.answer?.(ctx))];
   const after = [
     // A hook reaches calls of `auth.api` too, which `onResponse` does not.
@@ -33,5 +33,5 @@ export function placeHooks(parts: Parts, plugins: BetterAuthPlugin[]): BetterAut
   const withHooks = plugins.filter(({ hooks }) => hooks?.after?.length);
   for (const plugin of withHooks.filter(copiesCookies)) plugin.hooks!.after!.unshift(...after);
   // Those warn of any hook that comes after theirs.
-  return { id: "fedcm-button-hooks", hooks: { before, after: copiesCookies(withHooks.at(-1)) ? [] : after } };
+  return { before, after: copiesCookies(withHooks.at(-1)) ? [] : after };
 }

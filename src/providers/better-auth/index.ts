@@ -5,6 +5,7 @@ import { createButtonHandler, createClosingPage, createFedcmHandler, isLoopback 
 import type { ErrorHook, Handler } from "../../server/index.js";
 import { deriveConfig, optedIn, siteOf, takesDialogConsent, type ProviderSettings } from "../shared/settings.js";
 import { createAdapter } from "./adapter.js";
+import { followChoice } from "./choice.js";
 import { continueRoute } from "./continuation.js";
 import { questionIn } from "./front-door.js";
 import { placeHooks } from "./hooks.js";
@@ -60,11 +61,38 @@ function isMutable(headers: Headers): boolean {
 
 /** A better-auth plugin that serves the button and FedCM, over the provider's own sessions, clients, consent and keys. */
 export function fedcmButton({ onError, ...options }: FedcmButtonOptions): BetterAuthPlugin & { id: "fedcm-button" } {
-  /** There are no handlers while the button is off. */
-  let handlers: Handler<AuthContext>[] | undefined;
-  let parts: Parts;
   /** The library makes a context for each request, and gives `onResponse` only that. */
   const requests = new WeakMap<AuthContext, Request>();
+
+  function serve(parts: Parts): Pick<BetterAuthPlugin, "onRequest" | "onResponse"> {
+    const config = { ...parts.config, clients: parts.findSite };
+    const handlers: Handler<AuthContext>[] = [
+      createButtonHandler<AuthContext>(config, { onError }),
+      createFedcmHandler(config, { ...createAdapter(parts), onError }),
+      (request, auth) => continueRoute(parts, { auth: auth!, request }),
+      (request, auth) => followChoice(parts, { auth: auth!, request }),
+    ];
+    return {
+      // This runs before the library's origin check, which would refuse a site's POST. The handlers make their own.
+      async onRequest(request, auth) {
+        if (questionIn(auth)) return undefined;
+        requests.set(auth, request);
+        for (const handler of handlers) {
+          const response = await handler(request, auth);
+          if (!response) continue;
+          await followSession(parts, { auth, request }, response);
+          return { response };
+        }
+        return undefined;
+      },
+
+      async onResponse(response, auth) {
+        const request = requests.get(auth);
+        // The headers of `Response.redirect()` or of a fetched answer cannot be changed.
+        if (request && isMutable(response.headers)) await followSession(parts, { auth, request }, response);
+      },
+    };
+  }
 
   return {
     id: "fedcm-button",
@@ -74,36 +102,10 @@ export function fedcmButton({ onError, ...options }: FedcmButtonOptions): Better
       const unsupported = versionError(auth);
       if (unsupported) return void console.error(unsupported.message);
 
-      parts = createParts(auth, options);
-      const config = { ...parts.config, clients: parts.findSite };
-      handlers = [
-        createButtonHandler<AuthContext>(config, { onError }),
-        createFedcmHandler(config, { ...createAdapter(parts), onError }),
-        (request, context) => continueRoute(parts, { auth: context!, request }),
-      ];
-      return {
-        context: { rateLimit: exemptFromRateLimit(auth, parts.config) },
-        options: { plugins: [placeHooks(parts, auth.options.plugins!)] },
-      };
-    },
-
-    // This runs before the library's origin check, which would refuse a site's POST. The handlers make their own.
-    async onRequest(request, auth) {
-      if (!handlers || questionIn(auth)) return undefined;
-      requests.set(auth, request);
-      for (const handler of handlers) {
-        const response = await handler(request, auth);
-        if (!response) continue;
-        await followSession(parts, { auth, request }, response);
-        return { response };
-      }
-      return undefined;
-    },
-
-    async onResponse(response, auth) {
-      const request = requests.get(auth);
-      // The headers of `Response.redirect()` or of a fetched answer cannot be changed.
-      if (request && isMutable(response.headers)) await followSession(parts, { auth, request }, response);
+      const parts = createParts(auth, options);
+      // A plugin that is added here comes last, so each other one has its say first, whatever their order.
+      const last = { id: "fedcm-button-routes", ...serve(parts), hooks: placeHooks(parts, auth.options.plugins!) };
+      return { context: { rateLimit: exemptFromRateLimit(auth, parts.config) }, options: { plugins: [last] } };
     },
   };
 }

@@ -85,7 +85,7 @@ export function createAdapter(parts: Parts, consent: Consent): Adapter<SessionAc
       inTurn(request.account.id, async () => {
         for (let attempt = 1; ; attempt++) {
           const { result, grantId } = await attemptSignIn(parts, consent, request);
-          if ("token" in result || !grantId || attempt === ATTEMPTS) return result;
+          if (("token" in result && !request.handOff) || !grantId || attempt === ATTEMPTS) return result;
           // Another replica does not wait its turn.
           const session = await parts.provider.Session.find(request.account.session.jti);
           if (session?.authorizations?.[request.client.id]?.grantId) return result;

@@ -16,7 +16,7 @@ export interface GrantNote {
 
 export interface Approval {
   clientId: string;
-  /** Only those that a dialog can show. */
+  /** Only those that a dialog can show. None if the account has used only the ordinary login. */
   scopes: string[];
   rejected: Grant["rejected"];
   exp: number;

@@ -13,6 +13,15 @@ function drop(record: Approvals, clientId: string | undefined): void {
   record.sites = record.sites.filter((site) => site.clientId !== clientId);
 }
 
+const isApproved = (site: Approval | undefined): boolean => !!site?.scopes.length;
+
+/** `notes`, with the grant and session of the request `ctx` among them. */
+function withGrantOf({ oidc }: Context, notes: Approval["grants"]): Approval["grants"] {
+  const note = noteOf(oidc.entities.Grant!, oidc.session!.uid);
+  const isKnown = notes.some(({ id, sessionUid }) => id === note.id && sessionUid === note.sessionUid);
+  return isKnown || !note.id ? notes : [...notes, note];
+}
+
 export class Consent {
   readonly #provider: Provider;
   readonly #edit: EditApprovals;
@@ -31,11 +40,11 @@ export class Consent {
       (clientId) =>
         grantOf(clientId) &&
         clientId !== LOGIN_CLIENT &&
-        !siteIn(record, clientId) &&
+        !isApproved(siteIn(record, clientId)) &&
         !record.revoked.some(({ id }) => id === grantOf(clientId)),
     );
     if (others.length && !(await this.#provider.Grant.find(grantOf(others.at(-1)!)))) others.pop();
-    return [...record.sites.map(({ clientId }) => clientId), ...others];
+    return [...record.sites.filter(isApproved).map(({ clientId }) => clientId), ...others];
   }
 
   /** Adds to the grant that the provider loaded for the request `ctx`, or else gives the session one. Resolves with its id. */
@@ -60,18 +69,32 @@ export class Consent {
   /** Notes the sign-in that the provider accepted in `ctx`. The approval's lifetime starts again; the grant's does not. */
   async remember(ctx: Context): Promise<void> {
     const grant = ctx.oidc.entities.Grant!;
-    const note = noteOf(grant, ctx.oidc.session!.uid);
     await this.#edit(grant.accountId!, async (record) => {
-      const others = siteIn(record, grant.clientId)?.grants.filter(
-        ({ id, sessionUid = note.sessionUid }) => id !== note.id || sessionUid !== note.sessionUid,
-      );
-      const grants = [...(await this.#standing(others ?? [])), ...(note.id ? [note] : [])];
+      const grants = withGrantOf(ctx, await this.#standing(siteIn(record, grant.clientId)?.grants ?? []));
       drop(record, grant.clientId);
       record.sites.push({ clientId: grant.clientId!, ...consentOf(grant), exp: now() + this.#lifetime(ctx), grants });
     });
   }
 
-  /** In `session`, and in every browser in which the account has used the button. */
+  /** Notes an ordinary login. It approves nothing, but its grant can now be withdrawn, and overrules an older approval. */
+  async noteOrdinaryLogin(ctx: Context): Promise<void> {
+    const grant = ctx.oidc.entities.Grant!;
+    await this.#edit(grant.accountId!, (record) => {
+      const site = siteIn(record, grant.clientId) ?? {
+        clientId: grant.clientId!,
+        scopes: [],
+        rejected: undefined,
+        exp: 0,
+        grants: [],
+      };
+      if (!site.exp) record.sites.unshift(site);
+      site.grants = withGrantOf(ctx, site.grants);
+      if (isApproved(site)) Object.assign(site, consentOf(grant));
+      else site.exp = Math.max(...site.grants.map(({ exp }) => exp));
+    });
+  }
+
+  /** In `session`, and in every browser in which the account has signed in to the client. */
   async withdraw(accountId: string, clientId: string, session?: Session): Promise<void> {
     const { Grant, Session } = this.#provider;
     const notes = [{ id: session?.authorizations?.[clientId]?.grantId, sessionUid: session?.uid }];
@@ -111,7 +134,7 @@ export class Consent {
     this.#provider.on("grant.saved", (grant) =>
       change(grant, (record) => {
         const site = siteIn(record, grant.clientId);
-        if (site?.grants.some(({ id }) => id === grant.jti)) Object.assign(site, consentOf(grant));
+        if (isApproved(site) && site!.grants.some(({ id }) => id === grant.jti)) Object.assign(site!, consentOf(grant));
       }),
     );
   }

@@ -17,6 +17,7 @@ const payloadOf = (jwt: string): Claims =>
 async function credentialsOf(client: Client): Promise<{ headers?: Claims; form?: Claims } | undefined> {
   const { clientId, clientSecret, clientAuthMethod } = client;
   if (client.idTokenEncryptedResponseAlg || client.userinfoEncryptedResponseAlg) return undefined;
+  if (client.dpopBoundAccessTokens || client.tlsClientCertificateBoundAccessTokens) return undefined;
   if (clientAuthMethod === "none") return { form: { client_id: clientId } };
   // The store may hold a hash in the secret's place.
   if (!clientSecret || !(await client.compareClientSecret(clientSecret))) return undefined;

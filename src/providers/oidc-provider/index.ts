@@ -4,6 +4,7 @@ import { createButtonHandler, createClosingPage, createFedcmHandler } from "../.
 import { toKoaMiddleware, toNodeHandler, type ErrorHook, type NodeHandler } from "../../server/index.js";
 import { deriveConfig, optedIn, setUpError, siteOf, takesDialogConsent } from "../shared/settings.js";
 import type { ProviderSettings, Site } from "../shared/settings.js";
+import { followOrdinaryLogins } from "./accepted.js";
 import { createAdapter } from "./adapter.js";
 import { watchVerdicts } from "./authorization.js";
 import { Consent } from "./consent.js";
@@ -85,6 +86,7 @@ export async function mountFedcmButton(provider: Provider, options: FedcmButtonO
   provider.use(toKoaMiddleware<Context>(button, fedcm) as Middleware);
   provider.use(loginRoute(parts));
   provider.use(markUnfinishedLogins(parts));
+  provider.use(followOrdinaryLogins(parts, consent));
   provider.use(consent.followLogout);
   consent.followGrants();
 

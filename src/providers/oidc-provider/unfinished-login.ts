@@ -23,7 +23,7 @@ async function wantsOnlyConsent(parts: Parts, ctx: Context, session: Session): P
   const answer = await authorizeAs(parts, ctx, session, { ...loginQuery(parts), prompt: "none" });
   await answer.ctx.oidc?.entities.AuthorizationCode?.destroy();
   await grant.destroy();
-  return !answer.error || answer.error === "consent_required";
+  return !answer.error;
 }
 
 export const markUnfinishedLogins =

@@ -11,6 +11,7 @@ export interface Accepted {
   code: string | undefined;
   /** Redeems the code for an ID token that also holds the claims of `fields`. */
   redeem(verifier: string, fields: string[]): Promise<Outcome>;
+  discard(): Promise<unknown>;
   /** Notes that the account has signed in to the client, which makes its button personal. */
   remember(): Promise<void>;
 }
@@ -63,6 +64,16 @@ async function askSilently(
   return (await provider.consent(query, agreed)) ? provider.authorize(silent) : answer;
 }
 
+/** Whatever else the provider wants or refuses, its ordinary login will say so in its own words. */
+async function handOff(answer: Accepted | { error: string }): Promise<TokenResult> {
+  if (!("error" in answer)) {
+    await answer.discard();
+    await answer.remember();
+  }
+  // Browsers want a token. This one is worth nothing.
+  return { token: "hand-off" };
+}
+
 export async function signIn(request: TokenRequest, provider: Authorizer): Promise<TokenResult> {
   const { account, client, fields } = request;
   const asked = await queryFor(request, provider);
@@ -70,6 +81,7 @@ export async function signIn(request: TokenRequest, provider: Authorizer): Promi
   const { query, verifier } = asked;
 
   const answer = await askSilently(request, query, provider);
+  if (request.handOff) return handOff(answer);
   if (!("error" in answer)) return deliver(answer, { verifier, fields });
   if (REFUSAL.test(answer.error)) return answer;
 
