@@ -37,10 +37,13 @@ const client = await auth.api.createOAuthClient({
 const form = (path, next, fields) => `<form>${fields}</form><p></p><script>
   document.forms[0].onsubmit = async (event) => {
     event.preventDefault();
-    const body = JSON.stringify(Object.fromEntries(new FormData(event.target)));
+    // Within an ordinary login, the library signs the query and wants it back.
+    const oauth_query = location.search.includes("sig=") ? location.search.slice(1) : undefined;
+    const body = JSON.stringify({ ...Object.fromEntries(new FormData(event.target)), accept: true, oauth_query });
     const response = await fetch("/api/auth${path}", { method: "POST", headers: { "Content-Type": "application/json" }, body });
-    if (response.ok) location.pathname = "${next}";
-    else document.querySelector("p").textContent = (await response.json()).message;
+    const { url, message } = await response.json();
+    if (response.ok) location.href = url ?? "${next}" + location.search;
+    else document.querySelector("p").textContent = message;
   };</script>`;
 
 const PAGES = {
@@ -51,6 +54,7 @@ const PAGES = {
     <label>Password <input name="password" type="password" value="${ada.password}"></label><br><button>Log in</button>`,
   ),
   "/signed-in": '<p>You are logged in.</p><script src="/api/auth/button/login.js"></script>',
+  "/consent": form("/oauth2/consent", "/", "<button>Share my name and email with Shop</button>"),
   "/sign-out": form("/sign-out", "/sign-in", "<button>Log out</button>"),
 };
 
@@ -62,5 +66,5 @@ createServer((request, response) => {
   response.writeHead(200, { "Content-Type": "text/html" }).end(`<!doctype html><title>Example</title>${page}`);
 }).listen(PROVIDER.port, "127.0.0.1", () => {
   console.log(`The login page is filled in. Log out at ${PROVIDER.origin}/sign-out`);
-  startSite(`${PROVIDER.origin}/api/auth`, client.client_id);
+  startSite({ issuer: `${PROVIDER.origin}/api/auth`, clientId: client.client_id, clientSecret: client.client_secret });
 });

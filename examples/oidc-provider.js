@@ -7,8 +7,9 @@ import { PROVIDER, SITE, startSite } from "./site.js";
 const users = new Map([["ada", { sub: "ada", name: "Ada Lovelace", given_name: "Ada", email: "ada@example.com" }]]);
 const findAccount = (_, id) => (users.has(id) ? { accountId: id, claims: () => users.get(id) } : undefined);
 
+const clientSecret = crypto.randomUUID();
 const provider = new Provider(PROVIDER.origin, {
-  clients: [{ client_id: "shop", client_secret: crypto.randomUUID(), redirect_uris: [`${SITE.origin}/callback`] }],
+  clients: [{ client_id: "shop", client_secret: clientSecret, redirect_uris: [`${SITE.origin}/callback`] }],
   claims: { profile: ["name", "given_name"], email: ["email"] },
   findAccount,
 });
@@ -17,5 +18,5 @@ await mountFedcmButton(provider, { brand: { name: "Example" }, clients: ["shop"]
 
 provider.listen(PROVIDER.port, "127.0.0.1", () => {
   console.log(`Log in as "ada", with any password. Log out at ${provider.issuer}/session/end`);
-  startSite(provider.issuer, "shop");
+  startSite({ issuer: provider.issuer, clientId: "shop", clientSecret });
 });

@@ -1,38 +1,66 @@
-// The site of both examples: a page with the button, and a route that verifies the token.
+// The site of every example. It has an ordinary login through openid-client, and the button only wraps its link.
 import { createServer } from "node:http";
-import { text } from "node:stream/consumers";
-import { createRemoteJWKSet, jwtVerify } from "jose";
+import * as openid from "openid-client";
 
 // To a browser, these are two sites.
 export const PROVIDER = new URL(`http://localhost:${process.env.PROVIDER_PORT ?? 5182}`);
 export const SITE = new URL(`http://127.0.0.1:${process.env.SITE_PORT ?? 5183}`);
 
-export function startSite(issuer, clientId) {
-  const keys = createRemoteJWKSet(new URL(`${issuer}/jwks`));
+/** `params` go into each authorization request. `attributes` go on the button. */
+export function createSite({ origin, issuer, clientId, clientSecret, ...options }) {
+  const { script = `${issuer}/button/embed.js`, attributes = "", params } = options;
+  // Plain HTTP is allowed only because the examples run on loopback.
+  const discover = () =>
+    openid.discovery(new URL(options.discoveryUrl ?? issuer), clientId, {}, openid.ClientSecretBasic(clientSecret), {
+      execute: [openid.allowInsecureRequests],
+    });
 
-  function showButton(response) {
-    const nonce = crypto.randomUUID();
-    response.writeHead(200, { "Content-Type": "text/html", "Set-Cookie": `nonce=${nonce}; HttpOnly; SameSite=Lax` });
-    response.end(`<!doctype html><html lang="en"><title>Shop</title><h1>Shop</h1>
-      <script async src="${issuer}/button/embed.js"></script>
-      <fedcm-button client-id="${clientId}" auth-nonce="${nonce}" login-uri="/session"></fedcm-button>`);
-  }
+  const routes = {
+    "/": (_, response) =>
+      response.writeHead(200, { "Content-Type": "text/html" })
+        .end(`<!doctype html><html lang="en"><title>Shop</title><h1>Shop</h1>
+        <script async src="${script}"></script>
+        <fedcm-button client-id="${clientId}" hand-off ${attributes}><a href="/login">Sign in</a></fedcm-button>`),
 
-  async function signIn(request) {
-    const token = new URLSearchParams(await text(request)).get("token");
-    const { payload } = await jwtVerify(token, keys, { issuer, audience: clientId });
-    const cookies = request.headers.cookie?.split("; ") ?? [];
-    if (!cookies.includes(`nonce=${payload.nonce}`)) throw new Error("The nonce is not this browser's.");
-    return `Signed in as ${payload.email}. Go back and reload to see the personal button.`;
-  }
+    async "/login"(_, response) {
+      const [verifier, state, nonce] = [openid.randomPKCECodeVerifier(), openid.randomState(), openid.randomNonce()];
+      const url = openid.buildAuthorizationUrl(await discover(), {
+        redirect_uri: `${origin}/callback`,
+        scope: "openid profile email",
+        code_challenge: await openid.calculatePKCECodeChallenge(verifier),
+        code_challenge_method: "S256",
+        state,
+        nonce,
+        ...params,
+      });
+      const cookie = `login=${verifier}.${state}.${nonce}; HttpOnly; SameSite=Lax`;
+      response.writeHead(302, { Location: url.href, "Set-Cookie": cookie }).end();
+    },
 
-  createServer(async (request, response) => {
-    if (request.url === "/") return showButton(response);
-    if (request.url !== "/session" || request.method !== "POST") return response.writeHead(404).end();
-    const headers = { "Content-Type": "text/plain; charset=utf-8", "Set-Cookie": "nonce=; Max-Age=0" };
-    await signIn(request).then(
-      (greeting) => response.writeHead(200, headers).end(greeting),
-      (error) => response.writeHead(401, headers).end(error.message),
-    );
-  }).listen(SITE.port, SITE.hostname, () => console.log(`Open the site at ${SITE}`));
+    async "/callback"({ url, headers }, response) {
+      const [, pkceCodeVerifier, expectedState, expectedNonce] =
+        /\blogin=([\w-]+)\.([\w-]+)\.([\w-]+)/.exec(headers.cookie) ?? [];
+      const provider = await discover();
+      const checks = { pkceCodeVerifier, expectedState, expectedNonce };
+      const tokens = await openid.authorizationCodeGrant(provider, new URL(url, origin), checks);
+      const { email, sub } = await openid.fetchUserInfo(provider, tokens.access_token, tokens.claims().sub);
+      response
+        .writeHead(200, { "Content-Type": "text/plain; charset=utf-8", "Set-Cookie": "login=; Max-Age=0" })
+        .end(`Signed in as ${email ?? sub}. Open ${origin} again to see the personal button.`);
+    },
+  };
+
+  return async (request, response) => {
+    try {
+      await (routes[request.url.split("?")[0]]?.(request, response) ?? response.writeHead(404).end());
+    } catch (error) {
+      response.writeHead(401, { "Content-Type": "text/plain" }).end(`Not signed in: ${error.message}`);
+    }
+  };
+}
+
+export function startSite(options) {
+  createServer(createSite({ origin: SITE.origin, ...options })).listen(SITE.port, SITE.hostname, () =>
+    console.log(`Open the site at ${SITE}`),
+  );
 }

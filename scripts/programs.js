@@ -1,4 +1,5 @@
 // Finds the programs that the tests drive.
+import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 
@@ -52,3 +53,7 @@ export const isRoot = process.getuid?.() === 0;
 
 /** Chromium will not start as root with its sandbox on. */
 export const CHROME_FLAGS = ["--disable-background-networking", ...(isRoot ? ["--no-sandbox"] : [])];
+
+/** Debian's own Python, which is the one that sees its packages. */
+export const PYTHON = "/usr/bin/python3";
+export const findPythonModule = (name) => spawnSync(PYTHON, ["-c", `import ${name}`]).status === 0;

@@ -6,7 +6,7 @@ import { settle } from "../test/support/wait.js";
 const cleanUps = [];
 const demo = await startDemo(5180, 5181);
 const browser = await launchChromium();
-const options = { viewport: { width: 1280, height: 760 }, deviceScaleFactor: 1.5 };
+const options = { viewport: { width: 1280, height: 760 }, deviceScaleFactor: 2 };
 const visitor = await Visitor.arrive({ after: (cleanUp) => cleanUps.push(cleanUp) }, browser, demo, options);
 const { page } = visitor;
 

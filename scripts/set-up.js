@@ -3,7 +3,16 @@
 import { execSync } from "node:child_process";
 import { existsSync, statSync } from "node:fs";
 import { parseArgs } from "node:util";
-import { findChrome, findFirefox, findNginx, findWebKitDriver, findWrk, findXvfb, isRoot } from "./programs.js";
+import {
+  findChrome,
+  findFirefox,
+  findNginx,
+  findPythonModule,
+  findWebKitDriver,
+  findWrk,
+  findXvfb,
+  isRoot,
+} from "./programs.js";
 
 const run = (command) =>
   execSync(command, { stdio: "inherit", env: { ...process.env, DEBIAN_FRONTEND: "noninteractive" } });
@@ -31,6 +40,7 @@ const FINDERS = {
   "webkit2gtk-driver": findWebKitDriver,
   xvfb: findXvfb,
   wrk: findWrk,
+  "python3-django-allauth": () => findPythonModule("allauth"),
 };
 
 if (programs.length) {

@@ -7,12 +7,12 @@ const CHOICES: Record<string, readonly string[]> = {
   personalize: ["auto", "off"],
   loading: ["eager", "lazy"],
 };
-const FLAGS = ["auto-select", "prompt", "disabled"];
+const FLAGS = ["hand-off", "auto-select", "prompt", "disabled"];
 
 const REQUEST_TEXTS = ["client-id", "login-hint", "domain-hint", "fields", "params", "auth-nonce", "login-uri"];
 
 /** The attributes that go into a request. */
-export const REQUEST_ATTRIBUTES = [...REQUEST_TEXTS, "context", "auto-select"];
+export const REQUEST_ATTRIBUTES = [...REQUEST_TEXTS, "context", "auto-select", "hand-off"];
 
 export const ATTRIBUTES = [...Object.keys(CHOICES), ...FLAGS, ...REQUEST_TEXTS, "fallback-url", "radius", "locale"];
 const PROPERTIES = ATTRIBUTES.map(propertyName);

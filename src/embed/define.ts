@@ -3,6 +3,7 @@ import { warn } from "../common/log.js";
 import { reflectAttributes } from "./attributes.js";
 import { create } from "./dom.js";
 import { FedcmButton } from "./element.js";
+import { Flows } from "./flow.js";
 
 /** Registers the element for one provider. Doing it again for the same provider changes nothing. */
 export function define(settings: EmbedSettings, tag = "fedcm-button"): void {
@@ -16,10 +17,11 @@ export function define(settings: EmbedSettings, tag = "fedcm-button"): void {
   for (const content of settings.originTrialTokens)
     document.head.append(create("meta", { httpEquiv: "origin-trial", content }));
 
+  const flows = new Flows();
   class ProviderButton extends FedcmButton {
     static configURL = settings.configURL;
     constructor() {
-      super(settings);
+      super(settings, flows);
     }
   }
   reflectAttributes(ProviderButton.prototype);

@@ -9,15 +9,15 @@ import { REFRESH } from "../common/protocol/messages.js";
 import { ATTRIBUTES, upgradeProperties } from "./attributes.js";
 import { create } from "./dom.js";
 import { FedcmButtonError } from "./error.js";
-import { endFlow, endPrompt, flow, isRunning, runFlow, type Attempt, type FlowKind } from "./flow.js";
+import type { FlowKind, Flows } from "./flow.js";
 import { markTabStop, repeatTabOnHost } from "./focus-traps.js";
 import { createGenericButton, type GenericButton } from "./generic-button.js";
 import overlayStyles from "./overlay.css?inline";
 import { createOverlay, type Overlay } from "./overlay.js";
-import { tryPaths } from "./paths.js";
+import { afterClick, afterPrompt } from "./paths.js";
 import { createPrompt } from "./prompt.js";
 import { lookUpClient } from "./registration.js";
-import { hasActiveMode, hasFedcm, viaFedcm } from "./via-fedcm.js";
+import { hasActiveMode, hasFedcm } from "./via-fedcm.js";
 import { focusPopup } from "./via-popup.js";
 
 /** A server has no HTMLElement, and must still be able to import this file. */
@@ -42,6 +42,8 @@ export class FedcmButton extends BaseElement {
 
   /** The site's id at the provider. Required. @attr client-id */
   declare clientId: string | null;
+  /** Starts the site's ordinary login once an account is chosen, by the link or button among the children. No token comes. @attr hand-off */
+  declare handOff: boolean;
   /** Sent as `params.nonce`. Not `nonce`, which browsers blank on pages with a CSP. @attr auth-nonce */
   declare authNonce: string | null;
   /** The wording of the label and of the dialog's title. @attr context */
@@ -88,7 +90,8 @@ export class FedcmButton extends BaseElement {
   readonly #settings: EmbedSettings;
   readonly #generic: GenericButton;
   readonly #overlay: Overlay;
-  readonly #syncPrompt = createPrompt(this, () => this.#showPrompt());
+  readonly #flows: Flows;
+  readonly #syncPrompt: (isWanted: boolean) => void;
   #face!: FaceState;
   #isSyncQueued = false;
   /** False for a lazy button until it has come into view. */
@@ -104,9 +107,11 @@ export class FedcmButton extends BaseElement {
     return sheet;
   }
 
-  constructor(settings: EmbedSettings) {
+  constructor(settings: EmbedSettings, flows: Flows) {
     super();
     this.#settings = settings;
+    this.#flows = flows;
+    this.#syncPrompt = createPrompt(this, flows, () => void this.#run("prompt"));
     this.#generic = createGenericButton(settings);
     this.#overlay = createOverlay(this, this.#generic.button, settings);
     styles ??= FedcmButton.#setUpPage();
@@ -148,13 +153,13 @@ export class FedcmButton extends BaseElement {
   /** Does what a click does, so call it from one. The outcome is an event; the promise never rejects. */
   async signIn(): Promise<void> {
     if (this.matches(":disabled")) return;
-    if (flow?.kind === "click") return focusPopup();
-    await this.#run("click", (request, signal) => tryPaths(this, this.#settings, request, this.#face.locale, signal));
+    if (this.#flows.isRunning("click")) return focusPopup();
+    await this.#run("click");
   }
 
   /** Ends the link between this site and the account with that id or email. The face turns generic. */
   async disconnect(accountHint: string): Promise<void> {
-    endPrompt();
+    this.#flows.endPrompt();
     try {
       const { configURL } = this.#settings;
       await browser.IdentityCredential!.disconnect!({ configURL, clientId: this.clientId!, accountHint });
@@ -167,12 +172,14 @@ export class FedcmButton extends BaseElement {
 
   /** Call it when the visitor signs out of the site, so that `auto-select` does not sign them in again. */
   async signOut(): Promise<void> {
-    endPrompt();
+    this.#flows.endPrompt();
     if (hasFedcm()) await navigator.credentials.preventSilentAccess();
   }
 
   /** As on a native button, the click takes effect after all its listeners, unless one has prevented it. */
   #onClick(event: Event): void {
+    // A hand-off's click on a child passes here too.
+    if (event.target !== this) return;
     setTimeout(() => {
       if (!event.defaultPrevented) void this.signIn();
     });
@@ -186,14 +193,10 @@ export class FedcmButton extends BaseElement {
     this.#update();
   }
 
-  #showPrompt(): void {
-    void this.#run("prompt", (request, signal) => viaFedcm(this.#settings, request, signal));
-  }
-
-  async #run(kind: FlowKind, attempt: Attempt): Promise<void> {
-    const signedIn = await runFlow(this, kind, (request, signal) => {
+  async #run(kind: FlowKind): Promise<void> {
+    const signedIn = await this.#flows.run(this, kind, (signal) => {
       this.#draw();
-      return attempt(request, signal);
+      return (kind === "click" ? afterClick : afterPrompt)([this, this.#settings, signal], this.#face.locale);
     });
     if (signedIn) this.#refreshFaces();
     this.#draw();
@@ -210,7 +213,6 @@ export class FedcmButton extends BaseElement {
     this.#isSyncQueued = true;
     queueMicrotask(() => {
       this.#isSyncQueued = false;
-      if (flow && !flow.button.isConnected) endFlow();
       if (this.isConnected) this.#syncFrame();
       this.#syncPrompt(this.isConnected && this.prompt && !this.#face.disabled && !!this.clientId && hasFedcm());
     });
@@ -224,7 +226,7 @@ export class FedcmButton extends BaseElement {
       color,
       onDark,
       disabled: this.matches(":disabled"),
-      busy: isRunning("click", this),
+      busy: this.#flows.isRunning("click", this),
     };
     markTabStop(this, this.#face.disabled);
     const label = this.#generic.draw(this.#face);

@@ -1,8 +1,10 @@
 import type { Context } from "../common/look/options.js";
+import type { EmbedSettings } from "../common/protocol/embed-settings.js";
 
 /** What the element's parts read from it. The element documents each property. */
 export interface Host extends HTMLElement {
   clientId: string | null;
+  handOff: boolean;
   authNonce: string | null;
   context: Context;
   loginHint: string | null;
@@ -13,3 +15,6 @@ export interface Host extends HTMLElement {
   uxMode: string;
   fallbackUrl: string | null;
 }
+
+/** One click or prompt. `signal` is aborted when it is over. */
+export type Attempt = [host: Host, settings: EmbedSettings, signal: AbortSignal];

@@ -1,86 +1,81 @@
-// From a click to a token: FedCM, else the provider's popup, else a redirect.
-import type { EmbedSettings } from "../common/protocol/embed-settings.js";
+// From a click or a prompt to a token, or to the site's ordinary login. Any rejection but ours is a cancel.
+import { warn } from "../common/log.js";
 import { FedcmButtonError } from "./error.js";
-import { webUrl } from "../common/web-url.js";
-import type { Host } from "./host.js";
-import { knownClient, lookUpClient, refusal } from "./registration.js";
-import { invalidAttribute, type CredentialDetail, type SignInRequest } from "./request.js";
+import type { Attempt } from "./host.js";
+import { findLogin, startLogin } from "./ordinary-login.js";
+import { askAboutClient, knownClient, refusal } from "./registration.js";
+import { handsOff, readRequest, type CredentialDetail, type SignInRequest } from "./request.js";
 import { hasActiveMode, hasFedcm, viaFedcm } from "./via-fedcm.js";
 import { viaPopup } from "./via-popup.js";
 
-// A dismissal and most failures are the same NetworkError. Only speed and repetition tell them apart.
+// A dismissal and most failures are the same NetworkError. Speed, repetition and asking the provider tell them apart.
 const TOO_FAST_FOR_A_DIALOG_MS = 50;
 const MISSES_BEFORE_NEXT_PATH = 3;
 let misses = 0;
 
-/** The button stays busy while the page leaves, so that a double click starts one login. */
-const LEAVING_MS = 1000;
-
-/** Resolves with a credential, or with nothing once the page is navigating. Any rejection but ours is a cancel. */
-export async function tryPaths(
-  { uxMode, fallbackUrl }: Host,
-  settings: EmbedSettings,
-  request: SignInRequest,
-  locale: string,
-  signal: AbortSignal,
-): Promise<CredentialDetail | void> {
-  const { clientId } = request;
-  const isRegistered = !refusal(settings, clientId);
-
+/** FedCM, else the provider's popup, else a redirect. Resolves with nothing once the page is navigating. */
+export async function afterClick(attempt: Attempt, locale: string): Promise<CredentialDetail | void> {
+  const [host, settings] = attempt;
+  const { uxMode, fallbackUrl, clientId } = host;
+  const isRegistered = !refusal(settings, clientId!);
+  const mayUseDialog = isRegistered && uxMode === "auto" && hasFedcm();
   // Without active mode the dialog never opens for a signed-out visitor, so it is the last resort there.
   const isDoubtful = !hasActiveMode() || misses >= MISSES_BEFORE_NEXT_PATH;
-  const hasNextPath = settings.popup || fallbackUrl || knownClient(settings, clientId)?.login;
-  const useDialog = isRegistered && uxMode === "auto" && hasFedcm() && !(isDoubtful && hasNextPath);
-  const usePopup = isRegistered && uxMode !== "redirect" && settings.popup;
+  if (handsOff(host, settings)) return handOff(attempt, mayUseDialog && !isDoubtful ? tryDialog : undefined);
 
-  let credential = useDialog ? await tryDialog(settings, request, signal) : undefined;
+  const request = readRequest(host, settings);
+  const hasNextPath = settings.popup || fallbackUrl || knownClient(settings, clientId!)?.login;
+  let credential = mayUseDialog && !(isDoubtful && hasNextPath) ? await tryDialog(attempt, request) : undefined;
   misses = 0;
-  if (usePopup) credential ??= await viaPopup(settings, request, locale, signal);
-  return credential ?? redirect(settings, clientId, fallbackUrl, signal);
+  if (credential === undefined && isRegistered && uxMode !== "redirect" && settings.popup) {
+    credential = await viaPopup(attempt, request, locale);
+  }
+  return credential ?? startLogin(attempt);
 }
 
-/** Resolves with nothing if the dialog cannot work here. */
-async function tryDialog(
-  settings: EmbedSettings,
-  request: SignInRequest,
-  signal: AbortSignal,
-): Promise<CredentialDetail | undefined> {
-  const started = performance.now();
-  try {
-    return await viaFedcm(settings, request, signal, "active");
-  } catch (error) {
-    if (signal.aborted) throw error;
-    void lookUpClient(settings, request.clientId);
-    if (error instanceof FedcmButtonError) throw error;
-    if ((error as Error).name !== "NetworkError") return undefined;
+export async function afterPrompt(attempt: Attempt): Promise<CredentialDetail | void> {
+  const [host, settings] = attempt;
+  return handsOff(host, settings) ? handOff(attempt, viaFedcm) : viaFedcm(attempt, readRequest(host, settings));
+}
 
-    const hasMissedBefore = misses > 0;
-    misses += 1;
+/** Only the visitor's own no keeps them from the ordinary login. */
+async function handOff(attempt: Attempt, dialog?: typeof tryDialog): Promise<void> {
+  const [host, settings] = attempt;
+  await findLogin(attempt);
+  try {
+    await dialog?.(attempt, readRequest(host, settings));
+  } catch (error) {
+    if (!(error instanceof FedcmButtonError)) throw error;
+    warn(error.message);
+  }
+  misses = 0;
+  await startLogin(attempt);
+}
+
+/** Resolves with undefined if the dialog cannot work here, and with null if nothing of the provider's can. */
+async function tryDialog(attempt: Attempt, request: SignInRequest): Promise<CredentialDetail | null | undefined> {
+  const [host, settings, signal] = attempt;
+  const { clientId } = request;
+  const isHandOff = handsOff(host, settings);
+  async function isAvailable(): Promise<boolean> {
+    const info = await askAboutClient(settings, clientId, "no-cache");
+    if (!info) warn(`${settings.origin} cannot be reached, or connect-src forbids it.`);
+    return !!info && !refusal(settings, clientId);
+  }
+
+  const started = performance.now();
+  const dialog = viaFedcm(attempt, request, "active");
+  // Neither of these waits for a dialog that may never come.
+  const available = isHandOff || !navigator.onLine ? isAvailable() : undefined;
+  try {
+    return await Promise.race([dialog, available?.then((is) => (is ? dialog : null)) ?? dialog]);
+  } catch (error) {
+    if (signal.aborted || error instanceof FedcmButtonError) throw error;
+    if ((error as Error).name !== "NetworkError") return void warn(`${error}`);
     const wasInstant = performance.now() - started < TOO_FAST_FOR_A_DIALOG_MS;
-    if (hasMissedBefore && wasInstant) return undefined;
+    if (!(await (available ?? isAvailable()))) return null;
+    if (wasInstant && (misses || isHandOff)) return undefined;
+    misses += 1;
     throw error;
   }
-}
-
-async function redirect(
-  settings: EmbedSettings,
-  clientId: string,
-  fallbackUrl: string | null,
-  signal: AbortSignal,
-): Promise<void> {
-  const target = fallbackUrl ? webUrl(fallbackUrl, document.baseURI) : await registeredLogin(settings, clientId);
-  signal.throwIfAborted();
-  if (!target) {
-    if (fallbackUrl) throw invalidAttribute("fallback-url", "a web URL");
-    throw (
-      refusal(settings, clientId) ?? new FedcmButtonError("unavailable", "fallback-url must be set for this browser.")
-    );
-  }
-  location.assign(target);
-  await new Promise((resolve) => setTimeout(resolve, LEAVING_MS));
-}
-
-async function registeredLogin(settings: EmbedSettings, clientId: string): Promise<URL | undefined> {
-  await lookUpClient(settings, clientId);
-  return refusal(settings, clientId) ? undefined : webUrl(knownClient(settings, clientId)?.login);
 }

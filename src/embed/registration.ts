@@ -3,11 +3,13 @@ import type { EmbedSettings } from "../common/protocol/embed-settings.js";
 import { FedcmButtonError } from "./error.js";
 import { warn } from "../common/log.js";
 
-// embed.js is the same for every client, so it asks about one only when that matters.
-const answers: Record<string, ClientInfo | undefined> = {};
+type Answer = ClientInfo | undefined;
 
-export const knownClient = ({ base }: EmbedSettings, clientId: string): ClientInfo | undefined =>
-  answers[base + clientId];
+// embed.js is the same for every client, so it asks about one only when that matters.
+const answers: Record<string, Answer> = {};
+const pending: Record<string, Promise<Answer> | undefined> = {};
+
+export const knownClient = ({ base }: EmbedSettings, clientId: string): Answer => answers[base + clientId];
 
 /** The error for an origin, if the provider has said that it is not one of the client's. */
 export function refusal(
@@ -21,13 +23,20 @@ export function refusal(
   return new FedcmButtonError("unregistered_origin", `${origin} is not registered for ${client} "${clientId}".`);
 }
 
-export async function lookUpClient(settings: EmbedSettings, clientId: string): Promise<void> {
-  const info = knownClient(settings, clientId) ?? (await fetchClientInfo(settings.base, clientId));
-  // Another look-up may have been answered meanwhile.
-  answers[settings.base + clientId] ??= info;
-  // The frame shows only if every page around it is the client's.
-  for (const origin of [location.origin, ...(location.ancestorOrigins ?? [])]) {
-    const error = refusal(settings, clientId, origin);
-    if (error) warn(error.message);
-  }
+/** Resolves with nothing if the provider cannot be reached. Buttons that ask at the same time share one request. */
+export function askAboutClient(settings: EmbedSettings, clientId: string, cache?: RequestCache): Promise<Answer> {
+  const key = settings.base + clientId;
+  return (pending[key] ??= fetchClientInfo(settings.base, clientId, cache).then((info) => {
+    pending[key] = undefined;
+    if (info) answers[key] = info;
+    // The frame shows only if every page around it is the client's.
+    for (const origin of [location.origin, ...(location.ancestorOrigins ?? [])]) {
+      const error = refusal(settings, clientId, origin);
+      if (error) warn(error.message);
+    }
+    return info;
+  }));
 }
+
+export const lookUpClient = async (settings: EmbedSettings, clientId: string): Promise<Answer> =>
+  knownClient(settings, clientId) ?? askAboutClient(settings, clientId);

@@ -1,5 +1,6 @@
 import { FedcmButtonError } from "./error.js";
 import { webUrl } from "../common/web-url.js";
+import type { EmbedSettings } from "../common/protocol/embed-settings.js";
 import type { Host } from "./host.js";
 
 /** The detail of `fedcm-credential`. */
@@ -13,14 +14,13 @@ export interface CredentialDetail {
 /** What the site asks for, read from the attributes once the click's listeners have run. */
 export interface SignInRequest {
   clientId: string;
-  context: string;
-  autoSelect: boolean;
   loginHint: string | undefined;
   domainHint: string | undefined;
   fields: string[] | undefined;
-  params: { nonce?: unknown } | undefined;
-  loginUri: string | undefined;
+  params: { nonce?: unknown; hand_off?: true } | undefined;
 }
+
+export const handsOff = (button: Host, settings: EmbedSettings): boolean => button.handOff || settings.handOff;
 
 export const invalidAttribute = (name: string, rule: string): FedcmButtonError =>
   new FedcmButtonError("invalid_attribute", `${name} must be ${rule}.`);
@@ -52,20 +52,23 @@ function readFields(text: string | null): string[] | undefined {
   return text.toLowerCase().match(/[\w-]+/g) ?? [];
 }
 
-export function readRequest(button: Host): SignInRequest {
+export function readLoginUri({ loginUri }: Host): string | undefined {
+  const url = webUrl(loginUri, document.baseURI);
+  if (loginUri && url?.origin !== location.origin) throw invalidAttribute("login-uri", "on this origin");
+  return url?.href;
+}
+
+export function readRequest(button: Host, settings: EmbedSettings): SignInRequest {
   const { clientId, authNonce } = button;
-  const params = readParams(button.getAttribute("params"));
-  const loginUri = webUrl(button.loginUri, document.baseURI);
+  let params: SignInRequest["params"] = readParams(button.getAttribute("params"));
   if (!clientId) throw invalidAttribute("client-id", "set");
-  if (button.loginUri && loginUri?.origin !== location.origin) throw invalidAttribute("login-uri", "on this origin");
+  if (handsOff(button, settings)) params = { ...params, hand_off: true };
+  else if (authNonce) params = { ...params, nonce: authNonce };
   return {
     clientId,
-    context: button.context,
-    autoSelect: button.autoSelect,
     loginHint: button.loginHint || undefined,
     domainHint: button.domainHint || undefined,
     fields: readFields(button.fields),
-    params: authNonce ? { ...params, nonce: authNonce } : params,
-    loginUri: loginUri?.href,
+    params,
   };
 }

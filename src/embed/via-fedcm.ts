@@ -1,5 +1,5 @@
 import { browser } from "../common/fedcm/api.js";
-import type { EmbedSettings } from "../common/protocol/embed-settings.js";
+import type { Attempt } from "./host.js";
 import { credentialOf, providerError, type CredentialDetail, type SignInRequest } from "./request.js";
 
 export const hasFedcm = (): boolean => !!browser.IdentityCredential;
@@ -8,16 +8,11 @@ export const hasFedcm = (): boolean => !!browser.IdentityCredential;
 export const hasActiveMode = (): boolean => !!browser.IdentityProvider?.resolve;
 
 /** Shows the browser's dialog. Rejects with a FedcmButtonError if the provider refused, else with the browser's error. */
-export async function viaFedcm(
-  settings: EmbedSettings,
-  request: SignInRequest,
-  signal: AbortSignal,
-  mode?: "active",
-): Promise<CredentialDetail> {
-  const { clientId, context, autoSelect, loginHint, domainHint, fields, params } = request;
+export async function viaFedcm(attempt: Attempt, request: SignInRequest, mode?: "active"): Promise<CredentialDetail> {
+  const [{ context, autoSelect }, { configURL, topLevelNonce }, signal] = attempt;
   // Browsers from before `params` know only the top-level nonce.
-  const nonce = settings.topLevelNonce || !hasActiveMode() ? params?.nonce : undefined;
-  const provider = { configURL: settings.configURL, clientId, loginHint, domainHint, fields, params, nonce };
+  const nonce = topLevelNonce || !hasActiveMode() ? request.params?.nonce : undefined;
+  const provider = { ...request, configURL, nonce };
   try {
     const { token, isAutoSelected } = (await navigator.credentials.get({
       identity: { context, mode, providers: [provider] },
@@ -29,7 +24,7 @@ export async function viaFedcm(
     const { name, error, code, url } = caught as { name: string; error?: string; code?: unknown; url?: string };
     if (name === "IdentityCredentialError") throw providerError(error || code, url);
     // Versions that knew `mode` by other words refuse "active". Their passive dialog still signs the visitor in.
-    if (mode && name === "TypeError") return viaFedcm(settings, request, signal);
+    if (mode && name === "TypeError") return viaFedcm(attempt, request);
     throw caught;
   }
 }

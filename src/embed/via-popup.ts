@@ -1,8 +1,8 @@
-import type { EmbedSettings } from "../common/protocol/embed-settings.js";
 import { messageFrom, OPENED, RESULT } from "../common/protocol/messages.js";
 import { POPUP_PATH } from "../common/protocol/routes.js";
 import { queryOf } from "../common/web-url.js";
 import { asText } from "./dom.js";
+import type { Attempt } from "./host.js";
 import { credentialOf, providerError, type CredentialDetail, type SignInRequest } from "./request.js";
 
 const WIDTH = 460;
@@ -16,11 +16,11 @@ let popup: Window | null = null;
 /** Brings an open popup back from behind the page. */
 export const focusPopup = (): void => popup?.focus();
 
-function openPopup(settings: EmbedSettings, request: SignInRequest, locale: string): Window | null {
+function openPopup([host, settings]: Attempt, request: SignInRequest, locale: string): Window | null {
   const query = queryOf({
     client_id: request.clientId,
     origin: location.origin,
-    context: request.context,
+    context: host.context,
     locale,
     login_hint: request.loginHint,
     domain_hint: request.domainHint,
@@ -47,12 +47,12 @@ function whenClosed(opened: Window, signal: AbortSignal, onClosed: () => void): 
  * and rejects with nothing if the visitor closes it. The caller aborts `signal` when the flow is over.
  */
 export async function viaPopup(
-  settings: EmbedSettings,
+  attempt: Attempt,
   request: SignInRequest,
   locale: string,
-  signal: AbortSignal,
 ): Promise<CredentialDetail | undefined> {
-  const opened = openPopup(settings, request, locale);
+  const [, settings, signal] = attempt;
+  const opened = openPopup(attempt, request, locale);
   if (!opened) return undefined;
   popup = opened;
 

@@ -137,6 +137,18 @@ test("login-uri signs in through a form, and the switch for no FedCM leads to th
   await status(SIGNED_IN);
 });
 
+test("the hand-off switch leads from the dialog to the site's ordinary login", async (t) => {
+  const { visitor, page, home, status, logIn, click } = await arrive(t);
+  await logIn();
+  await home();
+  await page.check("[name=hand-off]");
+  assert.match(await page.textContent("#snippets pre"), /hand-off>\s*<a href="\/login">/);
+  await click();
+  await visitor.choose();
+  await page.click("[value=ada]");
+  await status(SIGNED_IN);
+});
+
 test("the playground's controls drive the button, the previews, the URL and the snippets", async (t) => {
   const { visitor, page } = await arrive(t);
   const names = await page.$$eval(":is(#look, #behaviour) [name]", (controls) => controls.map(({ name }) => name));

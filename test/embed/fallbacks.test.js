@@ -250,16 +250,30 @@ test("the popup cannot be framed, even by a registered site", async (t) => {
   assert.equal(await visitor.page.$eval("iframe", (frame) => frame.contentDocument), null);
 });
 
-test("a look-up that fails late does not erase the answer to another", async (t) => {
-  const script = `(${WITHOUT_FEDCM})(); let calls = 0;
-    window.fetch = async () => {
-      if (++calls === 1) return new Promise((_, reject) => (window.failFirst = reject));
-      return Response.json({ origins: ["https://elsewhere.example"] });
-    }`;
-  const { visitor } = await arrive(t, script);
+test("buttons share one look-up of their client", async (t) => {
+  const { world, visitor } = await start(t);
+  await visitor.page.addInitScript(WITHOUT_FEDCM);
+  await visitor.open(world.button().repeat(3));
+  await present(() => world.asked("/client").length);
   await visitor.page.$eval("fedcm-button", (button) => (button.theme = "dark"));
-  await present(() => visitor.logs.some((line) => /is not registered/.test(line)));
-  await visitor.page.evaluate(() => window.failFirst());
-  await visitor.click();
-  assert.deepEqual([(await visitor.event()).code, visitor.popups], ["unregistered_origin", []]);
+  await settle();
+  assert.equal(world.asked("/client").length, 1);
 });
+
+for (const [name, cutOff] of Object.entries({
+  "answers 502": (_, world) => void (world.intercept = (_, response) => !!response.writeHead(502).end()),
+  "is out of an offline browser's reach": (visitor) => visitor.context.setOffline(true),
+})) {
+  test(`when the provider ${name}, the first click goes to fallback-url or is an error`, async (t) => {
+    const { world, visitor } = await start(t, {}, {});
+    await visitor.open(
+      world.button('personalize="off"', "") + world.button('personalize="off" fallback-url="#fallback"'),
+    );
+    await cutOff(visitor, world);
+    await visitor.click(0);
+    assert.equal((await visitor.event()).code, "unavailable");
+    await visitor.click(1);
+    await becomes(() => visitor.page.url(), /#fallback$/);
+    assert.deepEqual([await visitor.events(), visitor.popups], [[], []]);
+  });
+}

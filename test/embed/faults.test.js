@@ -40,7 +40,7 @@ for (const [name, fault] of Object.entries(FAULTS)) {
     const { world, visitor } = await ready(t);
     world.intercept = (_, response) => (fault(response), true);
     await visitor.click();
-    assert.deepEqual(await giveUp(visitor), ["cancel"]);
+    assert.deepEqual(await giveUp(visitor), ["error"]);
     world.intercept = undefined;
     await visitor.signIn();
   });
@@ -82,7 +82,7 @@ test("the provider is down, and then up again", async (t) => {
   const { world, visitor } = await ready(t);
   world.providerServer.stop();
   await visitor.click();
-  assert.deepEqual(await giveUp(visitor), ["cancel"]);
+  assert.deepEqual(await giveUp(visitor), ["error"]);
   await once(world.providerServer.server.listen(world.providerServer.port, "127.0.0.1"), "listening");
   await visitor.signIn();
 });
@@ -107,18 +107,21 @@ for (const mode of ["auto", "popup"]) {
     assert.deepEqual(await giveUp(visitor), ["credential"]);
   });
 
-  test(`the element is removed while the ${mode === "auto" ? "dialog" : "popup"} is open`, async (t) => {
+  test(`the element is removed while the ${mode === "auto" ? "dialog" : "popup"} is open, and the sign-in goes on`, async (t) => {
     const { visitor } = await ready(t, `ux-mode="${mode}"`);
     await visitor.click();
-    await present(() => visitor.dialogs.shift() ?? visitor.popups.shift());
+    await present(() => visitor.dialogs.length || visitor.popups.length);
     const button = await visitor.page.$("fedcm-button");
     await button.evaluate((element) => {
-      element.addEventListener("fedcm-cancel", () => window.events.push({ type: "cancel" }));
       element.remove();
+      element.theme = "dark";
+      document.body.append(element.cloneNode());
     });
-    assert.deepEqual(await giveUp(visitor), ["cancel"]);
+    await settle();
+    await (mode === "auto" ? visitor.choose() : clickToClose(await visitor.popup(), "[value=ada]"));
+    assert.deepEqual(await giveUp(visitor), ["credential"]);
     await becomes(() => visitor.openPopups(), []);
-    await button.evaluate((element) => document.body.append(Object.assign(element, { uxMode: "auto" })));
+    await button.evaluate((element) => document.body.replaceChildren(Object.assign(element, { uxMode: "auto" })));
     await visitor.frameShown();
     await visitor.signIn();
   });

@@ -31,7 +31,7 @@ export async function testExamples(t, app, start) {
   await cp(join(ROOT, "examples"), join(app, "examples"), { recursive: true });
 
   for (const [name, { logIn, logoutPath, logoutButton }] of Object.entries(EXAMPLES)) {
-    await t.test(`the ${name} example logs in, verifies a token, shows the name and logs out`, async (t) => {
+    await t.test(`the ${name} example logs in, hands off, shows the name and logs out`, async (t) => {
       const ports = { PROVIDER_PORT: await freePort(), SITE_PORT: await freePort() };
       const [provider, site] = [`http://localhost:${ports.PROVIDER_PORT}`, `http://127.0.0.1:${ports.SITE_PORT}/`];
       // What comes before it in the script sets up the checkout.
@@ -55,7 +55,7 @@ export async function testExamples(t, app, start) {
       await settle();
       await visitor.sees("Sign in with Example");
 
-      assert.equal((await fetch(`${site}session`, { method: "POST", body: "token=forged" })).status, 401);
+      assert.equal((await fetch(`${site}callback?code=forged`)).status, 401);
       assert.ok(output().includes(`Open the site at ${site}`) && output().includes(provider + logoutPath), output());
       assert.doesNotMatch(output(), /fedcm-button:|error/i);
     });

@@ -1,13 +1,14 @@
 // The package as users get it, installed outside the checkout.
 import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
 import { cp, readFile, symlink, writeFile } from "node:fs/promises";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import * as hooks from "node:test";
 import { pathToFileURL } from "node:url";
 import { useChromium } from "../support/chromium.js";
 import { copySources, ROOT } from "../support/cli.js";
 import { PROVIDER } from "../support/config.js";
-import { samples } from "../support/docs.js";
+import { PAGES, samples } from "../support/docs.js";
 import { bundle, install, must } from "../support/package.js";
 import { becomes, settle } from "../support/wait.js";
 import { providerPages } from "../support/world.js";
@@ -73,6 +74,7 @@ test("from npm pack", async (t) => {
   const app = await install(t, tarball, [
     "react",
     "react-dom",
+    "openid-client",
     "jose",
     "hono",
     "express",
@@ -92,6 +94,14 @@ test("from npm pack", async (t) => {
   ]);
 
   await t.test("it serves a working button, and every export imports on a server", (t) => servesAWorkingButton(t, app));
+
+  await t.test("every link in the packed manual leads to a packed file", async () => {
+    for (const page of PAGES.keys()) {
+      const path = join(app, "node_modules/fedcm-button", page);
+      for (const [, target] of (await readFile(path, "utf8")).matchAll(/\]\((?!https:)([^)#]+)/g))
+        assert.ok(existsSync(join(dirname(path), target)), `${page}: ${target}`);
+    }
+  });
 
   await t.test("publint and attw are clean", async () => {
     assert.match(await must(app, tool("publint"), "--strict", tarball), /All good/);

@@ -22,8 +22,8 @@ for (const changes of [{}, { personalizeWithCookies: true, topLevelNonce: true }
       Object.keys(buttonLabels()).map((tag) => size(`frame?client_id=shop&locale=${tag}`)),
     );
     t.diagnostic(`embed.js ${script}, frame ${frames[0]} in English and at most ${Math.max(...frames)}`);
-    assert.ok(script <= 7750, `${script}`);
-    assert.ok(script + Math.max(...frames) <= 17_500, `${script} + ${Math.max(...frames)}`);
+    assert.ok(script <= 8500, `${script}`);
+    assert.ok(script + Math.max(...frames) <= 18_250, `${script} + ${Math.max(...frames)}`);
   });
 }
 

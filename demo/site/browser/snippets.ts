@@ -21,6 +21,23 @@ const attributes = (values: Values): string =>
     .map(([name, value]) => (value ? `${name}="${escape(value)}"` : name))
     .join(" ");
 
+const vueNotes = (script: string): string => `<!-- In index.html: ${script} -->
+<!-- In the compiler's options: isCustomElement: (tag) => tag === "fedcm-button" -->`;
+
+function inReact(provider: string, values: [string, string][], parameters: string, end: string): string {
+  const props = values.map(([name, value]) => [
+    name.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase()),
+    value,
+  ]);
+  return `import { FedcmButton } from "fedcm-button/react";
+
+export function SignIn(${parameters}) {
+  return (
+    <FedcmButton src="${provider}/button/embed.js" ${attributes(Object.fromEntries(props))}${end}
+  );
+}`;
+}
+
 function snippetsFor({ provider, clientId, look, behaviour, width, height }: Design): Values {
   const script = `<script async src="${provider}/button/embed.js"></script>`;
   const own = Object.entries({ "client-id": clientId, ...look, ...behaviour }).filter(
@@ -28,22 +45,24 @@ function snippetsFor({ provider, clientId, look, behaviour, width, height }: Des
   );
   const all = attributes(Object.fromEntries(own));
   const frameUrl = `${provider}/button/frame?${new URLSearchParams({ client_id: clientId, ...look })}`;
+  const link = '<a href="/login">Sign in</a>';
+  const handingOff = "hand-off" in behaviour && {
+    Script: `${script}\n<fedcm-button ${all}>\n  ${link}\n</fedcm-button>`,
+    React: inReact(provider, own, "", `>\n      ${link}\n    </FedcmButton>`),
+    Vue: `${vueNotes(script)}\n<template>\n  <fedcm-button ${all}>${link}</fedcm-button>\n</template>`,
+  };
   return {
     Script: `${script}
 <fedcm-button ${all} auth-nonce="NONCE_FROM_YOUR_SERVER"></fedcm-button>`,
     "Bare iframe": `<iframe src="${frameUrl.replaceAll("&", "&amp;")}" title="Sign in with ${BRAND.name}"
         allow="identity-credentials-get" width="${width}" height="${height}" style="border:0"></iframe>`,
-    React: `export function SignIn({ nonce, onToken }) {
-  return (
-    <>
-      ${script}
-      <fedcm-button ${all} auth-nonce={nonce}
-        onfedcm-credential={(event) => onToken(event.detail.token)} />
-    </>
-  );
-}`,
-    Vue: `<!-- In index.html: ${script} -->
-<!-- In the compiler's options: isCustomElement: (tag) => tag === "fedcm-button" -->
+    React: inReact(
+      provider,
+      own,
+      "{ getNonce, onToken }",
+      "\n      getNonce={getNonce} onCredential={({ token }) => onToken(token)} />",
+    ),
+    Vue: `${vueNotes(script)}
 <script setup>
 defineProps(["nonce"]);
 defineEmits(["token"]);
@@ -53,6 +72,7 @@ defineEmits(["token"]);
   <fedcm-button ${all} :auth-nonce="nonce"
     @fedcm-credential="$emit('token', $event.detail.token)" />
 </template>`,
+    ...handingOff,
   };
 }
 

@@ -11,9 +11,14 @@ export interface ClientInfo {
 const TIMEOUT_MS = 5000;
 
 /** An unknown client has no origins. Undefined means that the provider gave no usable answer. */
-export async function fetchClientInfo(base: string, clientId: string): Promise<ClientInfo | undefined> {
+export async function fetchClientInfo(
+  base: string,
+  clientId: string,
+  cache?: RequestCache,
+): Promise<ClientInfo | undefined> {
   try {
     const response = await fetch(`${base}${CLIENT_PATH}${queryOf({ client_id: clientId })}`, {
+      cache,
       signal: AbortSignal.timeout(TIMEOUT_MS),
     });
     const info = (await response.json()) as ClientInfo;

@@ -8,6 +8,8 @@ export interface PublicSettings {
   brand: Brand;
   basePath?: string | undefined;
   popup?: boolean | undefined;
+  /** Every button hands off, as those of a bridge must. */
+  handOff?: boolean | undefined;
   topLevelNonce?: boolean | undefined;
   personalizeWithCookies?: boolean | undefined;
   originTrialTokens?: string[] | undefined;
@@ -26,6 +28,7 @@ export interface EmbedSettings {
   color: string;
   onDark: boolean;
   popup: boolean;
+  handOff: boolean;
   topLevelNonce: boolean;
   personalizeWithCookies: boolean;
   originTrialTokens: string[];
@@ -45,6 +48,7 @@ export function embedSettings(settings: PublicSettings): EmbedSettings {
     color,
     onDark: isDark(color),
     popup: settings.popup ?? false,
+    handOff: settings.handOff ?? false,
     topLevelNonce: settings.topLevelNonce ?? false,
     personalizeWithCookies: settings.personalizeWithCookies ?? false,
     originTrialTokens: settings.originTrialTokens ?? [],

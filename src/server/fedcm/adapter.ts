@@ -37,6 +37,8 @@ export interface TokenRequest<A extends Account = Account, Context = unknown> {
   /** The details that the visitor was told, this time, would be shared. Empty for a returning account. */
   disclosureShownFor: string[];
   isAutoSelected: boolean;
+  /** The site will drop the token and start its ordinary login, which must then sign in this account. */
+  handOff: boolean;
   via: "fedcm" | "popup";
 }
 

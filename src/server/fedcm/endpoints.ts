@@ -92,6 +92,7 @@ export const assertionEndpoint = (provider: Provider): Route =>
       fields: readList(form.get("fields") ?? (form.has("mode") ? null : DEFAULT_FIELDS)),
       disclosureShownFor: readList(form.get("disclosure_shown_for") ?? implied),
       isAutoSelected: form.get("is_auto_selected") === "true",
+      handOff: params.hand_off === true,
       via: "fedcm",
     });
     return "token" in result ? result : { continue_on: result.continueOn };

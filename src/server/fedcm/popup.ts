@@ -80,6 +80,7 @@ export function popupRoute(provider: Provider): Route {
         fields,
         disclosureShownFor: disclosedFields(fields),
         isAutoSelected: false,
+        handOff: params.hand_off === true,
         via: "popup",
       });
       if ("token" in result) return page(pages.handOver({ origin, result }));
