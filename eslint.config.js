@@ -13,13 +13,28 @@ const layer = (folder, ...allowed) => ({
       "error",
       {
         patterns: [
-          ...["embed", "frame", "login", "server", "providers", "cli"]
+          ...["embed", "frame", "login", "server", "providers", "bridge", "react", "cli"]
             .filter((other) => other !== folder && !allowed.includes(other))
             .map((other) => ({
               regex: `\\.\\./${other}/(?!.*\\?bundle$)`,
               message: "Move shared code to src/common.",
             })),
           ...(folder === "cli" ? [] : [{ regex: "^node:", message: "Only src/cli may import from Node." }]),
+        ],
+      },
+    ],
+  },
+});
+
+/** `toSrc` leads from the folder's files to `src`. */
+const onlyServerExports = (folder, toSrc) => ({
+  files: [`src/${folder}/**`],
+  rules: {
+    "no-restricted-imports": [
+      "error",
+      {
+        patterns: [
+          { regex: `^${toSrc.replaceAll(".", "\\.")}(?!server/index\\.js$)`, message: "Use only what the server exports." },
         ],
       },
     ],
@@ -40,16 +55,7 @@ export default defineConfig(
   { files: ["**/*.jsx"], languageOptions: { parserOptions: { ecmaFeatures: { jsx: true } } } },
   { files: ["test/**/*.component.js"], languageOptions: { globals: globals.mocha } },
   ...["common", "embed", "frame", "login", "server"].map((folder) => layer(folder)),
-  layer("cli", "server"),
-  {
-    files: ["src/providers/**"],
-    rules: {
-      "no-restricted-imports": [
-        "error",
-        {
-          patterns: [{ regex: "^\\.\\./\\.\\./(?!server/index\\.js$)", message: "Use only what the server exports." }],
-        },
-      ],
-    },
-  },
+  layer("cli", "server", "bridge"),
+  onlyServerExports("providers", "../../"),
+  onlyServerExports("bridge", "../"),
 );

@@ -64,6 +64,7 @@ export default defineConfig({
         react: "src/embed/react.ts",
         "oidc-provider": "src/providers/oidc-provider/index.ts",
         "better-auth": "src/providers/better-auth/index.ts",
+        bridge: "src/bridge/index.ts",
         cli: "src/cli/main.ts",
       },
     },

@@ -57,3 +57,4 @@ export const CHROME_FLAGS = ["--disable-background-networking", ...(isRoot ? ["-
 /** Debian's own Python, which is the one that sees its packages. */
 export const PYTHON = "/usr/bin/python3";
 export const findPythonModule = (name) => spawnSync(PYTHON, ["-c", `import ${name}`]).status === 0;
+export const findGlewlwyd = () => find("GLEWLWYD_PATH", ["glewlwyd"]);

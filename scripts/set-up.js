@@ -5,7 +5,7 @@ import { existsSync, statSync } from "node:fs";
 import { parseArgs } from "node:util";
 import {
   findChrome,
-  findFirefox,
+  findFirefox, findGlewlwyd,
   findNginx,
   findPythonModule,
   findWebKitDriver,
@@ -40,6 +40,8 @@ const FINDERS = {
   "webkit2gtk-driver": findWebKitDriver,
   xvfb: findXvfb,
   wrk: findWrk,
+  glewlwyd: findGlewlwyd,
+  "python3-django-oauth-toolkit": () => findPythonModule("oauth2_provider"),
   "python3-django-allauth": () => findPythonModule("allauth"),
 };
 

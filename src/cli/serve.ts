@@ -6,9 +6,9 @@ import { join } from "node:path";
 import { PINNED_NAME } from "../server/button/content.js";
 import { READ, textReply } from "../server/http/exchange.js";
 import { createHandler } from "../server/http/handler.js";
-import { createButtonHandler, toNodeHandler } from "../server/index.js";
+import { createButtonHandler, toNodeHandler, type Handler } from "../server/index.js";
 import { EXIT, InputError, parseArguments, required, type Command } from "./command.js";
-import { readConfigFile } from "./config-file.js";
+import { readConfigFile, type FileConfig } from "./config-file.js";
 
 const DEFAULTS = { host: "127.0.0.1", port: "5190" };
 const HEALTH_PATH = "/healthz";
@@ -24,14 +24,28 @@ async function pinnedScripts(folder: string | undefined): Promise<string[]> {
   );
 }
 
+async function startBridge(config: FileConfig, earlierScripts: string[]): Promise<Handler> {
+  const { createBridgeHandler } = await import("../bridge/index.js");
+  const { FEDCM_BRIDGE_CLIENT_SECRET: clientSecret = "", FEDCM_BRIDGE_COOKIE_KEYS: keys } = process.env;
+  const cookieKeys = keys ? keys.split(",").map((key) => key.trim()) : [];
+  return createBridgeHandler(config, { clientSecret, cookieKeys, earlierScripts }).catch((error: Error) => {
+    throw new InputError(error.message);
+  });
+}
+
 export const serveCommand: Command = {
-  summary: "Serve the button, as a sidecar behind the provider's proxy",
+  summary: "Serve the button or the bridge, as a sidecar behind the provider's proxy",
   usage: `Usage: fedcm-button serve --config FILE [--port PORT] [--host HOST] [--keep DIR]
 
   --config FILE  The provider's config
   --port PORT    Default ${DEFAULTS.port}; 0 picks a free one
   --host HOST    Default ${DEFAULTS.host}
   --keep DIR     Also serve the earlier embed.<version>.js files in DIR, for sites that pin
+
+With "bridge" in the config it runs the bridge, whose secrets are in the environment:
+
+  FEDCM_BRIDGE_CLIENT_SECRET  The secret of the bridge's client at the provider
+  FEDCM_BRIDGE_COOKIE_KEYS    Texts of 32 characters or more, separated by commas. The first seals; all open.
 
 ${HEALTH_PATH} answers 200. SIGTERM and SIGINT let open requests finish.`,
 
@@ -48,7 +62,8 @@ ${HEALTH_PATH} answers 200. SIGTERM and SIGINT let open requests finish.`,
     const port = Number(values.port);
     if (!/^\d+$/.test(values.port) || port > 65_535) throw new InputError("--port must be a number from 0 to 65535.");
     const config = await readConfigFile(required(values.config, "--config"));
-    const button = createButtonHandler(config, { earlierScripts: await pinnedScripts(values.keep) });
+    const earlierScripts = await pinnedScripts(values.keep);
+    const button = config.bridge ? await startBridge(config, earlierScripts) : createButtonHandler(config, { earlierScripts });
     const healthy = { methods: READ, reply: () => textReply(200, "ok") };
     const health = createHandler((path) => (path === HEALTH_PATH ? healthy : undefined));
 

@@ -5,9 +5,12 @@ import { CLICK, FOCUS, HELLO, messageFrom, READY, REFRESH, UPDATE } from "../com
 import { choose, propertyName, readLook } from "../common/look/options.js";
 import { LABELS_PATH } from "../common/protocol/routes.js";
 import { FedcmPersonalizedButton } from "./personalized-button.js";
+import { whenVisible } from "./when-visible.js";
 
 /** A computed `border-radius`: numbers and their units, and nothing else. */
 const CORNERS = /^[\d.e+px%/ ]+$/;
+
+const RECHECK_MS = 5000;
 
 const button = document.body.firstElementChild as FedcmPersonalizedButton;
 const query = new URLSearchParams(location.search);
@@ -50,7 +53,7 @@ async function loginUrl(): Promise<string | undefined> {
   if (embedded || choose("action", query.get("action"), ["navigate", "message"]) === "message") return;
   const info = await (clientInfo ??= fetchClientInfo(".", button.clientId!));
   if (!info) clientInfo = undefined;
-  return info?.login;
+  return info?.enter ?? info?.login;
 }
 
 customElements.define("fedcm-personalized-button", FedcmPersonalizedButton);
@@ -76,6 +79,9 @@ addEventListener("message", (event) => {
 });
 
 addEventListener("pageshow", (event) => event.persisted && void button.refresh());
+
+// The visitor may have logged out in another tab.
+document.addEventListener("visibilitychange", whenVisible(RECHECK_MS, () => void button.refresh()));
 
 // Looked up on approach, so that the click itself seldom waits.
 for (const approach of ["pointerover", "focusin"]) button.addEventListener(approach, () => void loginUrl());

@@ -1,10 +1,11 @@
 export { createButtonHandler, type ButtonOptions } from "./button/handler.js";
-export type { Client, ClientLookup, Config } from "./config/config.js";
+export { checkConfig, type CheckedConfig, type Client, type ClientLookup, type Config } from "./config/config.js";
 export { isLoopback, urlProblem } from "./config/urls.js";
 export type { Account, Adapter, DisconnectRequest, TokenRequest, TokenResult } from "./fedcm/adapter.js";
 export { createClosingPage, type ClosingPage, type Ending } from "./fedcm/closing-page.js";
 export { createFedcmHandler } from "./fedcm/handler.js";
-export type { ErrorHook, Handler } from "./http/handler.js";
+export { joinHandlers, type ErrorHook, type Handler } from "./http/handler.js";
+export { carriesLaxCookies, visitOf, type Visit } from "./http/lax-cookies.js";
 export { toFastifyHook, type FastifyHook } from "./node/fastify.js";
 export { toNodeHandler, type NodeHandler } from "./node/handler.js";
 export { toKoaMiddleware, type KoaMiddleware } from "./node/koa.js";

@@ -3,11 +3,14 @@ import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
 import * as hooks from "node:test";
 import { createButtonHandler, toNodeHandler } from "fedcm-button/server";
-import { useChromium } from "../support/chromium.js";
+import puppeteer from "puppeteer-core";
+import { findChrome } from "../../scripts/programs.js";
+import { faceText, FEDCM_FLAGS, useChromium } from "../support/chromium.js";
 import { HOSTILE } from "../support/config.js";
 import { minimalProvider } from "../support/minimal-provider.js";
 import { pixelAt } from "../support/pixels.js";
-import { becomes, settle } from "../support/wait.js";
+import { becomes, settle, sleep } from "../support/wait.js";
+import { startWorld } from "../support/world.js";
 
 const { test } = hooks;
 const start = useChromium(hooks);
@@ -134,4 +137,32 @@ test("a data: picture shows on the face and in the popup", async (t) => {
   await visitor.click();
   for (const place of [visitor.inFrame(), await visitor.popup()])
     await becomes(() => place.locator(".avatar img").evaluate((img) => img.naturalWidth), 128);
+});
+
+// Under Playwright every tab is visible, so this one uses Puppeteer.
+test("a tab that is shown again asks again, at a bounded rate, and tells the site nothing", async (t) => {
+  const world = await startWorld(t);
+  const browser = await puppeteer.launch({ executablePath: await findChrome(), args: FEDCM_FLAGS });
+  t.after(() => browser.close());
+  const [other, page] = [await browser.newPage(), await browser.newPage()];
+  const cdp = await page.createCDPSession();
+  await cdp.send("FedCm.enable", { disableRejectionDelay: true });
+  cdp.on("FedCm.dialogShown", ({ dialogId }) => cdp.send("FedCm.selectAccount", { dialogId, accountIndex: 0 }));
+  await page.goto(`${world.provider}/login?as=ada`);
+  await page.goto(world.page(world.button("", "")));
+  await page.click("fedcm-button");
+  const face = () => page.frames()[1].$eval("fedcm-personalized-button", faceText);
+  await becomes(face, /Ada/);
+  await settle();
+  await page.evaluate(() => (window.messages.length = window.events.length = 0));
+
+  world.requests.length = 0;
+  for (let round = 0; round < 8; round++) for (const tab of [other, page]) await tab.bringToFront().then(() => sleep(50));
+  const asked = world.asked("/accounts").length;
+  assert.ok(asked >= 1 && asked < 4, `${asked}`);
+  await other.bringToFront();
+  await other.goto(`${world.provider}/expire`);
+  await page.bringToFront();
+  await becomes(face, "Sign in with Example");
+  assert.deepEqual(await page.evaluate(() => [...window.messages, ...window.events]), []);
 });

@@ -20,6 +20,15 @@ const EXAMPLES = {
       await page.click("button").catch(() => {});
     },
   },
+  bridge: {
+    logoutPath: "/session/end",
+    logoutButton: "[name=logout]",
+    consent: "text=Continue",
+    async logIn(page) {
+      await EXAMPLES["oidc-provider"].logIn(page);
+      await page.click("text=Continue").catch(() => {});
+    },
+  },
   "better-auth": {
     logoutPath: "/sign-out",
     logoutButton: "button",
@@ -30,7 +39,7 @@ const EXAMPLES = {
 export async function testExamples(t, app, start) {
   await cp(join(ROOT, "examples"), join(app, "examples"), { recursive: true });
 
-  for (const [name, { logIn, logoutPath, logoutButton }] of Object.entries(EXAMPLES)) {
+  for (const [name, { logIn, consent, logoutPath, logoutButton }] of Object.entries(EXAMPLES)) {
     await t.test(`the ${name} example logs in, hands off, shows the name and logs out`, async (t) => {
       const ports = { PROVIDER_PORT: await freePort(), SITE_PORT: await freePort() };
       const [provider, site] = [`http://localhost:${ports.PROVIDER_PORT}`, `http://127.0.0.1:${ports.SITE_PORT}/`];
@@ -45,6 +54,7 @@ export async function testExamples(t, app, start) {
       await visitor.click();
       await logIn(await visitor.popup());
       await visitor.choose();
+      if (consent) await page.click(consent);
       await becomes(() => page.innerText("body"), /^Signed in as ada@example\.com\./);
       await open();
       await visitor.sees("Sign in as Ada ada@example.com");

@@ -74,8 +74,6 @@ test("from npm pack", async (t) => {
   const app = await install(t, tarball, [
     "react",
     "react-dom",
-    "openid-client",
-    "jose",
     "hono",
     "express",
     "@types/react",

@@ -1,5 +1,8 @@
 // A visitor in real Chromium with third-party cookies blocked. FedCM's dialog is driven over the DevTools protocol.
 import assert from "node:assert/strict";
+import { mkdir, mkdtemp, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { chromium } from "playwright-core";
 import { CHROME_FLAGS, findChrome } from "../../scripts/programs.js";
 import { faceText } from "./face.js";
@@ -36,6 +39,22 @@ export const launchChromium = async (...flags) => chromium.launch(await launchOp
 export const withProfile = {
   newContext: async (options) => chromium.launchPersistentContext("", { ...options, ...(await launchOptions()) }),
 };
+
+/** The same with Chrome's default, which Debian's build lacks. */
+export async function withThirdPartyCookies(t) {
+  const profile = await mkdtemp(join(tmpdir(), "fedcm-button-"));
+  await mkdir(join(profile, "Default"));
+  await writeFile(join(profile, "Default/Preferences"), JSON.stringify({ profile: { cookie_controls_mode: 0 } }));
+  const { executablePath, args } = await launchOptions();
+  const allowing = { executablePath, args: args.filter((flag) => !flag.includes("phaseout")) };
+  return {
+    async newContext(options) {
+      const context = await chromium.launchPersistentContext(profile, { ...options, ...allowing });
+      t.after(() => context.close().then(() => rm(profile, { recursive: true, force: true, maxRetries: 5 })));
+      return context;
+    },
+  };
+}
 
 export { faceText };
 

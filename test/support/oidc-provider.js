@@ -12,7 +12,7 @@ export function quietly(t) {
 export const CLAIMS = { email: ["email", "email_verified"], profile: ["name", "given_name", "picture", "birthdate"] };
 
 /** A store of its own for each provider, as the library's is shared by all. */
-function memoryStore(records) {
+export function memoryStore(records) {
   return (model) => {
     const key = (id) => `${model}:${id}`;
     return {

@@ -10,7 +10,7 @@ import { checkFramePolicy } from "./frame-policy.js";
 import { checkOpenerPolicy } from "./login.js";
 
 /** Whether a flag of the config is on, as far as embed.js tells. */
-export type IsOn = (key: "popup" | "topLevelNonce" | "personalizeWithCookies") => boolean;
+export type IsOn = (key: "popup" | "handOff" | "topLevelNonce" | "personalizeWithCookies") => boolean;
 
 export function buttonUrl({ deployment }: Examination, path: string, query?: Record<string, string>): URL {
   const url = new URL(deployment.basePath! + path, deployment.configURL);

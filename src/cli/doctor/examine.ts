@@ -1,6 +1,7 @@
 import { DEFAULT_BASE_PATH } from "../../common/protocol/routes.js";
 import { hasApproved } from "../../server/fedcm/accounts.js";
 import { checkAccountLabel, checkAccounts } from "./accounts.js";
+import { checkBridge } from "./bridge.js";
 import { checkFrame, checkScript } from "./button.js";
 import { checkConfig } from "./config.js";
 import { Examination, type Deployment, type Finding } from "./examination.js";
@@ -36,6 +37,7 @@ export async function examine(deployment: Deployment): Promise<Finding[]> {
   if (disconnect_endpoint) await checkRefusal(exam, "disconnect", disconnect_endpoint, login_url);
   if (client_metadata_endpoint) await checkMetadata(exam.lenient, client_metadata_endpoint);
   if (login_url) await checkLoginPage(exam, login_url);
+  if (isOn?.("handOff") && login_url) await checkBridge(exam, login_url);
   await checkFrame(exam, accounts);
   if (isOn) {
     const approved = accounts.filter((account) => hasApproved(account, deployment.clientId));

@@ -6,6 +6,8 @@ export interface ClientInfo {
   origins: string[];
   /** The client's `initiateLoginUri`, with `iss` added. */
   login?: string | undefined;
+  /** The way there through a bridge, which learns the visitor's name on it. */
+  enter?: string | undefined;
 }
 
 const TIMEOUT_MS = 5000;

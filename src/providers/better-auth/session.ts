@@ -1,8 +1,8 @@
 // Who is logged in, and keeping the browser's cookies and login status in step with that.
 import type { AuthContext, Session, User } from "better-auth";
 import * as library from "better-auth/cookies";
-import { loginStatusHeaders } from "../../server/index.js";
-import { carriesLaxCookies, isPage, usesSession, type Visit } from "../shared/requests.js";
+import { carriesLaxCookies, loginStatusHeaders, visitOf } from "../../server/index.js";
+import { isPage, usesSession } from "../shared/requests.js";
 import { hasMainCookie, isSessionCookie, jarOf, mainCookieLine, NOTHING_HELD, readOwnCookies } from "./cookies.js";
 import { readSecondCookie, secondCookieLine, secondName, type Held } from "./cookies.js";
 import { isAhead, type Caller, type Parts } from "./parts.js";
@@ -16,12 +16,6 @@ export interface Login {
 /** By the fields of `admin()`. */
 export const isBanned = ({ banned, banExpires }: Login["user"]): boolean =>
   !!banned && (!banExpires || isAhead(banExpires));
-
-const visitOf = ({ method, url, headers }: Request): Visit => ({
-  method,
-  path: new URL(url).pathname,
-  header: (name) => headers.get(name),
-});
 
 /** One for each account. They come from the store and never from the cookie cache, which outlives a revocation. */
 export async function findLogins({ config }: Parts, { auth, request }: Caller): Promise<Login[]> {

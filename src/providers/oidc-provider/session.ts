@@ -1,7 +1,7 @@
 // Who is logged in, and keeping the browser's cookies and login status in step with that.
 import type { Account } from "oidc-provider";
-import { loginStatusHeaders } from "../../server/index.js";
-import { carriesLaxCookies, isPage, usesSession, type Visit } from "../shared/requests.js";
+import { carriesLaxCookies, loginStatusHeaders, type Visit } from "../../server/index.js";
+import { isPage, usesSession } from "../shared/requests.js";
 import { hasMainCookie, MainCookie, readSecondCookie, setSecondCookie } from "./cookies.js";
 import { isInternal } from "./front-door.js";
 import type { Context, Middleware, Parts, Session } from "./parts.js";

@@ -1,28 +1,6 @@
 // What a visitor's request says about their session, and what of it goes on to the provider.
+import type { Visit } from "../../server/index.js";
 import type { DerivedConfig } from "./settings.js";
-
-/** A request, in terms that both libraries can give. */
-export interface Visit {
-  method: string;
-  path: string;
-  header(name: string): string | null | undefined;
-}
-
-/** Whether the browser would have sent a SameSite=Lax cookie, if it had one. In doubt, no. */
-export function carriesLaxCookies({ method, path, header }: Visit, { basePath }: DerivedConfig): boolean {
-  const site = header("sec-fetch-site");
-  // A prefetch may go without cookies.
-  if (!site || header("sec-purpose")) return false;
-  switch (header("sec-fetch-dest")) {
-    case "document":
-      return site !== "cross-site" || method === "GET";
-    case "webidentity":
-      return site === "same-origin" || site === "same-site";
-    default:
-      // A frame on another site, such as ours, asks its own origin without them. Chrome marks such requests.
-      return site === "same-origin" && !path.startsWith(`${basePath}/`) && !header("sec-fetch-storage-access");
-  }
-}
 
 export const isPage = ({ header }: Visit): boolean => (header("sec-fetch-dest") || "document") === "document";
 

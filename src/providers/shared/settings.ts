@@ -2,7 +2,7 @@
 import { urlProblem, type Client, type Config } from "../../server/index.js";
 
 /** The config's keys, less those that the provider already knows. */
-export type ProviderSettings<Registered> = Partial<Omit<Config, "brand" | "clients">> & {
+export type ProviderSettings<Registered> = Partial<Omit<Config, "brand" | "clients" | "bridge">> & {
   brand: Config["brand"];
   /** The ids of the provider's clients that may use the button, or a function that says whether one has opted in. */
   clients: string[] | ((client: Registered) => boolean | Promise<boolean>);

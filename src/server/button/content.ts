@@ -3,6 +3,7 @@ import type { ClientInfo } from "../../common/protocol/client-info.js";
 import { embedSettings } from "../../common/protocol/embed-settings.js";
 import type { Catalog } from "../../common/labels/catalog.js";
 import { USER_INFO_PATH } from "../../common/protocol/routes.js";
+import { queryOf } from "../../common/web-url.js";
 import embed from "../../embed/script.ts?bundle";
 import early from "../../frame/early.ts?bundle";
 import style from "../../frame/page.css?bundle";
@@ -18,7 +19,7 @@ const COMPILE_HINT = "//# allFunctionsCalledOnLoad";
 
 export function embedScript(config: CheckedConfig): string {
   // With `<` escaped, the result is also safe inside an inline script element.
-  const settings = JSON.stringify(embedSettings(config)).replace(/</g, "\\u003c");
+  const settings = JSON.stringify(embedSettings({ ...config, handOff: !!config.bridge })).replace(/</g, "\\u003c");
   return `${COMPILE_HINT}\n(SETTINGS=>{${embed.code}})(${settings})`;
 }
 
@@ -66,6 +67,7 @@ export const framePolicyStart = (config: CheckedConfig): string =>
 /** The login URL follows https://openid.net/specs/openid-connect-core-1_0.html#ThirdPartyInitiatedLogin */
 export function clientInfo(config: CheckedConfig, client: Client): string {
   const login = client.initiateLoginUri ? new URL(client.initiateLoginUri) : undefined;
-  login?.searchParams.set("iss", config.issuer ?? providerOrigin(config));
-  return JSON.stringify({ origins: client.origins, login: login?.href } satisfies ClientInfo);
+  login?.searchParams.set("iss", config.issuer ?? config.bridge?.issuer ?? providerOrigin(config));
+  const enter = login && config.bridge && `${providerOrigin(config)}${config.basePath}/enter${queryOf({ client_id: client.id })}`;
+  return JSON.stringify({ origins: client.origins, login: login?.href, enter } satisfies ClientInfo);
 }

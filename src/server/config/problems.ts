@@ -27,6 +27,7 @@ function mendForKey(key: string, allowed: string[]): string {
 const KINDS: Record<string, string> = {
   string: "text in quotes",
   boolean: "true or false, without quotes",
+  number: "a number, without quotes",
   array: "a list in [ ]",
 };
 

@@ -92,6 +92,47 @@ const trialToken = z
 
 const languageTag = z.string().check(z.regex(/^[a-zA-Z]{2,3}([-_][a-zA-Z\d]{2,8}){0,4}$/));
 
+/** The bridge sets these itself, or could not read the answer that they lead to. */
+const OWN_PARAMS = /^(client_id|redirect_uri|response_(type|mode)|scope|state|nonce|code_challenge(_method)?|request(_uri)?)$/;
+
+const bridgeSchema = z
+  .strictObject({
+    issuer: described(checkedText(URL_OUTLINE, urlProblem), "The provider's issuer, exactly as its discovery document has it."),
+    clientId: described(line(256), "The bridge's own client there. Its redirect URI is `{basePath}/callback`."),
+    discoveryUrl: optional(secureUrl, "Where the discovery document is read. By default it follows from the issuer."),
+    scope: described(
+      z._default(line(1000).check(z.regex(/(^| )openid( |$)/, 'has no "openid". Add it.')), "openid profile email"),
+      "By default `openid profile email`.",
+    ),
+    authorizationParams: optional(
+      z.record(z.string(), z.string()).check(
+        z.superRefine((params, context) => {
+          for (const name of Object.keys(params).filter((each) => OWN_PARAMS.test(each)))
+            context.addIssue({ code: "custom", path: [name], message: "is the bridge's own to set. Remove it." });
+        }),
+      ),
+      "Added to the bridge's authorization request.",
+    ),
+    sessionCookie: optional(
+      z.string().check(z.regex(/^[\w!#$%&'*+.^`|~-]+$/, 'is not a cookie\'s name. Write one such as "sessionid".')),
+      "The provider's own session cookie. The name is shown only while its value is the one first seen.",
+    ),
+    tokenCheck: optional(
+      z.enum(["userinfo", "introspection"], 'must be "userinfo" or "introspection".'),
+      "`userinfo` or `introspection`. The name is shown only while the bridge's token is live.",
+    ),
+    maxAge: described(
+      z._default(z.number().check(z.gte(60, "is under 60 seconds. Raise it."), z.lte(34_560_000, "is over 400 days. Lower it.")), 28_800),
+      "Seconds after which the name is forgotten, whatever the checks say. By default 28800.",
+    ),
+  })
+  .check(
+    z.refine(
+      ({ sessionCookie, tokenCheck }) => !!(sessionCookie || tokenCheck),
+      "has no check, so a name would outlive a logout. Add sessionCookie, tokenCheck or both.",
+    ),
+  );
+
 export const configSchema = z.strictObject({
   $schema: optional(z.string(), "Where an editor finds the JSON Schema."),
   version: optional(
@@ -133,5 +174,6 @@ export const configSchema = z.strictObject({
     "Where `getUserInfo` is missing, the frame asks the provider with the cookies that the browser sends it.",
   ),
   labels: described(z._default(z.record(languageTag, labels), {}), "Labels to override or add, by language tag."),
+  bridge: optional(bridgeSchema, "Turns on the bridge, for a provider that speaks only OpenID Connect."),
   clients: described(clientList, "The sites that may use the button."),
 });

@@ -10,6 +10,8 @@ export type Ending =
   | { returnTo: string | undefined }
   /** A continuation. */
   | { token: string; clientId: string }
+  /** A login that the visitor gave up. */
+  | { isCancelled: true }
   | { error: string; reason?: string | undefined };
 
 export type ClosingPage = (
@@ -29,6 +31,9 @@ export function createClosingPage<Context>(input: Config<Context>): ClosingPage 
     const layout = layoutFor(acceptLanguage?.split(",", 20).map((range) => range.split(";")[0]) ?? []);
     if ("error" in ending) {
       return { headers, body: layout.page(undefined, layout.failure({ code: ending.error, reason: ending.reason })) };
+    }
+    if ("isCancelled" in ending) {
+      return { headers, body: layout.page(script(markup`data-cancelled`), layout.failure({ code: "access_denied" })) };
     }
     const data =
       "token" in ending

@@ -35,9 +35,14 @@ export function createFedcmHandler<A extends Account, Context = unknown>(
   const { config, origin, loginUrl } = provider;
   const routes = new Map<string, Route>();
 
+  const withCookies = ({ methods, reply }: Route): Route => ({
+    methods,
+    reply: async (incoming) => Object.assign(await reply(incoming), { cookies: adapter.cookies!(incoming.request()) }),
+  });
+
   function mount(name: string, route: Route): string {
     const path = `${config.basePath}/fedcm/${name}`;
-    routes.set(path, route);
+    routes.set(path, adapter.cookies ? withCookies(route) : route);
     return origin + path;
   }
 

@@ -18,8 +18,8 @@ export function createProvider(input: Config, adapter: Adapter): Provider {
   const config = checkConfig(input);
   const { loginUrl } = config;
   if (!loginUrl) throw configError("config", ["loginUrl is missing. Add the URL of the provider's login page."]);
-  for (const name of ["accounts", "issueToken", "disconnect", "onError"] as const) {
-    const optional = name === "disconnect" || name === "onError";
+  for (const name of ["accounts", "issueToken", "disconnect", "cookies", "onError"] as const) {
+    const optional = name !== "accounts" && name !== "issueToken";
     if (typeof adapter?.[name] !== "function" && !(optional && adapter[name] === undefined)) {
       throw new TypeError(`adapter.${name} must be a function.`);
     }

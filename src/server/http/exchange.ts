@@ -35,6 +35,8 @@ export interface Reply {
   headers: HeaderMap;
   /** Headers that have no harmless value. If earlier middleware has set them, they are taken off. */
   without?: readonly string[];
+  /** Set-Cookie lines. They go beside those of earlier middleware. */
+  cookies?: string[] | undefined;
   body?: string | Uint8Array;
 }
 

@@ -14,6 +14,22 @@ export type Dispatch = (incoming: Incoming) => Reply | Promise<Reply> | undefine
 /** The routes behind each handler, for the Node adapters. */
 export const dispatchers = new WeakMap<Handler<never>, Dispatch>();
 
+/** The handlers behind each that `joinHandlers` has made, for the same. */
+export const members = new WeakMap<Handler<never>, Handler<never>[]>();
+
+/** One handler that tries each in turn. Unlike a function of your own around them, it costs the Node adapters nothing. */
+export function joinHandlers<Context>(...handlers: Handler<Context>[]): Handler<Context> {
+  const joined: Handler<Context> = async (request, context) => {
+    for (const handler of handlers) {
+      const response = await handler(request, context);
+      if (response) return response;
+    }
+    return undefined;
+  };
+  members.set(joined, handlers);
+  return joined;
+}
+
 export function reporter<Context>(hooks: { onError?: ErrorHook<Context> | undefined }): Report {
   const log = (error: unknown): void => console.error("fedcm-button:", error);
   return (error, incoming) => {
@@ -60,7 +76,9 @@ export function createHandler(findRoute: (path: string) => Route | undefined): H
     if (!reply) return undefined;
     // `encodeBody` stops Cloudflare Workers from compressing a compressed body. Other runtimes ignore it.
     const init = { status: reply.status, headers: reply.headers, encodeBody: "manual" };
-    return new Response(request.method === "HEAD" ? null : (reply.body as BodyInit | undefined), init);
+    const response = new Response(request.method === "HEAD" ? null : (reply.body as BodyInit | undefined), init);
+    for (const line of reply.cookies ?? []) response.headers.append("Set-Cookie", line);
+    return response;
   };
   dispatchers.set(handler, dispatch);
   return handler;

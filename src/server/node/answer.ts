@@ -1,12 +1,7 @@
 // What the adapters for Node's frameworks share. This folder is all that knows about Node.
 import type { Reply } from "../http/exchange.js";
-import { dispatchers, type Handler } from "../http/handler.js";
+import { dispatchers, members, type Handler } from "../http/handler.js";
 import type { NodeIncoming } from "./incoming.js";
-
-export interface Answer extends Reply {
-  /** Only a handler that is not this package's sets any. They go beside those of earlier middleware. */
-  cookies?: string[];
-}
 
 export function assertHandlers(adapter: string, handlers: unknown[]): void {
   if (handlers.some((handler) => typeof handler !== "function")) {
@@ -14,7 +9,7 @@ export function assertHandlers(adapter: string, handlers: unknown[]): void {
   }
 }
 
-async function askForeign(handler: Handler<never>, incoming: NodeIncoming): Promise<Answer | undefined> {
+async function askForeign(handler: Handler<never>, incoming: NodeIncoming): Promise<Reply | undefined> {
   // A Request cannot have these methods.
   if (/^(CONNECT|TRACE)$/.test(incoming.method)) return undefined;
   const response = await handler(incoming.requestWithBody(), incoming.context as never);
@@ -30,10 +25,11 @@ async function askForeign(handler: Handler<never>, incoming: NodeIncoming): Prom
 }
 
 /** The answer of the first handler that has one. */
-export async function findAnswer(handlers: Handler<never>[], incoming: NodeIncoming): Promise<Answer | undefined> {
+export async function findAnswer(handlers: Handler<never>[], incoming: NodeIncoming): Promise<Reply | undefined> {
   for (const handler of handlers) {
     const dispatch = dispatchers.get(handler);
-    const answer = await (dispatch ? dispatch(incoming) : askForeign(handler, incoming));
+    const joined = members.get(handler);
+    const answer = await (dispatch ? dispatch(incoming) : joined ? findAnswer(joined, incoming) : askForeign(handler, incoming));
     if (!answer) continue;
     // Node would otherwise read the rest of a refused body, to reuse the connection.
     const close = answer.status >= 400 && incoming.isUnfinished;

@@ -1,7 +1,7 @@
 // The adapter for node:http, Express and Connect.
-import { textReply, type HeaderMap } from "../http/exchange.js";
+import { textReply, type HeaderMap, type Reply } from "../http/exchange.js";
 import type { Handler } from "../http/handler.js";
-import { assertHandlers, findAnswer, type Answer } from "./answer.js";
+import { assertHandlers, findAnswer } from "./answer.js";
 import { NodeIncoming, type NodeRequest } from "./incoming.js";
 
 /** The parts of Node's ServerResponse that are used. */
@@ -18,7 +18,7 @@ export type NodeHandler<Context = unknown> = (
   next?: (error?: unknown) => void,
 ) => void;
 
-function send(response: NodeResponse, { status, headers, without = [], cookies = [], body = "" }: Answer): void {
+function send(response: NodeResponse, { status, headers, without = [], cookies = [], body = "" }: Reply): void {
   for (const name of without) response.removeHeader(name);
   for (const cookie of cookies) response.appendHeader("Set-Cookie", cookie);
   // Lower case, as in another handler's Response, so that there is never a second.

@@ -1,0 +1,51 @@
+// The sites that each account of this browser has signed in to. They are in a cookie of their own, which outlives the
+// session. It holds short digests in place of ids, and drops the oldest sign-ins so as to stay small.
+import { createHash } from "node:crypto";
+import type { Client } from "../server/index.js";
+import type { Jar } from "./jar.js";
+
+/** The account that signed in last comes first. Its sites' tags are joined, also latest first. */
+type Stored = [account: string, sites: string][];
+
+const COOKIE = "sites";
+const TAG_LENGTH = 6;
+const MAX_SITES = 300;
+const MAX_ACCOUNTS = 8;
+/** As long as browsers keep any cookie. */
+const SECONDS = 400 * 86_400;
+
+const tagOf = (id: string, length = TAG_LENGTH): string => createHash("sha256").update(id).digest("base64url").slice(0, length);
+const accountTagOf = (sub: string): string => tagOf(sub, 16);
+const tagsIn = (sites = ""): string[] => sites.match(new RegExp(`.{${TAG_LENGTH}}`, "g")) ?? [];
+
+function trimmed(stored: Stored): Stored {
+  let room = MAX_SITES * TAG_LENGTH;
+  const kept = stored.slice(0, MAX_ACCOUNTS).map(([account, sites]): Stored[0] => {
+    const fitting = sites.slice(0, room);
+    room -= fitting.length;
+    return [account, fitting];
+  });
+  return kept.filter(([, sites]) => sites);
+}
+
+export class Approvals {
+  readonly #idsByTag: Map<string, string>;
+
+  constructor(clients: Client[]) {
+    this.#idsByTag = new Map(clients.map(({ id }) => [tagOf(id), id]));
+  }
+
+  async list(jar: Jar, sub: string): Promise<string[]> {
+    const own = accountTagOf(sub);
+    const sites = (await jar.read<Stored>(COOKIE))?.find(([account]) => account === own)?.[1];
+    return tagsIn(sites).flatMap((tag) => this.#idsByTag.get(tag) ?? []);
+  }
+
+  async set(jar: Jar, sub: string, clientId: string, isApproved: boolean): Promise<void> {
+    const [own, site] = [accountTagOf(sub), tagOf(clientId)];
+    const stored = (await jar.read<Stored>(COOKIE)) ?? [];
+    const others = tagsIn(stored.find(([account]) => account === own)?.[1]).filter((tag) => tag !== site);
+    const sites = [...(isApproved ? [site] : []), ...others].join("");
+    await jar.write(COOKIE, trimmed([[own, sites], ...stored.filter(([account]) => account !== own)]), SECONDS);
+  }
+}

@@ -1,0 +1,130 @@
+// The bridge as a client of the provider. Nothing else here talks to it.
+import * as openid from "openid-client";
+import { routeUrl, SetUpError, type BridgeConfig } from "./settings.js";
+
+const TIMEOUT_SECONDS = 3;
+
+/** What one code flow must remember until its callback. */
+export interface Secrets {
+  state: string;
+  nonce: string;
+  verifier: string;
+}
+
+export const newSecrets = (): Secrets => ({
+  state: openid.randomState(),
+  nonce: openid.randomNonce(),
+  verifier: openid.randomPKCECodeVerifier(),
+});
+
+/** Why a call failed. The library's errors carry tokens and claims, so only names and codes are taken from them. */
+export function causeOf(caught: unknown): string {
+  if (caught instanceof SetUpError) return caught.message;
+  const { name, code, error, cause } = caught as Error & { code?: string; error?: string; cause?: { code?: string } };
+  const words = [name, code, error, cause?.code].filter((word) => typeof word === "string" && /^\w{1,60}$/.test(word));
+  return [...words, statusOf(caught)].filter(Boolean).join(" ");
+}
+
+const statusOf = (caught: unknown): number | undefined => {
+  const { status, cause } = caught as { status?: number; cause?: unknown };
+  return status ?? (cause instanceof Response ? cause.status : undefined);
+};
+
+async function readDiscovery({ issuer, discoveryUrl, tokenCheck }: BridgeConfig["bridge"]): Promise<openid.ServerMetadata> {
+  const url = discoveryUrl ?? `${issuer.replace(/\/$/, "")}/.well-known/openid-configuration`;
+  const response = await fetch(url, { redirect: "manual", signal: AbortSignal.timeout(TIMEOUT_SECONDS * 1000) });
+  const { status } = response;
+  const text = await response.text();
+  if (status >= 500 || status === 408 || status === 429) throw Object.assign(new Error(), { status });
+  const metadata = await new Response(text).json().catch(() => undefined) as openid.ServerMetadata | undefined;
+
+  if (status !== 200 || !metadata?.authorization_endpoint || !metadata.token_endpoint) {
+    throw new SetUpError(`${url} answers ${status}, with no discovery document. Correct bridge.issuer, or set bridge.discoveryUrl.`);
+  }
+  if (metadata.issuer !== issuer) {
+    throw new SetUpError(`bridge.issuer is "${issuer}", and discovery says ${JSON.stringify(metadata.issuer)}. Make them the same.`);
+  }
+  if (tokenCheck && !metadata[`${tokenCheck}_endpoint`]) {
+    throw new SetUpError(`bridge.tokenCheck is "${tokenCheck}", and discovery has no ${tokenCheck}_endpoint. Choose another check.`);
+  }
+  return metadata;
+}
+
+/** The library's own Basic also escapes `-` and `_`, which not every provider undoes. */
+function authentication({ token_endpoint_auth_methods_supported: methods }: openid.ServerMetadata, secret: string): openid.ClientAuth {
+  if (methods?.includes("client_secret_post") && !methods.includes("client_secret_basic")) return openid.ClientSecretPost(secret);
+  return (_server, { client_id }, _body, headers) =>
+    headers.set("Authorization", `Basic ${btoa(`${encodeURIComponent(client_id)}:${encodeURIComponent(secret)}`)}`);
+}
+
+export class Provider {
+  readonly #config: BridgeConfig;
+  readonly #secret: string;
+  #client: openid.Configuration | undefined;
+  #pending: Promise<openid.Configuration> | undefined;
+
+  constructor(config: BridgeConfig, secret: string) {
+    this.#config = config;
+    this.#secret = secret;
+  }
+
+  /** It is tried again at each need, until it has worked once. */
+  async discover(): Promise<openid.Configuration> {
+    const { bridge } = this.#config;
+    return (this.#client ??= await (this.#pending ??= readDiscovery(bridge)
+      .then((metadata) => {
+        const client = new openid.Configuration(metadata, bridge.clientId, {}, authentication(metadata, this.#secret));
+        client.timeout = TIMEOUT_SECONDS;
+        // The config allows plain HTTP only on loopback.
+        if (new URL(bridge.issuer).protocol === "http:") openid.allowInsecureRequests(client);
+        return client;
+      })
+      .finally(() => (this.#pending = undefined))));
+  }
+
+  async authorizationUrl({ state, nonce, verifier }: Secrets, more: Record<string, string>): Promise<URL> {
+    const { scope, authorizationParams } = this.#config.bridge;
+    return openid.buildAuthorizationUrl(await this.discover(), {
+      ...authorizationParams,
+      ...more,
+      redirect_uri: routeUrl(this.#config, "callback"),
+      scope,
+      state,
+      nonce,
+      code_challenge: await openid.calculatePKCECodeChallenge(verifier),
+      code_challenge_method: "S256",
+    });
+  }
+
+  /** `search` is the callback's query. Resolves with the claims of the ID token and of userinfo. */
+  async redeem(search: string, { state, nonce, verifier }: Secrets): Promise<{ claims: openid.IDToken; token: string }> {
+    const client = await this.discover();
+    const tokens = await openid.authorizationCodeGrant(client, new URL(routeUrl(this.#config, "callback") + search), {
+      expectedState: state,
+      expectedNonce: nonce,
+      pkceCodeVerifier: verifier,
+    });
+    const [claims, token] = [tokens.claims()!, tokens.access_token];
+    // Without userinfo, the ID token's claims still let the visitor sign in.
+    const info = await openid.fetchUserInfo(client, token, claims.sub).catch(() => undefined);
+    return { claims: { ...claims, ...info }, token };
+  }
+
+  /** Makes one request. Rejects unless the provider says yes or no. */
+  async isLive(token: string, sub: string): Promise<boolean> {
+    const client = this.#client;
+    if (!client) {
+      await this.discover();
+      throw new SetUpError("The provider has only just come up.");
+    }
+    if (this.#config.bridge.tokenCheck === "introspection") {
+      return (await openid.tokenIntrospection(client, token, { token_type_hint: "access_token" })).active;
+    }
+    try {
+      return (await openid.fetchUserInfo(client, token, openid.skipSubjectCheck)).sub === sub;
+    } catch (error) {
+      if (statusOf(error) === 401 || error instanceof openid.WWWAuthenticateChallengeError) return false;
+      throw error;
+    }
+  }
+}

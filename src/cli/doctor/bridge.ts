@@ -1,0 +1,54 @@
+// A bridge's own routes, and its client at the provider.
+import { webUrl } from "../../common/web-url.js";
+import { ask, redirectOf, type Answer } from "./ask.js";
+import { buttonUrl } from "./button.js";
+import type { Examination } from "./examination.js";
+
+const locationOf = (answer: Answer): URL | undefined =>
+  redirectOf(answer) ? webUrl(answer.headers.get("location"), answer.url.href) : undefined;
+
+async function checkRoutes(exam: Examination): Promise<void> {
+  const { basePath, clientId } = exam.deployment;
+  // Without a login under way, this is what the bridge's callback says.
+  const callback = await ask(exam, "bridge", buttonUrl(exam, "/callback"));
+  const elsewhere = callback && !callback.bytes.includes("<code>expired") && `${callback.url} is not the bridge's callback.`;
+  exam.check("bridge.routes", elsewhere, `Have your proxy send all of ${basePath}/ to the bridge.`);
+
+  const enter = await ask(exam, "bridge", buttonUrl(exam, "/enter", { client_id: clientId }));
+  const stuck = enter && !locationOf(enter) && `${enter.url} answers ${enter.status}, so no redirect works for this client.`;
+  exam.lenient.check("bridge.enter", stuck, 'For ux-mode="redirect" and the bare iframe, give the client an initiateLoginUri.');
+}
+
+/** A provider refuses a redirect URI with a page of its own. Some look at it only once the visitor is logged in. */
+async function checkRedirectUri(exam: Examination, request: URL): Promise<void> {
+  const { cookie, configURL } = exam.deployment;
+  const redirectUri = request.searchParams.get("redirect_uri")!;
+  if (!exam.isProvider(request)) {
+    return exam.skip("bridge.redirect-uri", `The doctor does not ask ${request.origin}. Check that it has ${redirectUri}.`);
+  }
+  const headers = cookie && request.origin === configURL.origin ? { Cookie: cookie } : undefined;
+  const madeUp = new URL(request);
+  madeUp.searchParams.set("redirect_uri", `${redirectUri}-unregistered`);
+  const [real, control] = [await ask(exam, "bridge", request, { headers }), await ask(exam, "bridge", madeUp, { headers })];
+  if (!real || !control) return;
+
+  const clientId = request.searchParams.get("client_id");
+  const error = locationOf(real)?.searchParams.get("error");
+  const refused = (real.status >= 400 || error) && `The provider refuses the bridge's authorization request, with ${/^\w+$/.exec(error ?? "")?.[0] ?? real.status}.`;
+  if (refused || control.status !== real.status || redirectOf(control) !== redirectOf(real)) {
+    exam.check("bridge.redirect-uri", refused, `Register the client "${clientId}" with ${redirectUri}, the code flow and the bridge's scope.`);
+  } else {
+    exam.skip("bridge.redirect-uri", "The provider answers any redirect URI alike before a login. Give a cookie to be sure.");
+  }
+}
+
+export async function checkBridge(exam: Examination, loginUrl: URL): Promise<void> {
+  await checkRoutes(exam);
+  const answer = await ask(exam, "bridge", loginUrl);
+  if (!answer) return;
+  const request = locationOf(answer);
+  const isStarted = request?.searchParams.has("redirect_uri");
+  const fault = !isStarted && `${loginUrl} answers ${answer.status}, and starts no login at the provider.`;
+  const mend = "The bridge must be able to read the provider's discovery document. Its log says why it cannot.";
+  if (exam.check("bridge.discovery", fault, mend)) await checkRedirectUri(exam, request!);
+}

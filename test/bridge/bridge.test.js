@@ -1,0 +1,286 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { test } from "node:test";
+import { inspect } from "node:util";
+import { createBridgeHandler } from "fedcm-button/bridge";
+import { Agent, failureOn } from "../support/agent.js";
+import { KEY, SECRET, startBridge } from "../support/bridge.js";
+import { CLI, cli, run, scratch, writeConfig } from "../support/cli.js";
+
+const COOKIE_CHECK = { bridge: { sessionCookie: "sid" } };
+const emails = (accounts) => accounts.flatMap(({ email }) => email ?? []);
+const shown = async (agent) => emails(await agent.userInfo());
+const approved = async (agent) => (await agent.userInfo())[0].approved_clients;
+const ourCookies = async ({ jar }) => (await jar.serialize()).cookies.filter(({ key }) => key.startsWith("fedcm_bridge"));
+const from = (origin, site = "cross-site") => ({ headers: { "Sec-Fetch-Site": site, ...(origin && { Referer: `${origin}/` }) } });
+const isOut = (world, paths) => (world.intercept = (path, response) => paths.test(path) && !!response.writeHead(502).end());
+
+for (const bridge of [{ sessionCookie: "sid" }, { tokenCheck: "userinfo" }, { tokenCheck: "introspection" }]) {
+  test(`with ${JSON.stringify(bridge)}, the name follows logout and another login, and approvals outlive both`, async (t) => {
+    const setUp = await startBridge(t, { bridge });
+    const agent = await setUp.logIn();
+    assert.deepEqual([agent.status, await shown(agent), await approved(agent)], ["logged-in", ["ada@example.com"], []]);
+    await agent.token({ client_id: "blog", is_auto_selected: "true" });
+    assert.equal((await agent.token()).token, "hand-off");
+
+    await setUp.logOut(agent);
+    assert.deepEqual([await agent.accounts(), await shown(agent), (await agent.token()).status], [[], [], 401]);
+    await setUp.logIn("grace", agent);
+    assert.deepEqual([await shown(agent), await approved(agent)], [[setUp.users.get("grace").email], []]);
+    await setUp.logOut(agent);
+    await setUp.logIn("ada", agent);
+    assert.deepEqual(await approved(agent), ["shop"]);
+    await agent.disconnect("a pairwise subject");
+    assert.deepEqual([await approved(agent), setUp.world.errors], [[], []]);
+  });
+}
+
+test("the dialog relies on a Lax cookie only once, right after the popup has checked it", async (t) => {
+  const setUp = await startBridge(t, COOKIE_CHECK);
+  const agent = await setUp.logIn();
+  assert.deepEqual([emails(await agent.accounts()), await agent.accounts()], [["ada@example.com"], []]);
+  setUp.world.requests.length = 0;
+  assert.deepEqual([await shown(agent), await agent.accounts()], [["ada@example.com"], []]);
+  assert.match((await agent.visit("/button/fedcm/login")).text, /login\.js/);
+  assert.deepEqual(emails(await agent.accounts()), ["ada@example.com"]);
+  assert.ok(setUp.world.requests.every(({ path }) => path.startsWith("/button/")), "the provider was asked");
+
+  await agent.visit("/button/fedcm/login");
+  t.mock.timers.enable({ apis: ["Date"], now: Date.now() + 31_000 });
+  assert.deepEqual(await agent.accounts(), []);
+});
+
+test("a SameSite=None cookie is checked by the dialog itself, and another value is another visitor", async (t) => {
+  const setUp = await startBridge(t, COOKIE_CHECK);
+  const agent = await setUp.logIn();
+  const offered = async (value) => {
+    await agent.jar.setCookie(`sid=${value}; SameSite=None; Secure`, setUp.origin);
+    return emails(await agent.accounts()).length;
+  };
+  const own = "ada-secret-session";
+  assert.deepEqual([await offered(own), await offered(own), await offered("other"), await offered(own)], [1, 1, 0, 0]);
+});
+
+test("the name is forgotten after maxAge, even if the browser keeps the cookie", async (t) => {
+  const setUp = await startBridge(t, { bridge: { sessionCookie: "sid", maxAge: 60 } });
+  const agent = await setUp.logIn();
+  const headers = { "Sec-Fetch-Dest": "webidentity", Cookie: await agent.jar.getCookieString(`${setUp.origin}/button/`) };
+  const status = async () => (await fetch(`${setUp.origin}/button/fedcm/accounts`, { headers })).status;
+  assert.equal(await status(), 200);
+  t.mock.timers.enable({ apis: ["Date"], now: Date.now() + 61_000 });
+  assert.equal(await status(), 401);
+});
+
+for (const [name, fault] of Object.entries({
+  "answers 502": (response) => response.writeHead(502).end(),
+  "drops the connection": (response) => response.destroy(),
+  hangs: () => {},
+})) {
+  test(`while the provider ${name}, nobody is named or forgotten, and the name comes back by itself`, async (t) => {
+    const setUp = await startBridge(t);
+    const { world } = setUp;
+    const agent = await setUp.logIn();
+    await agent.token();
+    world.intercept = (path, response) => path === "/me" && (fault(response), true);
+    world.requests.length = 0;
+    const accounts = await agent.userInfo();
+    assert.deepEqual([accounts.length, emails(accounts), accounts[0].approved_clients, world.asked("/me").length], [1, [], [], 1]);
+    assert.match(world.errors[0].message, /userinfo gave no answer/);
+    world.intercept = undefined;
+    assert.deepEqual([await shown(agent), await approved(agent)], [["ada@example.com"], ["shop"]]);
+  });
+}
+
+test("with only userinfo down, the popup and the dialog still finish", async (t) => {
+  const setUp = await startBridge(t);
+  isOut(setUp.world, /^\/me$/);
+  const agent = await setUp.logIn();
+  assert.deepEqual([(await agent.accounts()).length, (await agent.token()).token], [1, "hand-off"]);
+});
+
+test("a provider that is down at start-up stops neither the button nor the hop, and is found later", async (t) => {
+  const setUp = await startBridge(t);
+  isOut(setUp.world, /openid-configuration/);
+  await setUp.restart();
+  const agent = new Agent(setUp);
+  for (const path of ["embed.js", "frame?client_id=shop"]) assert.equal((await agent.visit(`/button/${path}`)).status, 200);
+  assert.equal(failureOn(await agent.visit("/button/fedcm/login")), "temporarily_unavailable");
+  assert.equal((await agent.visit("/button/enter?client_id=shop")).url.pathname, "/start");
+  setUp.world.intercept = undefined;
+  assert.deepEqual(await shown(await setUp.logIn()), ["ada@example.com"]);
+});
+
+test("the hop ends at the registered URL with iss alone, and approves only the site that was clicked", async (t) => {
+  const setUp = await startBridge(t);
+  const { site, otherSite } = setUp.world;
+  const agent = new Agent(setUp);
+  const enter = async (query, init) => (await setUp.pass(agent, await agent.visit(`/button/enter?${query}`, init))).url.href;
+  const login = `${site}/start?iss=${encodeURIComponent(setUp.origin)}`;
+
+  const framed = { headers: { ...from(site).headers, "Sec-Fetch-Dest": "iframe" } };
+  for (const init of [from(otherSite), from(undefined), from(undefined, "same-site"), framed])
+    assert.equal(await enter(`client_id=blog&redirect_uri=${otherSite}&login_hint=x`, init), login);
+  assert.deepEqual([agent.status, await approved(agent)], ["logged-in", []]);
+  assert.deepEqual([await enter("client_id=shop", from(site)), await approved(agent)], [login, ["shop"]]);
+  assert.deepEqual([await enter("client_id=blog", from(undefined, "same-origin")), await approved(agent)], [login, ["blog", "shop"]]);
+  assert.equal(failureOn(await agent.visit("/button/enter?client_id=nobody")), "unauthorized_client");
+});
+
+test("cancelling at the provider goes back to the site, or closes the popup", async (t) => {
+  const setUp = await startBridge(t);
+  const agent = new Agent(setUp);
+  const cancel = async (path) => agent.visit(`${(await agent.visit(path, from(setUp.site))).url}/abort`);
+  assert.equal((await cancel("/button/enter?client_id=shop")).url.href, `${setUp.site}/`);
+  assert.deepEqual([/data-cancelled/.test((await cancel("/button/fedcm/login")).text), agent.status], [true, "logged-out"]);
+});
+
+test("two tabs both finish, and a callback that is replayed, foreign or late says what to do", async (t) => {
+  const setUp = await startBridge(t);
+  const agent = await setUp.logIn();
+  async function callbackUrl() {
+    await agent.jar.setCookie("fedcm_bridge_visitor=; Path=/button; Max-Age=0", setUp.origin);
+    const step = async (url) => (await agent.send(url)).headers.get("location");
+    return step(await step(`${setUp.origin}/button/fedcm/login`));
+  }
+  const [first, second, late] = [await callbackUrl(), await callbackUrl(), await callbackUrl()];
+  const before = await agent.copy();
+  const altered = late.replace(/(state=[\w-]{12})[\w-]{4}/, "$1AAAA");
+  assert.deepEqual([failureOn(await agent.visit(second)), failureOn(await agent.visit(first))], [undefined, undefined]);
+  for (const page of [await agent.visit(first), await before.visit(first), await new Agent(setUp).visit(late), await agent.visit(altered)])
+    assert.deepEqual([page.status, /press its button again/.test(page.text)], [400, true]);
+
+  for (let tab = 0; tab < 10; tab++) await callbackUrl();
+  assert.equal((await ourCookies(agent)).filter(({ key }) => key.includes("login")).length, 3);
+  const last = await callbackUrl();
+  t.mock.timers.enable({ apis: ["Date"], now: Date.now() + 1_801_000 });
+  assert.equal(failureOn(await agent.visit(last)), "expired");
+});
+
+test("a hint for another account asks for a login", async (t) => {
+  const agent = await (await startBridge(t)).logIn();
+  const asks = async (query) => (await agent.visit(`/button/fedcm/login?${query}`)).text.includes('name="login"');
+  assert.deepEqual([await asks("login_hint=ada@example.com"), await asks("login_hint=grace"), await asks("domain_hint=a.example")], [false, true, true]);
+});
+
+test("long names, large tokens and hundreds of sites keep each cookie under 4 kB", async (t) => {
+  const setUp = await startBridge(t, { bridge: { tokenCheck: "userinfo", sessionCookie: "sid" } });
+  const long = '"😀\\'.repeat(2000);
+  Object.assign(setUp.users.get("ada"), { name: long, given_name: long, picture: `${setUp.origin}/${"p".repeat(300)}` });
+  let agent;
+  for (const [length, isShown] of [[4000, 0], [2200, 1], [1500, 1]]) {
+    t.mock.method(setUp.provider.AccessToken.prototype, "generateTokenId", () => "t".repeat(length));
+    agent = await setUp.logIn();
+    assert.deepEqual([emails(await agent.accounts()).length, (await shown(agent)).length], [1, isShown], `${length}`);
+    for (const { key, value } of await ourCookies(agent)) assert.ok(key.length + value.length < 4000, `${key}: ${value.length}`);
+  }
+  assert.match(setUp.world.errors[0].message, /4000 characters does not fit/);
+
+  const ids = setUp.config.clients.map(({ id }) => id);
+  for (const client_id of ids) await agent.fedcm("assertion", { client_id, account_id: "ada" });
+  assert.deepEqual(await approved(agent), ids.slice(-300).reverse());
+  for (const { value } of await ourCookies(agent)) assert.ok(value.length < 3900);
+});
+
+test("claims stay text, and a picture from another origin is left out", async (t) => {
+  const setUp = await startBridge(t, { config: { pictureOrigins: ["https://cdn.example"] } });
+  for (const [picture, expected] of [["https://cdn.example/a.png", true], ["https://other.example/a.png", false], ["javascript:1", false]]) {
+    Object.assign(setUp.users.get("ada"), { name: "<b>\r\nAda", given_name: { a: 1 }, picture });
+    const [account] = await (await setUp.logIn()).userInfo();
+    assert.deepEqual([account.name, account.given_name, "picture" in account], ["<b>  Ada", undefined, expected]);
+  }
+});
+
+test("a rotation forgets nobody, and a cookie that is tampered with or swapped means signed out", async (t) => {
+  const setUp = await startBridge(t, COOKIE_CHECK);
+  const agent = await setUp.logIn();
+  await agent.token();
+  const [stayedAway, next] = [await agent.copy(), `${KEY} 2`];
+  for (const cookieKeys of [[next, KEY], [next]]) {
+    await setUp.restart({ cookieKeys });
+    assert.deepEqual([await shown(agent), await approved(agent)], [["ada@example.com"], ["shop"]]);
+  }
+  assert.deepEqual(await shown(stayedAway), []);
+
+  const [own, sites] = await Promise.all(["visitor", "sites"].map(async (kind) => (await ourCookies(agent)).find(({ key }) => key.endsWith(kind)).value));
+  for (const value of [`${own.slice(0, -8)}AAAAAAAA`, own.slice(0, 50), "%", sites]) {
+    await agent.jar.setCookie(`fedcm_bridge_visitor=${value}; Path=/button; SameSite=None; Secure`, setUp.origin);
+    assert.equal((await agent.fedcm("accounts")).status, 401);
+  }
+  assert.deepEqual(setUp.world.errors, []);
+});
+
+test("cookies of format 1 still open", async (t) => {
+  const { now, issuer, cookie } = JSON.parse(readFileSync(new URL("../fixtures/bridge-cookies-v1.json", import.meta.url)));
+  t.mock.timers.enable({ apis: ["Date"], now });
+  t.mock.method(globalThis, "fetch", () => Promise.reject(new TypeError("The provider is down.")));
+  const clients = [{ id: "shop", origins: ["https://shop.example"] }];
+  const config = { configURL: `${issuer}/fedcm.json`, brand: { name: "Example" }, clients, bridge: { issuer, clientId: "b", sessionCookie: "sid" } };
+  const handler = await createBridgeHandler(config, { clientSecret: SECRET, cookieKeys: [KEY], onError() {} });
+  const response = await handler(new Request(`${issuer}/button/fedcm/accounts`, { headers: { cookie, "Sec-Fetch-Dest": "webidentity" } }));
+  const [{ email, approved_clients }] = (await response.json()).accounts;
+  assert.deepEqual([email, approved_clients], ["ada@example.com", ["shop"]]);
+});
+
+test("the provider's cookie is not forwarded, and no cookie, token or profile is reported", async (t) => {
+  const setUp = await startBridge(t, { bridge: { sessionCookie: "sid", tokenCheck: "userinfo" } });
+  const { world } = setUp;
+  const agent = await setUp.logIn();
+  const answers = JSON.stringify({ access_token: "a-secret-token", id_token: "ada@example.com" });
+  world.intercept = (path, response) => /^\/(me|token)$/.test(path) && !!response.writeHead(200, { "Content-Type": "application/json" }).end(answers);
+  await agent.visit("/button/fedcm/login");
+  const backChannel = [...world.asked("/me"), ...world.asked("/token")];
+  assert.deepEqual([backChannel.length > 3, backChannel.filter(({ headers }) => headers.cookie), world.errors.length], [true, [], 2]);
+  assert.doesNotMatch(inspect(world.errors, { depth: 9 }), /secret|ada/i);
+});
+
+test("a session cookie that does not reach the bridge is named", async (t) => {
+  const setUp = await startBridge(t, { bridge: { sessionCookie: "missing" } });
+  assert.deepEqual(await shown(await setUp.logIn()), []);
+  assert.match(setUp.world.errors[0].message, /cookie missing does not reach \/button\//);
+});
+
+test("each mistake in set-up is refused with its mend", async (t) => {
+  const { config, origin, world } = await startBridge(t);
+  const discovery = await (await fetch(`${origin}/.well-known/openid-configuration`)).json();
+  world.intercept = (path, response) => path === "/less" && !!response.end(JSON.stringify({ ...discovery, userinfo_endpoint: undefined }));
+  for (const [bridge, options, message] of [
+    [{ tokenCheck: undefined }, {}, /has no check.*Add sessionCookie, tokenCheck or both/],
+    [{ tokenCheck: "cookie" }, {}, /must be "userinfo" or "introspection"/],
+    [{ scope: "email" }, {}, /has no "openid"/],
+    [{ authorizationParams: { redirect_uri: "x" } }, {}, /redirect_uri is the bridge's own/],
+    [{ sessionCookies: "a" }, {}, /Did you mean "sessionCookie"/],
+    [{ maxAge: "60" }, {}, /must be a number/],
+    [{}, { clientSecret: "" }, /Set FEDCM_BRIDGE_CLIENT_SECRET/],
+    [{}, { cookieKeys: [] }, /Set FEDCM_BRIDGE_COOKIE_KEYS/],
+    [{}, { cookieKeys: [KEY, "short"] }, /key 2 is too short/],
+    [{ issuer: `${origin}/` }, {}, /and discovery says.*Make them the same/],
+    [{ issuer: `${origin}/o` }, {}, /answers 404.*discoveryUrl/],
+    [{ discoveryUrl: `${origin}/less` }, {}, /no userinfo_endpoint. Choose another/],
+  ]) {
+    const changed = { ...config, bridge: { ...config.bridge, ...bridge } };
+    await assert.rejects(createBridgeHandler(changed, { clientSecret: SECRET, cookieKeys: [KEY], ...options }), message);
+  }
+
+  const { code, stderr } = await run(process.execPath, [CLI, "serve", "--config", await writeConfig(await scratch(t), config)], { env: {} });
+  assert.deepEqual([code, /CLIENT_SECRET.*COOKIE_KEYS/s.test(stderr)], [2, true]);
+});
+
+test("the doctor passes a sound bridge, and finds a wrong redirect URI, a missing route and no discovery", async (t) => {
+  const setUp = await startBridge(t);
+  const { world, config } = setUp;
+  async function failures() {
+    const { stdout } = await cli("doctor", config.configURL, "--client-id", "shop", "--origin", world.site, "--json");
+    const own = JSON.parse(stdout).findings.filter(({ check, status }) => status === "fail" || (check.startsWith("bridge") && status !== "ok"));
+    return own.map(({ check }) => check);
+  }
+  assert.deepEqual(await failures(), []);
+  isOut(world, /callback$/);
+  assert.deepEqual(await failures(), ["bridge.routes"]);
+  isOut(world, /openid-configuration/);
+  await setUp.restart();
+  assert.deepEqual(await failures(), ["login.status", "bridge.discovery"]);
+  world.intercept = undefined;
+  config.basePath = "/other/button";
+  await setUp.restart();
+  assert.deepEqual(await failures(), ["bridge.redirect-uri"]);
+});
