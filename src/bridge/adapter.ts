@@ -1,45 +1,54 @@
 import type { Account, Adapter } from "../server/index.js";
+import { takePass } from "./pass.js";
 import { domainsOf } from "./profile.js";
-import { findVisitor, knownProfile, takePass, type Visit } from "./visitor.js";
+import { findVisitor, type Visit } from "./visitor.js";
 
-/** A failed answer would make the browser stop asking. This one names nobody, and lets the name come back by itself. */
-const nobody = (name: string): Account => ({ id: "fedcm-button-nobody", name, approved_clients: [] });
+/** The id of an account that has only the provider's name, and so names nobody. */
+const NOBODY = "fedcm-button-nobody";
 
-/** The frame asks from the provider's own origin, and the dialog from the site's. */
-const isForFrame = ({ headers }: Request): boolean => headers.get("sec-fetch-site") === "same-origin";
+async function accountsFor(visit: Visit): Promise<Account[]> {
+  const { request, jar, approvals, config } = visit;
+  const found = await findVisitor(visit);
+  const approved_clients = await approvals.list(jar, found?.profile.id);
+  const known = found && { ...found.profile, domain_hints: domainsOf(found.profile), approved_clients };
+  const nobody: Account = { id: NOBODY, name: config.brand.name, approved_clients: [] };
+
+  // This follows a choice in the dialog, or is a disconnect, which must also work after a logout.
+  if (request.method === "POST") return known ? [known, nobody] : [nobody];
+  // The frame asks. A failed answer would make the browser stop asking, so that the name could not come back by itself.
+  if (request.headers.get("sec-fetch-site") === "same-origin") return known ? [found.isSure ? known : nobody] : [];
+
+  // The dialog asks. With no account, the browser opens the login popup.
+  const pass = await takePass(jar);
+  if (!pass) return found?.isSure ? [known!] : [];
+  const account = pass.id ? known : nobody;
+  if (!account || (pass.id && pass.id !== account.id)) return [];
+  const { loginHint, domainHint } = pass;
+  return [
+    { ...account, ...(loginHint && { login_hints: [loginHint] }), ...(domainHint && { domain_hints: [domainHint] }) },
+  ];
+}
 
 export function createAdapter(visitFor: (request: Request) => Visit): Adapter {
   const visits = new WeakMap<Request, Visit>();
   return {
-    async accounts(request) {
+    accounts(request) {
       const visit = visitFor(request);
       visits.set(request, visit);
-      const found = await findVisitor(visit);
-      if (!found) return [];
-      const { profile, isSure } = found;
-      // A POST follows a choice in the dialog or a disconnect, and names nobody.
-      if (!isSure && request.method !== "POST") {
-        if (isForFrame(request)) return [nobody(visit.config.brand.name)];
-        // With no account, the browser opens the login popup.
-        if (!(await takePass(visit, profile))) return [];
-      }
-      const approved_clients = await visit.approvals.list(visit.jar, profile.id);
-      return [{ ...profile, domain_hints: domainsOf(profile), approved_clients }];
+      return accountsFor(visit);
     },
 
     async issueToken({ request, account, client, isAutoSelected }) {
       const { approvals, jar } = visits.get(request)!;
-      if (!isAutoSelected) await approvals.set(jar, account.id, client.id, true);
+      if (!isAutoSelected && account.id !== NOBODY) await approvals.add(jar, account.id, client.id);
       // Browsers want a token. This one is worth nothing.
       return { token: "hand-off" };
     },
 
-    // The hint may be the site's own subject, which matches nothing here. The bridge knows only one account anyway.
-    async disconnect({ request, client }) {
-      const visit = visits.get(request)!;
-      const { id } = (await knownProfile(visit))!;
-      await visit.approvals.set(visit.jar, id, client.id, false);
-      return id;
+    // The hint may be a pairwise subject, or someone who has logged out. The browser then forgets every account, and so do we.
+    async disconnect({ request, client, account }) {
+      const { approvals, jar } = visits.get(request)!;
+      await approvals.remove(jar, account?.id, client.id);
     },
 
     cookies: (request) => visits.get(request)?.jar.lines,

@@ -14,9 +14,17 @@ const MAX_ACCOUNTS = 8;
 /** As long as browsers keep any cookie. */
 const SECONDS = 400 * 86_400;
 
-const tagOf = (id: string, length = TAG_LENGTH): string => createHash("sha256").update(id).digest("base64url").slice(0, length);
+const tagOf = (id: string, length = TAG_LENGTH): string =>
+  createHash("sha256").update(id).digest("base64url").slice(0, length);
 const accountTagOf = (sub: string): string => tagOf(sub, 16);
 const tagsIn = (sites = ""): string[] => sites.match(new RegExp(`.{${TAG_LENGTH}}`, "g")) ?? [];
+
+function without(clientId: string, sites: string | undefined): string {
+  const unwanted = tagOf(clientId);
+  return tagsIn(sites)
+    .filter((tag) => tag !== unwanted)
+    .join("");
+}
 
 function trimmed(stored: Stored): Stored {
   let room = MAX_SITES * TAG_LENGTH;
@@ -35,17 +43,27 @@ export class Approvals {
     this.#idsByTag = new Map(clients.map(({ id }) => [tagOf(id), id]));
   }
 
-  async list(jar: Jar, sub: string): Promise<string[]> {
-    const own = accountTagOf(sub);
+  /** It also runs for nobody, so that a rotation of the keys reaches those who are logged out. */
+  async list(jar: Jar, sub: string | undefined): Promise<string[]> {
+    const own = sub && accountTagOf(sub);
     const sites = (await jar.read<Stored>(COOKIE))?.find(([account]) => account === own)?.[1];
     return tagsIn(sites).flatMap((tag) => this.#idsByTag.get(tag) ?? []);
   }
 
-  async set(jar: Jar, sub: string, clientId: string, isApproved: boolean): Promise<void> {
-    const [own, site] = [accountTagOf(sub), tagOf(clientId)];
+  async add(jar: Jar, sub: string, clientId: string): Promise<void> {
+    const own = accountTagOf(sub);
     const stored = (await jar.read<Stored>(COOKIE)) ?? [];
-    const others = tagsIn(stored.find(([account]) => account === own)?.[1]).filter((tag) => tag !== site);
-    const sites = [...(isApproved ? [site] : []), ...others].join("");
+    const sites = tagOf(clientId) + without(clientId, stored.find(([account]) => account === own)?.[1]);
     await jar.write(COOKIE, trimmed([[own, sites], ...stored.filter(([account]) => account !== own)]), SECONDS);
+  }
+
+  /** From every account, unless one is named. */
+  async remove(jar: Jar, sub: string | undefined, clientId: string): Promise<void> {
+    const stored = (await jar.read<Stored>(COOKIE)) ?? [];
+    const changed = stored.map(([account, sites]): Stored[0] => [
+      account,
+      !sub || account === accountTagOf(sub) ? without(clientId, sites) : sites,
+    ]);
+    await jar.write(COOKIE, trimmed(changed), SECONDS);
   }
 }

@@ -20,12 +20,22 @@ export async function createBridgeHandler(input: Config, options: BridgeOptions)
   const report = reporterFor(options);
   await provider.discover().catch((error: unknown) => {
     if (error instanceof SetUpError) throw error;
-    report(`The provider gave no discovery document (${causeOf(error)}). The bridge asks again when it needs one.`, new Request(config.configURL));
+    report(
+      `The provider gave no discovery document (${causeOf(error)}). The bridge asks again when it needs one.`,
+      new Request(config.configURL),
+    );
   });
 
   const sealer = new Sealer(options.cookieKeys, config.bridge.issuer);
   const approvals = new Approvals(config.clients);
-  const visitFor = (request: Request): Visit => ({ request, jar: new Jar(request, sealer, config), config, provider, approvals, report });
+  const visitFor = (request: Request): Visit => ({
+    request,
+    jar: new Jar(request, sealer, config),
+    config,
+    provider,
+    approvals,
+    report,
+  });
   return joinHandlers(
     createButtonHandler(config, options),
     createFedcmHandler(config, { ...createAdapter(visitFor), onError: options.onError }),

@@ -32,7 +32,9 @@ export class Jar {
   /** The names of our cookies of one kind, oldest first. */
   names(kind: string): string[] {
     const ours = [...this.#values.keys()].filter((name) => name.startsWith(PREFIX));
-    return ours.map((name) => name.slice(PREFIX.length)).filter((name) => kindOf(name) === kind && /^[\w-]+$/.test(name));
+    return ours
+      .map((name) => name.slice(PREFIX.length))
+      .filter((name) => kindOf(name) === kind && /^[\w-]+$/.test(name));
   }
 
   /** A value under an older key is sealed again under the first. */
@@ -57,6 +59,8 @@ export class Jar {
     const reach = kindOf(name) === "login" ? `SameSite=Lax${isSecure ? "; Secure" : ""}` : "SameSite=None; Secure";
     const earlier = this.lines.findIndex((line) => line.startsWith(`${PREFIX}${name}=`));
     if (earlier >= 0) this.lines.splice(earlier, 1);
-    this.lines.push(`${PREFIX}${name}=${text}; Path=${this.#config.basePath}; Max-Age=${Math.ceil(seconds)}; ${reach}; HttpOnly`);
+    this.lines.push(
+      `${PREFIX}${name}=${text}; Path=${this.#config.basePath}; Max-Age=${Math.ceil(seconds)}; ${reach}; HttpOnly`,
+    );
   }
 }

@@ -16,7 +16,12 @@ const whole = (value: unknown, limit: number): string | undefined =>
 
 function shortened(value: unknown): string | undefined {
   if (typeof value !== "string") return undefined;
-  const characters = [...value.replace(/\p{Cc}/gu, " ").trim().slice(0, NAME_BYTES * 2)];
+  const characters = [
+    ...value
+      .replace(/\p{Cc}/gu, " ")
+      .trim()
+      .slice(0, NAME_BYTES * 2),
+  ];
   while (jsonBytes(characters.join("")) > NAME_BYTES) characters.pop();
   return characters.join("") || undefined;
 }
@@ -34,7 +39,14 @@ export function profileOf(claims: Record<string, unknown>, config: BridgeConfig)
   const [name, email] = [shortened(claims.name), whole(claims.email, ID_BYTES)];
   // A browser must have something to show.
   const username = name ? undefined : (shortened(claims.preferred_username) ?? (email ? undefined : shortened(id)));
-  return { id, name, given_name: shortened(claims.given_name), email, username, picture: allowedPicture(claims.picture, config) };
+  return {
+    id,
+    name,
+    given_name: shortened(claims.given_name),
+    email,
+    username,
+    picture: allowedPicture(claims.picture, config),
+  };
 }
 
 /** What `domain-hint` matches. */

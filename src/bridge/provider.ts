@@ -11,6 +11,17 @@ export interface Secrets {
   verifier: string;
 }
 
+export interface Redeemed {
+  /** Of the ID token and of userinfo. */
+  claims: Record<string, unknown>;
+  token: string;
+  /** Why userinfo gave none. */
+  infoFault?: string;
+}
+
+/** A fault that may pass, in words of our own. */
+class Unavailable extends Error {}
+
 export const newSecrets = (): Secrets => ({
   state: openid.randomState(),
   nonce: openid.randomNonce(),
@@ -19,7 +30,7 @@ export const newSecrets = (): Secrets => ({
 
 /** Why a call failed. The library's errors carry tokens and claims, so only names and codes are taken from them. */
 export function causeOf(caught: unknown): string {
-  if (caught instanceof SetUpError) return caught.message;
+  if (caught instanceof SetUpError || caught instanceof Unavailable) return caught.message;
   const { name, code, error, cause } = caught as Error & { code?: string; error?: string; cause?: { code?: string } };
   const words = [name, code, error, cause?.code].filter((word) => typeof word === "string" && /^\w{1,60}$/.test(word));
   return [...words, statusOf(caught)].filter(Boolean).join(" ");
@@ -30,29 +41,42 @@ const statusOf = (caught: unknown): number | undefined => {
   return status ?? (cause instanceof Response ? cause.status : undefined);
 };
 
-async function readDiscovery({ issuer, discoveryUrl, tokenCheck }: BridgeConfig["bridge"]): Promise<openid.ServerMetadata> {
+async function readDiscovery({
+  issuer,
+  discoveryUrl,
+  tokenCheck,
+}: BridgeConfig["bridge"]): Promise<openid.ServerMetadata> {
   const url = discoveryUrl ?? `${issuer.replace(/\/$/, "")}/.well-known/openid-configuration`;
   const response = await fetch(url, { redirect: "manual", signal: AbortSignal.timeout(TIMEOUT_SECONDS * 1000) });
   const { status } = response;
-  const text = await response.text();
-  if (status >= 500 || status === 408 || status === 429) throw Object.assign(new Error(), { status });
-  const metadata = await new Response(text).json().catch(() => undefined) as openid.ServerMetadata | undefined;
+  const metadata = (await response.json().catch(() => undefined)) as openid.ServerMetadata | undefined;
 
   if (status !== 200 || !metadata?.authorization_endpoint || !metadata.token_endpoint) {
-    throw new SetUpError(`${url} answers ${status}, with no discovery document. Correct bridge.issuer, or set bridge.discoveryUrl.`);
+    // A proxy may answer anything for a provider that is down.
+    throw new Unavailable(
+      `${url} answers ${status}. If the provider is up, correct bridge.issuer, or set bridge.discoveryUrl.`,
+    );
   }
   if (metadata.issuer !== issuer) {
-    throw new SetUpError(`bridge.issuer is "${issuer}", and discovery says ${JSON.stringify(metadata.issuer)}. Make them the same.`);
+    throw new SetUpError(
+      `bridge.issuer is "${issuer}", and discovery says ${JSON.stringify(metadata.issuer)}. Make them the same.`,
+    );
   }
   if (tokenCheck && !metadata[`${tokenCheck}_endpoint`]) {
-    throw new SetUpError(`bridge.tokenCheck is "${tokenCheck}", and discovery has no ${tokenCheck}_endpoint. Choose another check.`);
+    throw new SetUpError(
+      `bridge.tokenCheck is "${tokenCheck}", and discovery has no ${tokenCheck}_endpoint. Choose another check.`,
+    );
   }
   return metadata;
 }
 
 /** The library's own Basic also escapes `-` and `_`, which not every provider undoes. */
-function authentication({ token_endpoint_auth_methods_supported: methods }: openid.ServerMetadata, secret: string): openid.ClientAuth {
-  if (methods?.includes("client_secret_post") && !methods.includes("client_secret_basic")) return openid.ClientSecretPost(secret);
+function authentication(
+  { token_endpoint_auth_methods_supported: methods }: openid.ServerMetadata,
+  secret: string,
+): openid.ClientAuth {
+  if (methods?.includes("client_secret_post") && !methods.includes("client_secret_basic"))
+    return openid.ClientSecretPost(secret);
   return (_server, { client_id }, _body, headers) =>
     headers.set("Authorization", `Basic ${btoa(`${encodeURIComponent(client_id)}:${encodeURIComponent(secret)}`)}`);
 }
@@ -82,11 +106,11 @@ export class Provider {
       .finally(() => (this.#pending = undefined))));
   }
 
-  async authorizationUrl({ state, nonce, verifier }: Secrets, more: Record<string, string>): Promise<URL> {
+  async authorizationUrl({ state, nonce, verifier }: Secrets, loginHint: string | undefined): Promise<URL> {
     const { scope, authorizationParams } = this.#config.bridge;
     return openid.buildAuthorizationUrl(await this.discover(), {
       ...authorizationParams,
-      ...more,
+      ...(loginHint && { login_hint: loginHint }),
       redirect_uri: routeUrl(this.#config, "callback"),
       scope,
       state,
@@ -96,8 +120,8 @@ export class Provider {
     });
   }
 
-  /** `search` is the callback's query. Resolves with the claims of the ID token and of userinfo. */
-  async redeem(search: string, { state, nonce, verifier }: Secrets): Promise<{ claims: openid.IDToken; token: string }> {
+  /** `search` is the callback's query. */
+  async redeem(search: string, { state, nonce, verifier }: Secrets): Promise<Redeemed> {
     const client = await this.discover();
     const tokens = await openid.authorizationCodeGrant(client, new URL(routeUrl(this.#config, "callback") + search), {
       expectedState: state,
@@ -105,9 +129,12 @@ export class Provider {
       pkceCodeVerifier: verifier,
     });
     const [claims, token] = [tokens.claims()!, tokens.access_token];
+    if (!client.serverMetadata().userinfo_endpoint) return { claims, token };
     // Without userinfo, the ID token's claims still let the visitor sign in.
-    const info = await openid.fetchUserInfo(client, token, claims.sub).catch(() => undefined);
-    return { claims: { ...claims, ...info }, token };
+    return openid.fetchUserInfo(client, token, claims.sub).then(
+      (info) => ({ claims: { ...claims, ...info }, token }),
+      (error: unknown) => ({ claims, token, infoFault: causeOf(error) }),
+    );
   }
 
   /** Makes one request. Rejects unless the provider says yes or no. */
@@ -115,7 +142,7 @@ export class Provider {
     const client = this.#client;
     if (!client) {
       await this.discover();
-      throw new SetUpError("The provider has only just come up.");
+      throw new Unavailable("The provider has only just come up.");
     }
     if (this.#config.bridge.tokenCheck === "introspection") {
       return (await openid.tokenIntrospection(client, token, { token_type_hint: "access_token" })).active;
@@ -123,7 +150,8 @@ export class Provider {
     try {
       return (await openid.fetchUserInfo(client, token, openid.skipSubjectCheck)).sub === sub;
     } catch (error) {
-      if (statusOf(error) === 401 || error instanceof openid.WWWAuthenticateChallengeError) return false;
+      const status = statusOf(error)!;
+      if (status === 401 || (status < 404 && error instanceof openid.WWWAuthenticateChallengeError)) return false;
       throw error;
     }
   }

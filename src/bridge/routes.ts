@@ -1,20 +1,30 @@
 // The bridge's own code flow. It starts in the browser's login popup, or at /enter on the way to a site's login.
-import { createClosingPage, loginStatusHeaders, type Client, type Ending, type Handler, type LoginStatus } from "../server/index.js";
-import { domainsOf, type Profile } from "./profile.js";
+import {
+  createClosingPage,
+  loginStatusHeaders,
+  type Client,
+  type Ending,
+  type Handler,
+  type LoginStatus,
+} from "../server/index.js";
+import { givePass, type Pass } from "./pass.js";
 import { causeOf, newSecrets, type Secrets } from "./provider.js";
-import { SetUpError, type BridgeConfig } from "./settings.js";
-import { findVisitor, forget, givePass, remember, type Visit } from "./visitor.js";
+import type { BridgeConfig } from "./settings.js";
+import { findVisitor, remember, type Visit } from "./visitor.js";
 
 /** A way to a site's login. */
 interface Hop {
   clientId: string;
   /** The registered origin that the visitor came from, if it said so. */
   from: string | undefined;
-  /** False if another page has sent the browser here. */
+  /** Whether the visitor clicked on that site. Any page or link can send a browser here. */
   isClick: boolean;
 }
 
-type Login = Secrets & { hop?: Hop | undefined };
+/** A login is for a hop, or else for the popup, which may have the site's hints. */
+type Purpose = { hop?: Hop; hints?: Pass };
+
+const HINT_LENGTH = 255;
 
 /** Where a request ends, and what the browser is told of the visitor. */
 type Result = ({ location: string } | { ending: Ending; code?: number }) & { status?: LoginStatus };
@@ -26,7 +36,10 @@ const MAX_LOGINS = 3;
 const cookieFor = (state: string): string => `login_${state.slice(0, 12)}`;
 
 const EXPIRED: Result = {
-  ending: { error: "expired", reason: "This page is old or has been used. Go back to the site and press its button again." },
+  ending: {
+    error: "expired",
+    reason: "This page is old or has been used. Go back to the site and press its button again.",
+  },
   code: 400,
 };
 const UNKNOWN_CLIENT: Result = {
@@ -44,91 +57,92 @@ function toSiteLogin({ config }: Visit, site: Client): Result {
   return { location: url.href };
 }
 
-/** The site's own login does not need the bridge, so a hop goes on to it. */
-function failed(visit: Visit, site: Client | undefined, error: unknown): Result {
-  visit.report(`The bridge's login failed: ${causeOf(error)}`, visit.request);
-  if (site) return toSiteLogin(visit, site);
-  return { ending: { error: error instanceof SetUpError ? "server_error" : "temporarily_unavailable" }, code: 503 };
-}
-
-async function loggedIn(visit: Visit, profile: Profile, hop: Hop | undefined): Promise<Result> {
+/** With no `id` the bridge has failed. The site's own login does not need it, so the visitor still goes on. */
+async function finish(visit: Visit, { hop, hints }: Purpose, id?: string): Promise<Result> {
   if (!hop) {
-    await givePass(visit, profile);
+    await givePass(visit.jar, { ...hints, id });
     return { ending: { returnTo: undefined }, status: "logged-in" };
   }
-  if (hop.isClick) await visit.approvals.set(visit.jar, profile.id, hop.clientId, true);
-  return { ...toSiteLogin(visit, siteOf(visit, hop.clientId)!), status: "logged-in" };
+  if (id && hop.isClick) await visit.approvals.add(visit.jar, id, hop.clientId);
+  return { ...toSiteLogin(visit, siteOf(visit, hop.clientId)!), ...(id && { status: "logged-in" }) };
 }
 
-async function start(visit: Visit, hop?: Hop, params: Record<string, string> = {}): Promise<Result> {
-  const { jar, provider } = visit;
+async function start(visit: Visit, purpose: Purpose): Promise<Result> {
+  const { jar, provider, request, report } = visit;
+  const found = await findVisitor(visit);
+  if (found?.isSure) return finish(visit, purpose, found.profile.id);
   const secrets = newSecrets();
   try {
-    const { href } = await provider.authorizationUrl(secrets, params);
+    const { href } = await provider.authorizationUrl(secrets, purpose.hints?.loginHint);
     for (const name of jar.names("login").slice(0, 1 - MAX_LOGINS)) jar.remove(name);
-    await jar.write(cookieFor(secrets.state), { ...secrets, hop } satisfies Login, LOGIN_SECONDS);
+    await jar.write(cookieFor(secrets.state), { ...secrets, ...purpose }, LOGIN_SECONDS);
     return { location: href };
   } catch (error) {
-    return failed(visit, hop && siteOf(visit, hop.clientId), error);
+    report(`The bridge cannot start a login: ${causeOf(error)}`, request);
+    return purpose.hop ? finish(visit, purpose) : { ending: { error: "temporarily_unavailable" }, code: 503 };
   }
 }
 
-async function login(visit: Visit, query: URLSearchParams): Promise<Result> {
-  const found = await findVisitor(visit);
-  const [hint, domain] = [query.get("login_hint"), query.get("domain_hint")];
-  const params = hint ? { login_hint: hint } : undefined;
-  if (!found?.isSure) return start(visit, undefined, params);
+/** Where any other kind of request ended would tell the page that made it whether the visitor is logged in. */
+const isPage = ({ headers }: Request): boolean =>
+  (headers.get("sec-fetch-dest") ?? "document") === "document" && !headers.has("sec-purpose");
 
-  const { id, email } = found.profile;
-  const domains = domainsOf(found.profile);
-  const matches = (!hint || hint === id || hint === email) && (!domain || domains.some((own) => [own, "any"].includes(domain)));
-  return matches ? loggedIn(visit, found.profile, undefined) : start(visit, undefined, { ...params, prompt: "login" });
+async function login(visit: Visit, query: URLSearchParams): Promise<Result> {
+  if (!isPage(visit.request)) return { ending: { error: "invalid_request" }, code: 400 };
+  const [loginHint, domainHint] = ["login_hint", "domain_hint"].map((name) => query.get(name)?.slice(0, HINT_LENGTH));
+  return start(visit, { hints: { loginHint, domainHint } });
 }
 
 async function enter(visit: Visit, query: URLSearchParams): Promise<Result> {
   const site = siteOf(visit, query.get("client_id"));
   if (!site) return UNKNOWN_CLIENT;
+  if (!isPage(visit.request)) return toSiteLogin(visit, site);
   const { headers } = visit.request;
-  const referrer = headers.get("referer") ?? "";
+  const [referrer, relation] = [headers.get("referer") ?? "", headers.get("sec-fetch-site")];
   const from = site.origins.find((origin) => URL.canParse(referrer) && new URL(referrer).origin === origin);
-  // A bare iframe is on our own origin, and sends no referrer.
-  const isFromAnotherPage = referrer ? !from : /^(cross|same)-site$/.test(headers.get("sec-fetch-site") ?? "");
-  const isShown = (headers.get("sec-fetch-dest") ?? "document") === "document" && !headers.has("sec-purpose");
-  const hop = { clientId: site.id, from, isClick: isShown && !isFromAnotherPage };
+  // A bare iframe is on our own origin, and sends no referrer. A client that says nothing of this is no browser of today.
+  const isFromSite = referrer ? !!from : (relation ?? "same-origin") === "same-origin";
+  return start(visit, {
+    hop: { clientId: site.id, from, isClick: isFromSite && (!relation || headers.has("sec-fetch-user")) },
+  });
+}
 
-  const found = await findVisitor(visit);
-  return found?.isSure ? loggedIn(visit, found.profile, hop) : start(visit, hop);
+/** The site's login would only show the same page again. */
+async function cancelled(visit: Visit, site: Client | undefined, from: string | undefined): Promise<Result> {
+  const likely =
+    site && [from, new URL(site.initiateLoginUri!).origin].find((origin) => site.origins.includes(origin!));
+  const ending = site ? { location: `${likely ?? site.origins[0]}/` } : ({ ending: { isCancelled: true } } as const);
+  // Another tab may have logged in meanwhile.
+  return (await findVisitor(visit)) ? ending : { ...ending, status: "logged-out" };
 }
 
 async function callback(visit: Visit, query: URLSearchParams): Promise<Result> {
-  const { jar, provider } = visit;
+  const { jar, provider, request, report } = visit;
   const state = query.get("state") ?? "";
-  const started = await jar.read<Login>(cookieFor(state));
+  const started = await jar.read<Secrets & Purpose>(cookieFor(state));
   if (started?.state !== state) return EXPIRED;
   jar.remove(cookieFor(state));
-  const { hop } = started;
-  const site = hop && siteOf(visit, hop.clientId);
-  if (hop && !site) return UNKNOWN_CLIENT;
+  const site = started.hop && siteOf(visit, started.hop.clientId);
+  if (started.hop && !site) return UNKNOWN_CLIENT;
+  if (query.get("error") === "access_denied") return cancelled(visit, site, started.hop?.from);
 
-  // The site's login would only show the same page again.
-  if (query.get("error") === "access_denied") {
-    forget(visit);
-    const back = site && (site.origins.find((origin) => origin === hop.from) ?? site.origins[0]!);
-    return { ...(back ? { location: `${back}/` } : { ending: { isCancelled: true } }), status: "logged-out" };
-  }
   try {
-    const { claims, token } = await provider.redeem(`?${query}`, started);
-    return await loggedIn(visit, await remember(visit, claims, token), hop);
+    const { id } = await remember(visit, await provider.redeem(`?${query}`, started));
+    return await finish(visit, started, id);
   } catch (error) {
-    const wasUsed = (error as { error?: unknown }).error === "invalid_grant";
-    return wasUsed && !site ? EXPIRED : failed(visit, site, error);
+    if ((error as { error?: unknown }).error === "invalid_grant" && !site) return EXPIRED;
+    report(`The bridge's login failed: ${causeOf(error)}`, request);
+    return finish(visit, started);
   }
 }
 
 export function createRoutes(config: BridgeConfig, visitFor: (request: Request) => Visit): Handler {
   const closingPage = createClosingPage(config);
   const routes = new Map(
-    Object.entries({ "fedcm/login": login, enter, callback }).map(([name, route]) => [`${config.basePath}/${name}`, route]),
+    Object.entries({ "fedcm/login": login, enter, callback }).map(([name, route]) => [
+      `${config.basePath}/${name}`,
+      route,
+    ]),
   );
 
   return async (request) => {

@@ -22,13 +22,17 @@ export class Sealer {
 
   constructor(texts: string[], issuer: string) {
     const derive = (text: string): ArrayBuffer => hkdfSync("sha256", text, issuer, "fedcm-button bridge", 32);
-    this.#keys = Promise.all(texts.map((text) => crypto.subtle.importKey("raw", derive(text), "AES-GCM", false, ["encrypt", "decrypt"])));
+    this.#keys = Promise.all(
+      texts.map((text) => crypto.subtle.importKey("raw", derive(text), "AES-GCM", false, ["encrypt", "decrypt"])),
+    );
   }
 
   /** `kind` keeps one cookie from being taken for another. */
   async seal(kind: string, value: unknown, exp: number): Promise<string> {
     const content = new TextEncoder().encode(JSON.stringify({ v: VERSION, kind, exp, value }));
-    return new CompactEncrypt(content).setProtectedHeader({ alg: "dir", enc: "A256GCM" }).encrypt((await this.#keys)[0]!);
+    return new CompactEncrypt(content)
+      .setProtectedHeader({ alg: "dir", enc: "A256GCM" })
+      .encrypt((await this.#keys)[0]!);
   }
 
   /** Resolves with nothing for a text that is forged, cut, expired, or of a later version. */
@@ -48,8 +52,13 @@ export class Sealer {
     for (const [index, key] of (await this.#keys).entries()) {
       const result = await compactDecrypt(text, key, options).catch(() => undefined);
       if (!result) continue;
-      const content = JSON.parse(new TextDecoder().decode(result.plaintext)) as Opened<unknown> & { v: number; kind: string };
-      return content.v === VERSION && content.kind === kind ? { value: content.value, exp: content.exp, isOld: index > 0 } : undefined;
+      const content = JSON.parse(new TextDecoder().decode(result.plaintext)) as Opened<unknown> & {
+        v: number;
+        kind: string;
+      };
+      return content.v === VERSION && content.kind === kind
+        ? { value: content.value, exp: content.exp, isOld: index > 0 }
+        : undefined;
     }
     return undefined;
   }

@@ -34,11 +34,18 @@ export function checkSettings(input: Config, { clientSecret, cookieKeys }: Parti
     config.loginUrl && "loginUrl is set, and the bridge has a login page of its own. Remove it.",
     !clientSecret && "The client secret is missing. Set FEDCM_BRIDGE_CLIENT_SECRET, or in code clientSecret.",
     !keys.length && "There is no cookie key. Set FEDCM_BRIDGE_COOKIE_KEYS, or in code the list cookieKeys.",
-    short >= 0 && `Cookie key ${short + 1} is too short. Use ${MIN_KEY_LENGTH} characters or more, as from: openssl rand -hex 32`,
+    short >= 0 &&
+      `Cookie key ${short + 1} is too short. Use ${MIN_KEY_LENGTH} characters or more, as from: openssl rand -hex 32`,
   ].filter(Boolean);
-  if (problems.length) throw new SetUpError(`The bridge cannot start:\n${problems.map((line) => `  - ${line}`).join("\n")}`);
+  if (problems.length)
+    throw new SetUpError(`The bridge cannot start:\n${problems.map((line) => `  - ${line}`).join("\n")}`);
   // A hand-off never uses the popup, and the bridge knows one account.
-  return { ...(config as BridgeConfig), loginUrl: routeUrl(config, "fedcm/login"), popup: false, useOtherAccount: false };
+  return {
+    ...(config as BridgeConfig),
+    loginUrl: routeUrl(config, "fedcm/login"),
+    popup: false,
+    useOtherAccount: false,
+  };
 }
 
 export const reporterFor =

@@ -11,9 +11,13 @@ const COOKIE_CHECK = { bridge: { sessionCookie: "sid" } };
 const emails = (accounts) => accounts.flatMap(({ email }) => email ?? []);
 const shown = async (agent) => emails(await agent.userInfo());
 const approved = async (agent) => (await agent.userInfo())[0].approved_clients;
-const ourCookies = async ({ jar }) => (await jar.serialize()).cookies.filter(({ key }) => key.startsWith("fedcm_bridge"));
-const from = (origin, site = "cross-site") => ({ headers: { "Sec-Fetch-Site": site, ...(origin && { Referer: `${origin}/` }) } });
-const isOut = (world, paths) => (world.intercept = (path, response) => paths.test(path) && !!response.writeHead(502).end());
+const ourCookies = async ({ jar }) =>
+  (await jar.serialize()).cookies.filter(({ key, value }) => key.startsWith("fedcm_bridge") && value);
+const from = (origin, site = "cross-site") => ({
+  headers: { "Sec-Fetch-Site": site, "Sec-Fetch-User": "?1", ...(origin && { Referer: `${origin}/` }) },
+});
+const isOut = (world, paths) =>
+  (world.intercept = (path, response) => paths.test(path) && !!response.writeHead(502).end());
 
 for (const bridge of [{ sessionCookie: "sid" }, { tokenCheck: "userinfo" }, { tokenCheck: "introspection" }]) {
   test(`with ${JSON.stringify(bridge)}, the name follows logout and another login, and approvals outlive both`, async (t) => {
@@ -43,10 +47,13 @@ test("the dialog relies on a Lax cookie only once, right after the popup has che
   assert.deepEqual([await shown(agent), await agent.accounts()], [["ada@example.com"], []]);
   assert.match((await agent.visit("/button/fedcm/login")).text, /login\.js/);
   assert.deepEqual(emails(await agent.accounts()), ["ada@example.com"]);
-  assert.ok(setUp.world.requests.every(({ path }) => path.startsWith("/button/")), "the provider was asked");
+  assert.ok(
+    setUp.world.requests.every(({ path }) => path.startsWith("/button/")),
+    "the provider was asked",
+  );
 
   await agent.visit("/button/fedcm/login");
-  t.mock.timers.enable({ apis: ["Date"], now: Date.now() + 31_000 });
+  t.mock.timers.enable({ apis: ["Date"], now: Date.now() + 16_000 });
   assert.deepEqual(await agent.accounts(), []);
 });
 
@@ -58,13 +65,19 @@ test("a SameSite=None cookie is checked by the dialog itself, and another value 
     return emails(await agent.accounts()).length;
   };
   const own = "ada-secret-session";
+  await offered(own);
+  await agent.jar.setCookie("sid=; Max-Age=0", setUp.origin);
+  assert.deepEqual(await agent.accounts(), [], "the popup's pass was left over");
   assert.deepEqual([await offered(own), await offered(own), await offered("other"), await offered(own)], [1, 1, 0, 0]);
 });
 
 test("the name is forgotten after maxAge, even if the browser keeps the cookie", async (t) => {
   const setUp = await startBridge(t, { bridge: { sessionCookie: "sid", maxAge: 60 } });
   const agent = await setUp.logIn();
-  const headers = { "Sec-Fetch-Dest": "webidentity", Cookie: await agent.jar.getCookieString(`${setUp.origin}/button/`) };
+  const headers = {
+    "Sec-Fetch-Dest": "webidentity",
+    Cookie: await agent.jar.getCookieString(`${setUp.origin}/button/`),
+  };
   const status = async () => (await fetch(`${setUp.origin}/button/fedcm/accounts`, { headers })).status;
   assert.equal(await status(), 200);
   t.mock.timers.enable({ apis: ["Date"], now: Date.now() + 61_000 });
@@ -73,6 +86,7 @@ test("the name is forgotten after maxAge, even if the browser keeps the cookie",
 
 for (const [name, fault] of Object.entries({
   "answers 502": (response) => response.writeHead(502).end(),
+  "answers 503 with a challenge": (response) => response.writeHead(503, { "WWW-Authenticate": "Bearer" }).end(),
   "drops the connection": (response) => response.destroy(),
   hangs: () => {},
 })) {
@@ -84,7 +98,10 @@ for (const [name, fault] of Object.entries({
     world.intercept = (path, response) => path === "/me" && (fault(response), true);
     world.requests.length = 0;
     const accounts = await agent.userInfo();
-    assert.deepEqual([accounts.length, emails(accounts), accounts[0].approved_clients, world.asked("/me").length], [1, [], [], 1]);
+    assert.deepEqual(
+      [accounts.length, emails(accounts), accounts[0].approved_clients, world.asked("/me").length],
+      [1, [], [], 1],
+    );
     assert.match(world.errors[0].message, /userinfo gave no answer/);
     world.intercept = undefined;
     assert.deepEqual([await shown(agent), await approved(agent)], [["ada@example.com"], ["shop"]]);
@@ -96,14 +113,19 @@ test("with only userinfo down, the popup and the dialog still finish", async (t)
   isOut(setUp.world, /^\/me$/);
   const agent = await setUp.logIn();
   assert.deepEqual([(await agent.accounts()).length, (await agent.token()).token], [1, "hand-off"]);
+  setUp.world.intercept = undefined;
+  assert.deepEqual((await agent.userInfo())[0].name, "Example");
+  assert.deepEqual(await shown(await setUp.logIn("ada", agent)), ["ada@example.com"]);
 });
 
 test("a provider that is down at start-up stops neither the button nor the hop, and is found later", async (t) => {
   const setUp = await startBridge(t);
-  isOut(setUp.world, /openid-configuration/);
+  setUp.world.intercept = (path, response) => path.endsWith("openid-configuration") && !!response.writeHead(404).end();
   await setUp.restart();
+  assert.match(setUp.world.errors[0].message, /answers 404. If the provider is up.*discoveryUrl/);
   const agent = new Agent(setUp);
-  for (const path of ["embed.js", "frame?client_id=shop"]) assert.equal((await agent.visit(`/button/${path}`)).status, 200);
+  for (const path of ["embed.js", "frame?client_id=shop"])
+    assert.equal((await agent.visit(`/button/${path}`)).status, 200);
   assert.equal(failureOn(await agent.visit("/button/fedcm/login")), "temporarily_unavailable");
   assert.equal((await agent.visit("/button/enter?client_id=shop")).url.pathname, "/start");
   setUp.world.intercept = undefined;
@@ -114,15 +136,27 @@ test("the hop ends at the registered URL with iss alone, and approves only the s
   const setUp = await startBridge(t);
   const { site, otherSite } = setUp.world;
   const agent = new Agent(setUp);
-  const enter = async (query, init) => (await setUp.pass(agent, await agent.visit(`/button/enter?${query}`, init))).url.href;
+  const enter = async (query, init) =>
+    (await setUp.pass(agent, await agent.visit(`/button/enter?${query}`, init))).url.href;
   const login = `${site}/start?iss=${encodeURIComponent(setUp.origin)}`;
 
+  const scripted = { headers: { "Sec-Fetch-Site": "cross-site", Referer: `${site}/` } };
   const framed = { headers: { ...from(site).headers, "Sec-Fetch-Dest": "iframe" } };
-  for (const init of [from(otherSite), from(undefined), from(undefined, "same-site"), framed])
+  for (const init of [
+    from(otherSite),
+    from(undefined),
+    from(undefined, "same-site"),
+    from(undefined, "none"),
+    scripted,
+    framed,
+  ])
     assert.equal(await enter(`client_id=blog&redirect_uri=${otherSite}&login_hint=x`, init), login);
   assert.deepEqual([agent.status, await approved(agent)], ["logged-in", []]);
   assert.deepEqual([await enter("client_id=shop", from(site)), await approved(agent)], [login, ["shop"]]);
-  assert.deepEqual([await enter("client_id=blog", from(undefined, "same-origin")), await approved(agent)], [login, ["blog", "shop"]]);
+  assert.deepEqual(
+    [await enter("client_id=blog", from(undefined, "same-origin")), await approved(agent)],
+    [login, ["blog", "shop"]],
+  );
   assert.equal(failureOn(await agent.visit("/button/enter?client_id=nobody")), "unauthorized_client");
 });
 
@@ -131,7 +165,10 @@ test("cancelling at the provider goes back to the site, or closes the popup", as
   const agent = new Agent(setUp);
   const cancel = async (path) => agent.visit(`${(await agent.visit(path, from(setUp.site))).url}/abort`);
   assert.equal((await cancel("/button/enter?client_id=shop")).url.href, `${setUp.site}/`);
-  assert.deepEqual([/data-cancelled/.test((await cancel("/button/fedcm/login")).text), agent.status], [true, "logged-out"]);
+  assert.deepEqual(
+    [/data-cancelled/.test((await cancel("/button/fedcm/login")).text), agent.status],
+    [true, "logged-out"],
+  );
 });
 
 test("two tabs both finish, and a callback that is replayed, foreign or late says what to do", async (t) => {
@@ -146,9 +183,16 @@ test("two tabs both finish, and a callback that is replayed, foreign or late say
   const before = await agent.copy();
   const altered = late.replace(/(state=[\w-]{12})[\w-]{4}/, "$1AAAA");
   assert.deepEqual([failureOn(await agent.visit(second)), failureOn(await agent.visit(first))], [undefined, undefined]);
-  for (const page of [await agent.visit(first), await before.visit(first), await new Agent(setUp).visit(late), await agent.visit(altered)])
+  for (const page of [
+    await agent.visit(first),
+    await before.visit(first),
+    await new Agent(setUp).visit(late),
+    await agent.visit(altered),
+  ])
     assert.deepEqual([page.status, /press its button again/.test(page.text)], [400, true]);
 
+  // A code that is used twice makes the provider revoke its grant.
+  await setUp.pass(agent, await agent.visit(await callbackUrl()));
   for (let tab = 0; tab < 10; tab++) await callbackUrl();
   assert.equal((await ourCookies(agent)).filter(({ key }) => key.includes("login")).length, 3);
   const last = await callbackUrl();
@@ -156,22 +200,77 @@ test("two tabs both finish, and a callback that is replayed, foreign or late say
   assert.equal(failureOn(await agent.visit(last)), "expired");
 });
 
-test("a hint for another account asks for a login", async (t) => {
+test("the site's hints never keep the dialog from offering the account", async (t) => {
   const agent = await (await startBridge(t)).logIn();
-  const asks = async (query) => (await agent.visit(`/button/fedcm/login?${query}`)).text.includes('name="login"');
-  assert.deepEqual([await asks("login_hint=ada@example.com"), await asks("login_hint=grace"), await asks("domain_hint=a.example")], [false, true, true]);
+  await agent.visit("/button/fedcm/login?login_hint=Ada@Example.com&domain_hint=a.example");
+  const [{ login_hints, domain_hints }] = await agent.accounts();
+  assert.deepEqual([login_hints, domain_hints], [["Ada@Example.com"], ["a.example"]]);
+});
+
+test("a request that is no page gets the same answer for any visitor", async (t) => {
+  const setUp = await startBridge(t);
+  for (const path of ["fedcm/login", "enter?client_id=shop"]) {
+    const answerTo = async (agent) => {
+      const { status, headers } = await agent.send(`${setUp.origin}/button/${path}`, {
+        headers: { "Sec-Fetch-Dest": "empty" },
+      });
+      return [status, headers.get("location"), headers.getSetCookie()];
+    };
+    assert.deepEqual(await answerTo(await setUp.logIn()), await answerTo(new Agent(setUp)));
+  }
+});
+
+test("disconnect works after a logout, and takes only the account that it names", async (t) => {
+  const setUp = await startBridge(t);
+  const agent = new Agent(setUp);
+  for (const id of ["ada", "grace"]) {
+    await (await setUp.logIn(id, agent)).token();
+    if (id === "grace") await agent.disconnect("grace");
+    await setUp.logOut(agent);
+  }
+  assert.deepEqual(await approved(await setUp.logIn("ada", agent)), ["shop"]);
+  await setUp.logOut(agent);
+  assert.equal((await agent.disconnect("ada@example.com")).account_id, "*");
+  assert.deepEqual(await approved(await setUp.logIn("ada", agent)), []);
+});
+
+test("when the bridge's own login fails, the dialog still leads on to the site's, and names nobody", async (t) => {
+  const setUp = await startBridge(t);
+  await setUp.restart({ clientSecret: "wrong" });
+  const agent = await setUp.logIn();
+  const [{ id, name, email }] = await agent.accounts();
+  assert.deepEqual(
+    [name, email, (await agent.token({ account: id })).token, await shown(agent)],
+    ["Example", undefined, "hand-off", []],
+  );
+  assert.match(setUp.world.errors[0].message, /login failed.*401/);
 });
 
 test("long names, large tokens and hundreds of sites keep each cookie under 4 kB", async (t) => {
   const setUp = await startBridge(t, { bridge: { tokenCheck: "userinfo", sessionCookie: "sid" } });
   const long = '"😀\\'.repeat(2000);
-  Object.assign(setUp.users.get("ada"), { name: long, given_name: long, picture: `${setUp.origin}/${"p".repeat(300)}` });
-  let agent;
-  for (const [length, isShown] of [[4000, 0], [2200, 1], [1500, 1]]) {
-    t.mock.method(setUp.provider.AccessToken.prototype, "generateTokenId", () => "t".repeat(length));
+  Object.assign(setUp.users.get("ada"), {
+    name: long,
+    given_name: long,
+    picture: `${setUp.origin}/${"p".repeat(300)}`,
+  });
+  let agent, tokenLength;
+  setUp.provider.use(async (ctx, next) => {
+    ctx.headers.authorization &&= ctx.headers.authorization.replace(/~+$/, "");
+    await next();
+    if (ctx.body?.access_token) ctx.body.access_token = ctx.body.access_token.padEnd(tokenLength, "~");
+  });
+  await setUp.restart();
+  for (const [length, isShown] of [
+    [4000, 0],
+    [2200, 1],
+    [1500, 1],
+  ]) {
+    tokenLength = length;
     agent = await setUp.logIn();
     assert.deepEqual([emails(await agent.accounts()).length, (await shown(agent)).length], [1, isShown], `${length}`);
-    for (const { key, value } of await ourCookies(agent)) assert.ok(key.length + value.length < 4000, `${key}: ${value.length}`);
+    for (const { key, value } of await ourCookies(agent))
+      assert.ok(key.length + value.length < 4000, `${key}: ${value.length}`);
   }
   assert.match(setUp.world.errors[0].message, /4000 characters does not fit/);
 
@@ -183,7 +282,11 @@ test("long names, large tokens and hundreds of sites keep each cookie under 4 kB
 
 test("claims stay text, and a picture from another origin is left out", async (t) => {
   const setUp = await startBridge(t, { config: { pictureOrigins: ["https://cdn.example"] } });
-  for (const [picture, expected] of [["https://cdn.example/a.png", true], ["https://other.example/a.png", false], ["javascript:1", false]]) {
+  for (const [picture, expected] of [
+    ["https://cdn.example/a.png", true],
+    ["https://other.example/a.png", false],
+    ["javascript:1", false],
+  ]) {
     Object.assign(setUp.users.get("ada"), { name: "<b>\r\nAda", given_name: { a: 1 }, picture });
     const [account] = await (await setUp.logIn()).userInfo();
     assert.deepEqual([account.name, account.given_name, "picture" in account], ["<b>  Ada", undefined, expected]);
@@ -194,14 +297,18 @@ test("a rotation forgets nobody, and a cookie that is tampered with or swapped m
   const setUp = await startBridge(t, COOKIE_CHECK);
   const agent = await setUp.logIn();
   await agent.token();
-  const [stayedAway, next] = [await agent.copy(), `${KEY} 2`];
+  const [stayedAway, loggedOut, next] = [await agent.copy(), await agent.copy(), `${KEY} 2`];
+  await loggedOut.jar.setCookie("sid=; Max-Age=0", setUp.origin);
   for (const cookieKeys of [[next, KEY], [next]]) {
     await setUp.restart({ cookieKeys });
+    await loggedOut.userInfo();
     assert.deepEqual([await shown(agent), await approved(agent)], [["ada@example.com"], ["shop"]]);
   }
-  assert.deepEqual(await shown(stayedAway), []);
+  assert.deepEqual([await shown(stayedAway), await approved(await setUp.logIn("ada", loggedOut))], [[], ["shop"]]);
 
-  const [own, sites] = await Promise.all(["visitor", "sites"].map(async (kind) => (await ourCookies(agent)).find(({ key }) => key.endsWith(kind)).value));
+  const [own, sites] = await Promise.all(
+    ["visitor", "sites"].map(async (kind) => (await ourCookies(agent)).find(({ key }) => key.endsWith(kind)).value),
+  );
   for (const value of [`${own.slice(0, -8)}AAAAAAAA`, own.slice(0, 50), "%", sites]) {
     await agent.jar.setCookie(`fedcm_bridge_visitor=${value}; Path=/button; SameSite=None; Secure`, setUp.origin);
     assert.equal((await agent.fedcm("accounts")).status, 401);
@@ -210,13 +317,22 @@ test("a rotation forgets nobody, and a cookie that is tampered with or swapped m
 });
 
 test("cookies of format 1 still open", async (t) => {
-  const { now, issuer, cookie } = JSON.parse(readFileSync(new URL("../fixtures/bridge-cookies-v1.json", import.meta.url)));
+  const { now, issuer, cookie } = JSON.parse(
+    readFileSync(new URL("../fixtures/bridge-cookies-v1.json", import.meta.url)),
+  );
   t.mock.timers.enable({ apis: ["Date"], now });
   t.mock.method(globalThis, "fetch", () => Promise.reject(new TypeError("The provider is down.")));
   const clients = [{ id: "shop", origins: ["https://shop.example"] }];
-  const config = { configURL: `${issuer}/fedcm.json`, brand: { name: "Example" }, clients, bridge: { issuer, clientId: "b", sessionCookie: "sid" } };
+  const config = {
+    configURL: `${issuer}/fedcm.json`,
+    brand: { name: "Example" },
+    clients,
+    bridge: { issuer, clientId: "b", sessionCookie: "sid" },
+  };
   const handler = await createBridgeHandler(config, { clientSecret: SECRET, cookieKeys: [KEY], onError() {} });
-  const response = await handler(new Request(`${issuer}/button/fedcm/accounts`, { headers: { cookie, "Sec-Fetch-Dest": "webidentity" } }));
+  const response = await handler(
+    new Request(`${issuer}/button/fedcm/accounts`, { headers: { cookie, "Sec-Fetch-Dest": "webidentity" } }),
+  );
   const [{ email, approved_clients }] = (await response.json()).accounts;
   assert.deepEqual([email, approved_clients], ["ada@example.com", ["shop"]]);
 });
@@ -226,10 +342,14 @@ test("the provider's cookie is not forwarded, and no cookie, token or profile is
   const { world } = setUp;
   const agent = await setUp.logIn();
   const answers = JSON.stringify({ access_token: "a-secret-token", id_token: "ada@example.com" });
-  world.intercept = (path, response) => /^\/(me|token)$/.test(path) && !!response.writeHead(200, { "Content-Type": "application/json" }).end(answers);
+  world.intercept = (path, response) =>
+    /^\/(me|token)$/.test(path) && !!response.writeHead(200, { "Content-Type": "application/json" }).end(answers);
   await agent.visit("/button/fedcm/login");
   const backChannel = [...world.asked("/me"), ...world.asked("/token")];
-  assert.deepEqual([backChannel.length > 3, backChannel.filter(({ headers }) => headers.cookie), world.errors.length], [true, [], 2]);
+  assert.deepEqual(
+    [backChannel.length > 3, backChannel.filter(({ headers }) => headers.cookie), world.errors.length],
+    [true, [], 2],
+  );
   assert.doesNotMatch(inspect(world.errors, { depth: 9 }), /secret|ada/i);
 });
 
@@ -242,7 +362,8 @@ test("a session cookie that does not reach the bridge is named", async (t) => {
 test("each mistake in set-up is refused with its mend", async (t) => {
   const { config, origin, world } = await startBridge(t);
   const discovery = await (await fetch(`${origin}/.well-known/openid-configuration`)).json();
-  world.intercept = (path, response) => path === "/less" && !!response.end(JSON.stringify({ ...discovery, userinfo_endpoint: undefined }));
+  world.intercept = (path, response) =>
+    path === "/less" && !!response.end(JSON.stringify({ ...discovery, userinfo_endpoint: undefined }));
   for (const [bridge, options, message] of [
     [{ tokenCheck: undefined }, {}, /has no check.*Add sessionCookie, tokenCheck or both/],
     [{ tokenCheck: "cookie" }, {}, /must be "userinfo" or "introspection"/],
@@ -254,14 +375,20 @@ test("each mistake in set-up is refused with its mend", async (t) => {
     [{}, { cookieKeys: [] }, /Set FEDCM_BRIDGE_COOKIE_KEYS/],
     [{}, { cookieKeys: [KEY, "short"] }, /key 2 is too short/],
     [{ issuer: `${origin}/` }, {}, /and discovery says.*Make them the same/],
-    [{ issuer: `${origin}/o` }, {}, /answers 404.*discoveryUrl/],
     [{ discoveryUrl: `${origin}/less` }, {}, /no userinfo_endpoint. Choose another/],
   ]) {
     const changed = { ...config, bridge: { ...config.bridge, ...bridge } };
-    await assert.rejects(createBridgeHandler(changed, { clientSecret: SECRET, cookieKeys: [KEY], ...options }), message);
+    await assert.rejects(
+      createBridgeHandler(changed, { clientSecret: SECRET, cookieKeys: [KEY], ...options }),
+      message,
+    );
   }
 
-  const { code, stderr } = await run(process.execPath, [CLI, "serve", "--config", await writeConfig(await scratch(t), config)], { env: {} });
+  const { code, stderr } = await run(
+    process.execPath,
+    [CLI, "serve", "--config", await writeConfig(await scratch(t), config)],
+    { env: {} },
+  );
   assert.deepEqual([code, /CLIENT_SECRET.*COOKIE_KEYS/s.test(stderr)], [2, true]);
 });
 
@@ -270,7 +397,9 @@ test("the doctor passes a sound bridge, and finds a wrong redirect URI, a missin
   const { world, config } = setUp;
   async function failures() {
     const { stdout } = await cli("doctor", config.configURL, "--client-id", "shop", "--origin", world.site, "--json");
-    const own = JSON.parse(stdout).findings.filter(({ check, status }) => status === "fail" || (check.startsWith("bridge") && status !== "ok"));
+    const own = JSON.parse(stdout).findings.filter(
+      ({ check, status }) => status === "fail" || (check.startsWith("bridge") && status !== "ok"),
+    );
     return own.map(({ check }) => check);
   }
   assert.deepEqual(await failures(), []);
