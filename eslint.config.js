@@ -34,7 +34,10 @@ const onlyServerExports = (folder, toSrc) => ({
       "error",
       {
         patterns: [
-          { regex: `^${toSrc.replaceAll(".", "\\.")}(?!server/index\\.js$)`, message: "Use only what the server exports." },
+          {
+            regex: `^${toSrc.replaceAll(".", "\\.")}(?!server/index\\.js$)`,
+            message: "Use only what the server exports.",
+          },
         ],
       },
     ],
@@ -55,6 +58,7 @@ export default defineConfig(
   { files: ["**/*.jsx"], languageOptions: { parserOptions: { ecmaFeatures: { jsx: true } } } },
   { files: ["test/**/*.component.js"], languageOptions: { globals: globals.mocha } },
   ...["common", "embed", "frame", "login", "server"].map((folder) => layer(folder)),
+  layer("react", "embed"),
   layer("cli", "server", "bridge"),
   onlyServerExports("providers", "../../"),
   onlyServerExports("bridge", "../"),

@@ -21,7 +21,7 @@ async function buildInline(entry: string): Promise<string> {
   const [file] = (result as Rolldown.RolldownOutput).output;
   if (isStyle) return String((file as unknown as Rolldown.OutputAsset).source).trim();
   // Terser's output compresses better, and it finds a little more after Vite's own minifier.
-  return (await minify(file.code, { ecma: 2020, compress: { passes: 2 } })).code!;
+  return (await minify(file.code, { ecma: 2020, compress: { passes: 3 } })).code!;
 }
 
 /** `import bundle from "./entry.ts?bundle"` builds that entry for the browser, so the server reads no files. */
@@ -61,7 +61,7 @@ export default defineConfig({
         embed: "src/embed/index.ts",
         frame: "src/frame/index.ts",
         login: "src/login/index.ts",
-        react: "src/embed/react.ts",
+        react: "src/react/index.ts",
         "oidc-provider": "src/providers/oidc-provider/index.ts",
         "better-auth": "src/providers/better-auth/index.ts",
         bridge: "src/bridge/index.ts",
@@ -71,7 +71,11 @@ export default defineConfig({
     rolldownOptions: {
       external: [/^node:/, ...Object.keys(dependencies).map((name) => new RegExp(`^${name}(/|$)`))],
       checks: { pluginTimings: false },
-      output: { chunkFileNames: "chunks/[name]-[hash].js" },
+      output: {
+        chunkFileNames: "chunks/[name]-[hash].js",
+        // So that a server component can render it.
+        banner: ({ name }) => (name === "react" ? '"use client";' : ""),
+      },
     },
   },
 });

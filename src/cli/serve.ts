@@ -63,7 +63,9 @@ ${HEALTH_PATH} answers 200. SIGTERM and SIGINT let open requests finish.`,
     if (!/^\d+$/.test(values.port) || port > 65_535) throw new InputError("--port must be a number from 0 to 65535.");
     const config = await readConfigFile(required(values.config, "--config"));
     const earlierScripts = await pinnedScripts(values.keep);
-    const button = config.bridge ? await startBridge(config, earlierScripts) : createButtonHandler(config, { earlierScripts });
+    const button = config.bridge
+      ? await startBridge(config, earlierScripts)
+      : createButtonHandler(config, { earlierScripts });
     const healthy = { methods: READ, reply: () => textReply(200, "ok") };
     const health = createHandler((path) => (path === HEALTH_PATH ? healthy : undefined));
 

@@ -2,14 +2,10 @@ import type { FaceState } from "../common/look/face.js";
 
 const MID_CHANNEL = 127;
 
-/** Where the theme is `auto`, the button's text is near black or near white, so any one channel tells which. */
-function hasLightText(button: HTMLElement): boolean {
-  const [red] = getComputedStyle(button).color.match(/\d+/) ?? [];
-  return Number(red) > MID_CHANNEL;
-}
-
 /** The look and language for the frame. It cannot see the page's color scheme, so that is read from `button`. */
 export function appearanceOf(button: HTMLElement, { look, locale }: FaceState): object {
-  const pageTheme = hasLightText(button) ? "dark" : "light";
+  // Where the theme is `auto`, the button's text is near black or near white, so any one channel tells which.
+  const [red] = getComputedStyle(button).color.match(/\d+/) ?? [];
+  const pageTheme = Number(red) > MID_CHANNEL ? "dark" : "light";
   return { ...look, theme: look.theme === "auto" ? pageTheme : look.theme, locale };
 }

@@ -1,21 +1,6 @@
-import { choose, LOOK, propertyName } from "../common/look/options.js";
+import { ATTRIBUTES, CHOICES, FLAGS } from "../common/attributes.js";
+import { choose, propertyName } from "../common/look/options.js";
 import { asText } from "./dom.js";
-
-const CHOICES: Record<string, readonly string[]> = {
-  ...LOOK,
-  "ux-mode": ["auto", "popup", "redirect"],
-  personalize: ["auto", "off"],
-  loading: ["eager", "lazy"],
-};
-const FLAGS = ["hand-off", "auto-select", "prompt", "disabled"];
-
-const REQUEST_TEXTS = ["client-id", "login-hint", "domain-hint", "fields", "params", "auth-nonce", "login-uri"];
-
-/** The attributes that go into a request. */
-export const REQUEST_ATTRIBUTES = [...REQUEST_TEXTS, "context", "auto-select", "hand-off"];
-
-export const ATTRIBUTES = [...Object.keys(CHOICES), ...FLAGS, ...REQUEST_TEXTS, "fallback-url", "radius", "locale"];
-const PROPERTIES = ATTRIBUTES.map(propertyName);
 
 /** Some frameworks write a flag that is off as one of these. */
 const OFF = /^(false|0)$/i;
@@ -31,7 +16,7 @@ export function reflectAttributes(prototype: HTMLElement): void {
         return CHOICES[name] ? choose(name, raw, CHOICES[name]) : raw;
       },
       set(this: HTMLElement, value: unknown) {
-        if (value == null || (isFlag && value === false)) this.removeAttribute(name);
+        if (isFlag ? !value : value == null) this.removeAttribute(name);
         else this.setAttribute(name, name === "params" ? asText(value) : (value as string));
       },
     });
@@ -41,7 +26,7 @@ export function reflectAttributes(prototype: HTMLElement): void {
 /** Properties set before the script arrived sit on the instance, where they hide the accessors. */
 export function upgradeProperties(element: HTMLElement): void {
   const own = element as unknown as Record<string, unknown>;
-  for (const property of PROPERTIES) {
+  for (const property of ATTRIBUTES.map(propertyName)) {
     if (!Object.hasOwn(own, property)) continue;
     const value = own[property];
     delete own[property];

@@ -1,7 +1,6 @@
 import type { EmbedSettings } from "../common/protocol/embed-settings.js";
 import { warn } from "../common/log.js";
 import { reflectAttributes } from "./attributes.js";
-import { create } from "./dom.js";
 import { FedcmButton } from "./element.js";
 import { Flows } from "./flow.js";
 
@@ -13,10 +12,7 @@ export function define(settings: EmbedSettings, tag = "fedcm-button"): void {
     return;
   }
 
-  // A third-party token counts only when a script from the token's origin adds it.
-  for (const content of settings.originTrialTokens)
-    document.head.append(create("meta", { httpEquiv: "origin-trial", content }));
-
+  FedcmButton.setUpPage();
   const flows = new Flows();
   class ProviderButton extends FedcmButton {
     static configURL = settings.configURL;

@@ -1,22 +1,23 @@
+import { ATTRIBUTES } from "../common/attributes.js";
 import { browser } from "../common/fedcm/api.js";
 import { pickLocale } from "../common/labels/locale.js";
 import { warn } from "../common/log.js";
-import faceStyles from "../common/look/face.css?inline";
 import type { FaceState } from "../common/look/face.js";
 import { readLook, type Choice } from "../common/look/options.js";
 import type { EmbedSettings } from "../common/protocol/embed-settings.js";
 import { REFRESH } from "../common/protocol/messages.js";
-import { ATTRIBUTES, upgradeProperties } from "./attributes.js";
+import { upgradeProperties } from "./attributes.js";
 import { create } from "./dom.js";
 import { FedcmButtonError } from "./error.js";
 import type { FlowKind, Flows } from "./flow.js";
 import { markTabStop, repeatTabOnHost } from "./focus-traps.js";
 import { createGenericButton, type GenericButton } from "./generic-button.js";
-import overlayStyles from "./overlay.css?inline";
+import type { Host } from "./host.js";
 import { createOverlay, type Overlay } from "./overlay.js";
 import { afterClick, afterPrompt } from "./paths.js";
 import { createPrompt } from "./prompt.js";
 import { lookUpClient } from "./registration.js";
+import { adoptStyles } from "./styles.js";
 import { hasActiveMode, hasFedcm } from "./via-fedcm.js";
 import { focusPopup } from "./via-popup.js";
 
@@ -24,7 +25,7 @@ import { focusPopup } from "./via-popup.js";
 const BaseElement = (globalThis.HTMLElement ?? Object) as typeof HTMLElement;
 
 const connected = new Set<FedcmButton>();
-let styles: CSSStyleSheet | undefined;
+let hasVisitorActed = false;
 
 /**
  * A sign-in button that shows a returning visitor's name and picture, without the page learning either.
@@ -46,6 +47,8 @@ export class FedcmButton extends BaseElement {
   declare handOff: boolean;
   /** Sent as `params.nonce`. Not `nonce`, which browsers blank on pages with a CSP. @attr auth-nonce */
   declare authNonce: string | null;
+  /** Called once for each attempt, in place of `auth-nonce`. */
+  declare getNonce: Host["getNonce"];
   /** The wording of the label and of the dialog's title. @attr context */
   declare context: Choice<"context">;
   /** Offers only the account with this email or id. Matched exactly, letter case included. @attr login-hint */
@@ -93,18 +96,21 @@ export class FedcmButton extends BaseElement {
   readonly #flows: Flows;
   readonly #syncPrompt: (isWanted: boolean) => void;
   #face!: FaceState;
-  #isSyncQueued = false;
   /** False for a lazy button until it has come into view. */
   #mayLoad = false;
 
-  /** Does what is needed once for all buttons, and returns their stylesheet. */
-  static #setUpPage(): CSSStyleSheet {
+  /** A click's listeners are running, and its sign-in is about to start. */
+  #isClicked = false;
+
+  /** Does what is needed once for all buttons. */
+  static setUpPage(): void {
     const updateAll = (): void => connected.forEach((button) => button.#update());
     new MutationObserver(updateAll).observe(document, { subtree: true, attributeFilter: ["lang"] });
-    // A constructed stylesheet needs no `style-src` in the site's Content-Security-Policy.
-    const sheet = new CSSStyleSheet();
-    sheet.replaceSync(faceStyles + overlayStyles);
-    return sheet;
+    function onInput(): void {
+      hasVisitorActed = true;
+      connected.forEach(markTabStop);
+    }
+    for (const type of ["keydown", "pointerdown"]) addEventListener(type, onInput, true);
   }
 
   constructor(settings: EmbedSettings, flows: Flows) {
@@ -114,20 +120,21 @@ export class FedcmButton extends BaseElement {
     this.#syncPrompt = createPrompt(this, flows, () => void this.#run("prompt"));
     this.#generic = createGenericButton(settings);
     this.#overlay = createOverlay(this, this.#generic.button, settings);
-    styles ??= FedcmButton.#setUpPage();
 
     const root = this.attachShadow({ mode: "open", delegatesFocus: true });
-    root.adoptedStyleSheets = [styles];
     // Only in a slot do the children have styles, by which focus traps can tell that they are hidden.
     root.append(this.#generic.button, this.#overlay.layer, create("slot", { hidden: true }));
     root.addEventListener("slotchange", () => this.#update());
-    this.addEventListener("click", (event) => this.#onClick(event), { capture: true });
-    this.#generic.button.addEventListener("keydown", (event) => repeatTabOnHost(this, event));
+    this.addEventListener("click", (event) => this.#onClick(event), true);
+    this.#generic.button.onkeydown = (event) => repeatTabOnHost(this, event);
+    // jsdom has none.
+    if (!globalThis.IntersectionObserver) return;
     new IntersectionObserver((entries) => this.#onViewChange(entries.at(-1)!.isIntersecting)).observe(this);
   }
 
   connectedCallback(): void {
     upgradeProperties(this);
+    adoptStyles(this);
     connected.add(this);
     this.#update();
     // The children are about to be hidden.
@@ -140,9 +147,12 @@ export class FedcmButton extends BaseElement {
     this.#update();
   }
 
+  /** With this, `moveBefore` keeps the frame loaded. */
+  connectedMoveCallback(): void {
+    this.#update();
+  }
+
   attributeChangedCallback(): void {
-    // To the browser, disabled="false" would be on.
-    if (!this.disabled) this.removeAttribute("disabled");
     this.#update();
   }
 
@@ -152,9 +162,8 @@ export class FedcmButton extends BaseElement {
 
   /** Does what a click does, so call it from one. The outcome is an event; the promise never rejects. */
   async signIn(): Promise<void> {
-    if (this.matches(":disabled")) return;
-    if (this.#flows.isRunning("click")) return focusPopup();
-    await this.#run("click");
+    if (this.#isDisabled) return;
+    return this.#flows.kind === "click" ? focusPopup() : this.#run("click");
   }
 
   /** Ends the link between this site and the account with that id or email. The face turns generic. */
@@ -176,12 +185,19 @@ export class FedcmButton extends BaseElement {
     if (hasFedcm()) await navigator.credentials.preventSilentAccess();
   }
 
+  get #isDisabled(): boolean {
+    return this.hasAttribute("disabled") ? this.disabled : this.matches(":disabled");
+  }
+
   /** As on a native button, the click takes effect after all its listeners, unless one has prevented it. */
   #onClick(event: Event): void {
     // A hand-off's click on a child passes here too.
     if (event.target !== this) return;
+    this.#isClicked = true;
     setTimeout(() => {
+      this.#isClicked = false;
       if (!event.defaultPrevented) void this.signIn();
+      this.#update();
     });
   }
 
@@ -209,11 +225,10 @@ export class FedcmButton extends BaseElement {
   /** Draws at once. Requests wait for a microtask, so that a burst of changes or a remount makes one. */
   #update(): void {
     if (connected.has(this)) this.#draw();
-    if (this.#isSyncQueued) return;
-    this.#isSyncQueued = true;
     queueMicrotask(() => {
-      this.#isSyncQueued = false;
       if (this.isConnected) this.#syncFrame();
+      // A listener that sets a new nonce must not start a new prompt for the click to replace.
+      if (this.#isClicked) return;
       this.#syncPrompt(this.isConnected && this.prompt && !this.#face.disabled && !!this.clientId && hasFedcm());
     });
   }
@@ -225,10 +240,10 @@ export class FedcmButton extends BaseElement {
       locale: pickLocale(this.locale, Object.keys(labels), this),
       color,
       onDark,
-      disabled: this.matches(":disabled"),
-      busy: this.#flows.isRunning("click", this),
+      disabled: this.#isDisabled,
+      busy: this.#flows.kindOf(this) === "click",
     };
-    markTabStop(this, this.#face.disabled);
+    if (hasVisitorActed) markTabStop(this);
     const label = this.#generic.draw(this.#face);
     this.#overlay.update(this.#face, label);
   }

@@ -17,9 +17,13 @@ export class Flows {
   #button: Host | undefined;
   #controller: AbortController | undefined;
 
-  /** Of any button, unless one is named. */
-  isRunning(kind: FlowKind, button = this.#button): boolean {
-    return this.#kind === kind && this.#button === button;
+  get kind(): FlowKind | undefined {
+    return this.#kind;
+  }
+
+  /** The kind of the flow, if it is this button's. */
+  kindOf(button: Host): FlowKind | false | undefined {
+    return this.#button === button && this.#kind;
   }
 
   endPrompt(): void {
@@ -28,7 +32,7 @@ export class Flows {
 
   #end = (): void => {
     this.#controller?.abort();
-    this.#kind = this.#button = undefined;
+    this.#kind = undefined;
   };
 
   /** Replaces any pending flow with this one. Resolves with the credential, if there is one. */

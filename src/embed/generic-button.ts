@@ -1,4 +1,3 @@
-import { aroundPlaceholder } from "../common/labels/locale.js";
 import { dress, type FaceState } from "../common/look/face.js";
 import { LOOK } from "../common/look/options.js";
 import type { EmbedSettings } from "../common/protocol/embed-settings.js";
@@ -13,9 +12,11 @@ export interface GenericButton {
 function createLogo({ logo, initial }: EmbedSettings): HTMLElement {
   const disc = create("bdi", { className: "logo", ariaHidden: "true" });
   const showInitial = (): void => disc.replaceChildren(initial);
-  // Lazy, so that fetching and painting the logo add nothing to the tasks that first draw the buttons.
-  const options = { alt: "", loading: "lazy", referrerPolicy: "no-referrer", onerror: showInitial } as const;
-  if (logo) disc.append(create("img", { ...options, src: logo }));
+  // Lazy, so that it is not fetched while the stylesheet hides it for a frame that is on its way.
+  if (logo)
+    disc.append(
+      create("img", { alt: "", loading: "lazy", referrerPolicy: "no-referrer", onerror: showInitial, src: logo }),
+    );
   else showInitial();
   return disc;
 }
@@ -27,7 +28,7 @@ export function createGenericButton(settings: EmbedSettings): GenericButton {
   const button = create("button", {}, createLogo(settings), text);
 
   function draw(face: FaceState): string {
-    const [before, after] = aroundPlaceholder(labels[face.locale]![LOOK.context.indexOf(face.look.context)]!);
+    const [before, after] = labels[face.locale]!.split("\t").slice(2 * LOOK.context.indexOf(face.look.context));
     const label = before + name + after;
     // Replacing the text under a pressed pointer would lose the click.
     if (text.textContent !== label) text.replaceChildren(before!, create("bdi", {}, name), after!);

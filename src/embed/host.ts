@@ -6,6 +6,8 @@ export interface Host extends HTMLElement {
   clientId: string | null;
   handOff: boolean;
   authNonce: string | null;
+  getNonce?: (() => string | Promise<string>) | null | undefined;
+  disabled: boolean;
   context: Context;
   loginHint: string | null;
   domainHint: string | null;

@@ -4,6 +4,7 @@ import type { ErrorDetail } from "./error.js";
 import { webUrl } from "../common/web-url.js";
 import { define } from "./define.js";
 import type { FedcmButton } from "./element.js";
+import { addOriginTrials } from "./origin-trials.js";
 import type { CredentialDetail } from "./request.js";
 
 export { FedcmButtonError } from "./error.js";
@@ -16,6 +17,7 @@ export function defineFedcmButton(settings: PublicSettings, tag?: string): void 
   const { color } = settings.brand;
   if (color !== undefined && !HEX_COLOR.test(color)) throw new TypeError("brand.color must be #rgb or #rrggbb.");
   if (typeof document === "undefined") return;
+  addOriginTrials(settings.originTrialTokens);
   define(embedSettings(settings), tag);
 }
 

@@ -16,7 +16,8 @@ export async function findLogin([host, settings]: Attempt): Promise<() => void> 
   const { clientId, fallbackUrl } = host;
   const enter = settings.handOff && host.uxMode === "redirect" && (await lookUpClient(settings, clientId!))?.enter;
   // The bridge takes the referrer as proof that the visitor clicked on this site, whatever the page's own policy.
-  if (enter && !refusal(settings, clientId!)) return () => create("a", { href: enter, referrerPolicy: "origin" }).click();
+  if (enter && !refusal(settings, clientId!))
+    return () => create("a", { href: enter, referrerPolicy: "origin" }).click();
 
   // Out of the page, a form does not submit and a framework has dropped its handlers.
   const control = handsOff(host, settings) && host.querySelector<HTMLElement>(host.isConnected ? CONTROLS : "a[href]");
@@ -26,7 +27,7 @@ export async function findLogin([host, settings]: Attempt): Promise<() => void> 
   const refused = !fallbackUrl && refusal(settings, clientId!);
   if (url && !refused) return () => location.assign(url);
   if (fallbackUrl) throw invalidAttribute("fallback-url", "a web URL");
-  throw refused || new FedcmButtonError("unavailable", "Set fallback-url, or use hand-off around your login link.");
+  throw refused || new FedcmButtonError("unavailable", "Set fallback-url, or hand-off with a link inside.");
 }
 
 export async function startLogin(attempt: Attempt): Promise<void> {

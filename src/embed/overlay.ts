@@ -20,6 +20,9 @@ export interface Overlay {
 /** A frame made here says that it is ready before it has painted. An adopted one has been loading for longer. */
 const PAINT_MS = 50;
 
+/** How long the generic button does without its logo, since the frame brings one and drawing it twice is dear. */
+const LOGO_WAIT_MS = 500;
+
 let queue: Promise<unknown> = Promise.resolve();
 
 /** Inserting an iframe is the dearest thing that a button does. One at a time, many buttons make no long task. */
@@ -47,9 +50,10 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
     title = newTitle;
     if (!frame) return;
     const { disabled, busy } = face;
-    frame.iframe.title = title;
+    // The site's own iframe is not ours to write on.
+    const holder = frame.adopted ? slot : frame.iframe;
     // Past a disabled button, the element would delegate its focus to the iframe.
-    frame.iframe.inert = disabled;
+    Object.assign(holder, { title, inert: disabled, tabIndex: -1 });
     if (!frame.ready) return;
     const { loginHint, domainHint } = host;
     const { borderRadius } = getComputedStyle(button);
@@ -72,20 +76,13 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
 
   /** The iframe among the element's children, if it is this client's. */
   function renderedBySite(clientId: string | null): HTMLIFrameElement | undefined {
-    const child = slot.assignedElements()[0] as HTMLIFrameElement | undefined;
-    if (!child?.src?.startsWith(`${frameUrl}?`)) return undefined;
-    return new URL(child.src).searchParams.get("client_id") === clientId ? child : undefined;
-  }
-
-  function unload({ controller, adopted, iframe }: Frame): void {
-    controller.abort();
-    if (!adopted) iframe.remove();
-    frame = undefined;
-    showIfReady();
+    const [child] = slot.assignedElements() as HTMLIFrameElement[];
+    const isOurs =
+      child?.src?.startsWith(`${frameUrl}?`) && new URL(child.src).searchParams.get("client_id") === clientId;
+    return isOurs ? child : undefined;
   }
 
   function attach(iframe: HTMLIFrameElement, clientId: string, adopted: boolean): void {
-    iframe.tabIndex = -1;
     frame = { iframe, clientId, adopted, ready: false, controller: new AbortController() };
     update();
     listenTo(frame, host, settings, onReadyChange);
@@ -104,9 +101,14 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
     const rendered = renderedBySite(clientId);
     const adoptedNow = frame?.adopted ? frame.iframe : undefined;
     if (frame?.clientId === clientId && adoptedNow === rendered) return;
-    if (frame) unload(frame);
+    frame?.controller.abort();
+    if (!adoptedNow) frame?.iframe.remove();
+    frame = undefined;
+    showIfReady();
     slot.hidden = !rendered;
     if (!clientId) return;
+    button.id = "waiting";
+    setTimeout(showIfReady, LOGO_WAIT_MS);
     if (rendered) attach(rendered, clientId, true);
     else inTaskOfItsOwn(insertWanted);
   }

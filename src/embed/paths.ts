@@ -21,9 +21,9 @@ export async function afterClick(attempt: Attempt, locale: string): Promise<Cred
   const mayUseDialog = isRegistered && uxMode === "auto" && hasFedcm();
   // Without active mode the dialog never opens for a signed-out visitor, so it is the last resort there.
   const isDoubtful = !hasActiveMode() || misses >= MISSES_BEFORE_NEXT_PATH;
-  if (handsOff(host, settings)) return handOff(attempt, mayUseDialog && !isDoubtful ? tryDialog : undefined);
+  if (handsOff(host, settings)) return handOff(attempt, mayUseDialog && !isDoubtful && tryDialog);
 
-  const request = readRequest(host, settings);
+  const request = readRequest(host);
   const hasNextPath = settings.popup || fallbackUrl || knownClient(settings, clientId!)?.login;
   let credential = mayUseDialog && !(isDoubtful && hasNextPath) ? await tryDialog(attempt, request) : undefined;
   misses = 0;
@@ -35,15 +35,14 @@ export async function afterClick(attempt: Attempt, locale: string): Promise<Cred
 
 export async function afterPrompt(attempt: Attempt): Promise<CredentialDetail | void> {
   const [host, settings] = attempt;
-  return handsOff(host, settings) ? handOff(attempt, viaFedcm) : viaFedcm(attempt, readRequest(host, settings));
+  return handsOff(host, settings) ? handOff(attempt, viaFedcm) : viaFedcm(attempt, readRequest(host));
 }
 
 /** Only the visitor's own no keeps them from the ordinary login. */
-async function handOff(attempt: Attempt, dialog?: typeof tryDialog): Promise<void> {
-  const [host, settings] = attempt;
+async function handOff(attempt: Attempt, dialog: typeof tryDialog | false): Promise<void> {
   await findLogin(attempt);
   try {
-    await dialog?.(attempt, readRequest(host, settings));
+    if (dialog) await dialog(attempt, readRequest(attempt[0], true));
   } catch (error) {
     if (!(error instanceof FedcmButtonError)) throw error;
     warn(error.message);
@@ -54,15 +53,16 @@ async function handOff(attempt: Attempt, dialog?: typeof tryDialog): Promise<voi
 
 /** Resolves with undefined if the dialog cannot work here, and with null if nothing of the provider's can. */
 async function tryDialog(attempt: Attempt, request: SignInRequest): Promise<CredentialDetail | null | undefined> {
-  const [host, settings, signal] = attempt;
-  const { clientId } = request;
-  const isHandOff = handsOff(host, settings);
-  async function isAvailable(): Promise<boolean> {
+  const [, settings, signal] = attempt;
+  const { clientId, params } = request;
+  const isHandOff = params?.hand_off;
+  async function isAvailable(): Promise<boolean | undefined> {
     const info = await askAboutClient(settings, clientId, "no-cache");
-    if (!info) warn(`${settings.origin} cannot be reached, or connect-src forbids it.`);
-    return !!info && !refusal(settings, clientId);
+    if (!info) warn(`${settings.origin} cannot be reached. Is it in connect-src?`);
+    return info?.origins.includes(location.origin);
   }
 
+  await request.withNonce();
   const started = performance.now();
   const dialog = viaFedcm(attempt, request, "active");
   // Neither of these waits for a dialog that may never come.
@@ -75,7 +75,7 @@ async function tryDialog(attempt: Attempt, request: SignInRequest): Promise<Cred
     const wasInstant = performance.now() - started < TOO_FAST_FOR_A_DIALOG_MS;
     if (!(await (available ?? isAvailable()))) return null;
     if (wasInstant && (misses || isHandOff)) return undefined;
-    misses += 1;
+    misses++;
     throw error;
   }
 }

@@ -1,4 +1,4 @@
-import { REQUEST_ATTRIBUTES } from "./attributes.js";
+import { REQUEST_ATTRIBUTES } from "../common/attributes.js";
 import type { Flows } from "./flow.js";
 import type { Host } from "./host.js";
 
@@ -9,9 +9,9 @@ export function createPrompt(host: Host, flows: Flows, show: () => void): (isWan
     const request = isWanted ? REQUEST_ATTRIBUTES.map((name) => host.getAttribute(name)).join() : "";
     if (request === lastRequest) return;
     const isFirst = !lastRequest;
-    const isPending = flows.isRunning("prompt", host);
+    const isPending = flows.kindOf(host) === "prompt";
     lastRequest = request;
     if (isPending) flows.endPrompt();
-    if (isWanted && !flows.isRunning("click") && !flows.isRunning("prompt") && (isFirst || isPending)) show();
+    if (isWanted && !flows.kind && (isFirst || isPending)) show();
   };
 }

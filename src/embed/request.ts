@@ -1,3 +1,4 @@
+import { warn } from "../common/log.js";
 import { FedcmButtonError } from "./error.js";
 import { webUrl } from "../common/web-url.js";
 import type { EmbedSettings } from "../common/protocol/embed-settings.js";
@@ -18,21 +19,34 @@ export interface SignInRequest {
   domainHint: string | undefined;
   fields: string[] | undefined;
   params: { nonce?: unknown; hand_off?: true } | undefined;
+  /** Resolves once `params` has its nonce. */
+  withNonce(): Promise<void>;
 }
 
-export const handsOff = (button: Host, settings: EmbedSettings): boolean => button.handOff || settings.handOff;
+const spentNonces = new Set<unknown>();
+
+export const handsOff = (button: Host, settings: EmbedSettings): boolean | undefined =>
+  button.handOff || settings.handOff;
 
 export const invalidAttribute = (name: string, rule: string): FedcmButtonError =>
   new FedcmButtonError("invalid_attribute", `${name} must be ${rule}.`);
 
-export function providerError(code: unknown, url: unknown): FedcmButtonError {
-  const hasCode = typeof code === "string" && code !== "";
-  return new FedcmButtonError(hasCode ? code : "provider_error", "The provider refused.", webUrl(url)?.href);
-}
+export const providerError = (code: unknown, url: unknown): FedcmButtonError =>
+  new FedcmButtonError(
+    (typeof code === "string" && code) || "provider_error",
+    "The provider refused.",
+    webUrl(url)?.href,
+  );
 
 /** Browsers pass an empty token on as they would any other. */
-export function credentialOf(token: unknown, via: CredentialDetail["via"], isAutoSelected = false): CredentialDetail {
-  if (token == null || token === "") throw new FedcmButtonError("provider_error", "The provider's token is empty.");
+export function credentialOf(
+  { params }: SignInRequest,
+  token: unknown,
+  via: CredentialDetail["via"],
+  isAutoSelected = false,
+): CredentialDetail {
+  if (token == null || token === "") throw new FedcmButtonError("provider_error", "The token is empty.");
+  if (params?.nonce) spentNonces.add(params.nonce);
   return { token: token as string, via, isAutoSelected };
 }
 
@@ -46,29 +60,41 @@ function readParams(text: string | null): object | undefined {
   throw invalidAttribute("params", "a JSON object");
 }
 
-/** With no attribute the browser asks for its default fields, and with an empty one for none. */
-function readFields(text: string | null): string[] | undefined {
-  if (text === null) return undefined;
-  return text.toLowerCase().match(/[\w-]+/g) ?? [];
-}
-
 export function readLoginUri({ loginUri }: Host): string | undefined {
   const url = webUrl(loginUri, document.baseURI);
   if (loginUri && url?.origin !== location.origin) throw invalidAttribute("login-uri", "on this origin");
   return url?.href;
 }
 
-export function readRequest(button: Host, settings: EmbedSettings): SignInRequest {
-  const { clientId, authNonce } = button;
-  let params: SignInRequest["params"] = readParams(button.getAttribute("params"));
+async function fetchNonce(button: Host): Promise<string> {
+  try {
+    const nonce = await button.getNonce!();
+    if (nonce && typeof nonce === "string") return nonce;
+    throw "no text";
+  } catch (error) {
+    throw new FedcmButtonError("nonce_failed", `getNonce failed: ${error}`);
+  }
+}
+
+export function readRequest(button: Host, isHandOff?: true): SignInRequest {
+  const { clientId, authNonce, loginHint, domainHint, fields } = button;
+  const params = readParams(button.getAttribute("params"));
   if (!clientId) throw invalidAttribute("client-id", "set");
-  if (handsOff(button, settings)) params = { ...params, hand_off: true };
-  else if (authNonce) params = { ...params, nonce: authNonce };
+  let needsNonce = !isHandOff && button.getNonce;
   return {
     clientId,
-    loginHint: button.loginHint || undefined,
-    domainHint: button.domainHint || undefined,
-    fields: readFields(button.fields),
-    params,
+    loginHint: loginHint || undefined,
+    domainHint: domainHint || undefined,
+    // With no attribute the browser asks for its default fields, and with an empty one for none.
+    fields: fields
+      ?.toLowerCase()
+      .split(/[^\w-]+/)
+      .filter(Boolean),
+    params: isHandOff ? { ...params, hand_off: true } : authNonce ? { ...params, nonce: authNonce } : params,
+    async withNonce() {
+      if (needsNonce) this.params = { ...params, nonce: await fetchNonce(button) };
+      needsNonce = false;
+      if (spentNonces.has(this.params?.nonce)) warn("The nonce was used before. Set getNonce.");
+    },
   };
 }

@@ -10,6 +10,7 @@ export const hasActiveMode = (): boolean => !!browser.IdentityProvider?.resolve;
 /** Shows the browser's dialog. Rejects with a FedcmButtonError if the provider refused, else with the browser's error. */
 export async function viaFedcm(attempt: Attempt, request: SignInRequest, mode?: "active"): Promise<CredentialDetail> {
   const [{ context, autoSelect }, { configURL, topLevelNonce }, signal] = attempt;
+  await request.withNonce();
   // Browsers from before `params` know only the top-level nonce.
   const nonce = topLevelNonce || !hasActiveMode() ? request.params?.nonce : undefined;
   const provider = { ...request, configURL, nonce };
@@ -19,7 +20,7 @@ export async function viaFedcm(attempt: Attempt, request: SignInRequest, mode?: 
       mediation: autoSelect ? "optional" : "required",
       signal,
     } as CredentialRequestOptions)) as unknown as CredentialDetail;
-    return credentialOf(token, "fedcm", isAutoSelected);
+    return credentialOf(request, token, "fedcm", isAutoSelected);
   } catch (caught) {
     const { name, error, code, url } = caught as { name: string; error?: string; code?: unknown; url?: string };
     if (name === "IdentityCredentialError") throw providerError(error || code, url);

@@ -16,7 +16,7 @@ let popup: Window | null = null;
 /** Brings an open popup back from behind the page. */
 export const focusPopup = (): void => popup?.focus();
 
-function openPopup([host, settings]: Attempt, request: SignInRequest, locale: string): Window | null {
+function popupUrl([host, settings]: Attempt, request: SignInRequest, locale: string): string {
   const query = queryOf({
     client_id: request.clientId,
     origin: location.origin,
@@ -27,19 +27,30 @@ function openPopup([host, settings]: Attempt, request: SignInRequest, locale: st
     fields: request.fields,
     params: asText(request.params),
   });
-  const left = screenX + (outerWidth - WIDTH) / 2;
-  const top = screenY + (outerHeight - HEIGHT) / 2;
-  return open(settings.base + POPUP_PATH + query, "", `left=${left},top=${top},width=${WIDTH},height=${HEIGHT}`);
+  return settings.base + POPUP_PATH + query;
 }
 
-/** A window has no event for this. */
-function whenClosed(opened: Window, signal: AbortSignal, onClosed: () => void): void {
-  let pollsSinceClosed = 0;
-  const timer = setInterval(() => {
-    if (opened.closed) pollsSinceClosed += 1;
-    if (pollsSinceClosed > POLLS_FOR_LAST_MESSAGE) onClosed();
-  }, POLL_MS);
-  signal.addEventListener("abort", () => clearInterval(timer));
+/** A browser allows a popup only just after the click. So while a nonce is on its way, the popup waits with no page. */
+async function openPopup(attempt: Attempt, request: SignInRequest, locale: string): Promise<Window | null> {
+  const [{ getNonce }, , signal] = attempt;
+  const left = screenX + (outerWidth - WIDTH) / 2;
+  const top = screenY + (outerHeight - HEIGHT) / 2;
+  const opened = open(
+    getNonce ? "" : popupUrl(attempt, request, locale),
+    "",
+    `left=${left},top=${top},width=${WIDTH},height=${HEIGHT}`,
+  );
+  if (!opened) return null;
+  popup = opened;
+  signal.addEventListener("abort", () => {
+    popup?.close();
+    popup = null;
+  });
+  await request.withNonce();
+  if (!getNonce) return opened;
+  if (opened.closed) throw new Error();
+  opened.location.href = popupUrl(attempt, request, locale);
+  return opened;
 }
 
 /**
@@ -52,15 +63,20 @@ export async function viaPopup(
   locale: string,
 ): Promise<CredentialDetail | undefined> {
   const [, settings, signal] = attempt;
-  const opened = openPopup(attempt, request, locale);
+  const opened = await openPopup(attempt, request, locale);
   if (!opened) return undefined;
-  popup = opened;
 
   const token = await new Promise((resolve, reject) => {
     // Cross-Origin-Opener-Policy makes a popup look closed as soon as its first page arrives. So only a popup that
     // has been heard from can have been closed by the visitor.
     let wasHeard = false;
-    whenClosed(opened, signal, () => (wasHeard ? reject() : resolve(undefined)));
+    let pollsSinceClosed = 0;
+    // A window has no event for its closing.
+    const timer = setInterval(() => {
+      if (!opened.closed || ++pollsSinceClosed <= POLLS_FOR_LAST_MESSAGE) return;
+      if (wasHeard) reject();
+      else resolve(undefined);
+    }, POLL_MS);
 
     function onMessage(event: MessageEvent): void {
       const { type, token, error } = messageFrom(event, opened, settings.origin);
@@ -75,12 +91,10 @@ export async function viaPopup(
       }
     }
     addEventListener("message", onMessage, { signal });
-
     signal.addEventListener("abort", () => {
-      popup?.close();
-      popup = null;
+      clearInterval(timer);
       reject();
     });
   });
-  return token === undefined ? undefined : credentialOf(token, "popup");
+  return token === undefined ? undefined : credentialOf(request, token, "popup");
 }

@@ -81,7 +81,10 @@ addEventListener("message", (event) => {
 addEventListener("pageshow", (event) => event.persisted && void button.refresh());
 
 // The visitor may have logged out in another tab.
-document.addEventListener("visibilitychange", whenVisible(RECHECK_MS, () => void button.refresh()));
+document.addEventListener(
+  "visibilitychange",
+  whenVisible(RECHECK_MS, () => void button.refresh()),
+);
 
 // Looked up on approach, so that the click itself seldom waits.
 for (const approach of ["pointerover", "focusin"]) button.addEventListener(approach, () => void loginUrl());

@@ -389,7 +389,7 @@ test("an empty or null token is an error", async (t) => {
     assert.deepEqual(await visitor.event(), {
       type: "error",
       code: "provider_error",
-      message: "The provider's token is empty.",
+      message: "The token is empty.",
       url: undefined,
     });
   }

@@ -157,7 +157,8 @@ test("a tab that is shown again asks again, at a bounded rate, and tells the sit
   await page.evaluate(() => (window.messages.length = window.events.length = 0));
 
   world.requests.length = 0;
-  for (let round = 0; round < 8; round++) for (const tab of [other, page]) await tab.bringToFront().then(() => sleep(50));
+  for (let round = 0; round < 8; round++)
+    for (const tab of [other, page]) await tab.bringToFront().then(() => sleep(50));
   const asked = world.asked("/accounts").length;
   assert.ok(asked >= 1 && asked < 4, `${asked}`);
   await other.bringToFront();

@@ -30,7 +30,11 @@ async function deploy(t, name, isSibling) {
   const sites = Object.entries({ shop, blog });
   await kind.start(t, back, issuerOrigin, [
     { client_id: "fedcm-button", client_secret: SECRET, redirect_uris: [`${origin}/button/callback`] },
-    ...sites.map(([client_id, site]) => ({ client_id, client_secret: SECRET, redirect_uris: [`${site.origin}/callback`] })),
+    ...sites.map(([client_id, site]) => ({
+      client_id,
+      client_secret: SECRET,
+      redirect_uris: [`${site.origin}/callback`],
+    })),
   ]);
 
   const local = (text) => text.replaceAll("https://id.example", issuerOrigin).replaceAll("5190", port);
@@ -47,12 +51,16 @@ async function deploy(t, name, isSibling) {
   const args = local(samples("shell", MANUAL)[0]).trim().split(" ").slice(2);
   args[args.indexOf("bridge.json")] = await writeConfig(await scratch(t), config);
   const secrets = { FEDCM_BRIDGE_CLIENT_SECRET: SECRET, FEDCM_BRIDGE_COOKIE_KEYS: KEY };
-  const output = await serve(t, `http://127.0.0.1:${port}/healthz`, [process.execPath, CLI, ...args], { env: { ...env, ...secrets } });
+  const output = await serve(t, `http://127.0.0.1:${port}/healthz`, [process.execPath, CLI, ...args], {
+    env: { ...env, ...secrets },
+  });
 
   const options = { ...recipe, clientSecret: SECRET, script: `${origin}/button/embed.js`, params: kind.siteParams };
   const deployment = { kind, config, output, issuerOrigin, provider: origin, attributes: "" };
   for (const [clientId, site] of [...sites, ["shop", stranger]]) {
-    site.server.on("request", (...exchange) => createSite({ ...options, origin: site.origin, clientId, attributes: deployment.attributes })(...exchange));
+    site.server.on("request", (...exchange) =>
+      createSite({ ...options, origin: site.origin, clientId, attributes: deployment.attributes })(...exchange),
+    );
   }
   return Object.assign(deployment, { shop: shop.origin, blog: blog.origin, stranger: stranger.origin });
 }
@@ -81,7 +89,8 @@ async function signIn(visitor, { kind, issuerOrigin }, site, user) {
   await eventually(async () => {
     if (visitor.dialogs.length) seen.offered.push(...(await visitor.choose()).accounts.map(({ email }) => email));
     // A popup may close at any moment.
-    for (const page of [visitor.page, ...visitor.popups].filter((each) => !each.isClosed())) await answer(page).catch(() => {});
+    for (const page of [visitor.page, ...visitor.popups].filter((each) => !each.isClosed()))
+      await answer(page).catch(() => {});
     assert.match(await visitor.page.innerText("body"), new RegExp(`^Signed in as ${user}@example.com`));
   }, 40_000);
   return seen;
@@ -91,7 +100,10 @@ async function journey(visitor, deployment, byDialog) {
   const { kind, issuerOrigin, shop, blog, stranger } = deployment;
   const { page, context } = visitor;
   const signsIn = async (site, user, passwords) =>
-    assert.deepEqual(await signIn(visitor, deployment, site, user), { passwords, offered: byDialog ? [`${user}@example.com`] : [] });
+    assert.deepEqual(await signIn(visitor, deployment, site, user), {
+      passwords,
+      offered: byDialog ? [`${user}@example.com`] : [],
+    });
   async function shows(site, face) {
     await page.goto(site);
     await visitor.frameShown();
@@ -124,14 +136,22 @@ async function journey(visitor, deployment, byDialog) {
   // Bob logs in by the plain link, of which the bridge sees nothing.
   await logOut();
   await page.route("**/embed.js", (route) => route.fulfill({ contentType: "text/javascript", body: "" }));
-  const plain = Object.assign(Object.create(visitor), { frameShown() {}, click: () => page.getByText("Sign in").click() });
+  const plain = Object.assign(Object.create(visitor), {
+    frameShown() {},
+    click: () => page.getByText("Sign in").click(),
+  });
   assert.equal((await signIn(plain, deployment, blog, "bob")).passwords, 1);
   await page.unroute("**/embed.js");
   // No frame has asked since, so the click is the first to find out.
   const { attributes } = deployment;
   deployment.attributes += ' personalize="off"';
-  const frameless = Object.assign(Object.create(visitor), { frameShown: () => page.waitForSelector("fedcm-button:defined") });
-  assert.deepEqual(await signIn(frameless, deployment, shop, "bob"), { passwords: 0, offered: byDialog ? ["bob@example.com"] : [] });
+  const frameless = Object.assign(Object.create(visitor), {
+    frameShown: () => page.waitForSelector("fedcm-button:defined"),
+  });
+  assert.deepEqual(await signIn(frameless, deployment, shop, "bob"), {
+    passwords: 0,
+    offered: byDialog ? ["bob@example.com"] : [],
+  });
   deployment.attributes = attributes;
   await shows(shop, "Sign in as Bob bob@example.com");
 
@@ -146,7 +166,9 @@ async function journey(visitor, deployment, byDialog) {
 for (const name of Object.keys(PLAIN_PROVIDERS)) {
   test(name, async (t) => {
     const deployment = await deploy(t, name);
-    await t.test("by the dialog, with third-party cookies blocked", async (t) => journey(await start.visitor(t, deployment, {}), deployment, true));
+    await t.test("by the dialog, with third-party cookies blocked", async (t) =>
+      journey(await start.visitor(t, deployment, {}), deployment, true),
+    );
 
     await t.test("by the redirect hop, with them allowed", async (t) => {
       deployment.attributes = 'ux-mode="redirect"';
@@ -154,16 +176,29 @@ for (const name of Object.keys(PLAIN_PROVIDERS)) {
       await journey(await Visitor.arrive(t, await withThirdPartyCookies(t), deployment), deployment, false);
     });
 
-    for (const [browserName, launch, needs] of [["Firefox", firefox, NEEDS_FIREFOX], ["WebKitGTK", webkit, NEEDS_WEBKIT]]) {
+    for (const [browserName, launch, needs] of [
+      ["Firefox", firefox, NEEDS_FIREFOX],
+      ["WebKitGTK", webkit, NEEDS_WEBKIT],
+    ]) {
       await t.test(`in ${browserName} the click reaches the ordinary login`, needs, async (t) => {
         const browser = await launch(t);
         await browser.open(deployment.shop);
         await browser.click();
-        await becomes(() => browser.page?.url() ?? browser.url(), new RegExp(`^${deployment.issuerOrigin}/(accounts/login|login.html|interaction)`));
+        await becomes(
+          () => browser.page?.url() ?? browser.url(),
+          new RegExp(`^${deployment.issuerOrigin}/(accounts/login|login.html|interaction)`),
+        );
       });
     }
 
-    const { code, stdout } = await cli("doctor", deployment.config.configURL, "--client-id", "shop", "--origin", deployment.shop);
+    const { code, stdout } = await cli(
+      "doctor",
+      deployment.config.configURL,
+      "--client-id",
+      "shop",
+      "--origin",
+      deployment.shop,
+    );
     assert.equal(code, 0, stdout);
     assert.match(deployment.output(), /^Serving \S+\n$/);
   });

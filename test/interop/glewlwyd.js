@@ -10,7 +10,15 @@ import { serve } from "../support/serve.js";
 
 function oidcPlugin(origin) {
   const { privateKey, publicKey } = generateKeyPairSync("rsa", { modulusLength: 2048 });
-  const flows = { code: true, refresh: true, "id-token": true, token: false, none: false, password: false, client: false };
+  const flows = {
+    code: true,
+    refresh: true,
+    "id-token": true,
+    token: false,
+    none: false,
+    password: false,
+    client: false,
+  };
   const parameters = {
     iss: `${origin}/api/oidc`,
     "jwt-type": "rsa",
@@ -36,7 +44,11 @@ function oidcPlugin(origin) {
 async function seed(api, origin, clients) {
   let cookie = "";
   async function send(path, body, method = "POST") {
-    const response = await fetch(`${api}/${path}`, { method, headers: { "Content-Type": "application/json", cookie }, body: JSON.stringify(body) });
+    const response = await fetch(`${api}/${path}`, {
+      method,
+      headers: { "Content-Type": "application/json", cookie },
+      body: JSON.stringify(body),
+    });
     assert.equal(response.status, 200, `${path}: ${await response.text()}`);
     cookie = response.headers.getSetCookie()[0]?.split(";")[0] ?? cookie;
   }
@@ -44,14 +56,34 @@ async function seed(api, origin, clients) {
   await send("auth/", { username: "admin", password: "password" });
   await send("mod/plugin/", oidcPlugin(origin));
   // Nobody counts as logged in for a scope that asks for no password.
-  await send("scope/openid", { display_name: "OpenID", description: "OpenID", password_required: true, password_max_age: 0, scheme: {} }, "PUT");
+  await send(
+    "scope/openid",
+    { display_name: "OpenID", description: "OpenID", password_required: true, password_max_age: 0, scheme: {} },
+    "PUT",
+  );
   for (const name of ["Ada", "Bob"]) {
     const username = name.toLowerCase();
-    await send("user/", { username, name, email: `${username}@example.com`, password: `${username}-password`, scope: ["openid", "g_profile"], enabled: true });
+    await send("user/", {
+      username,
+      name,
+      email: `${username}@example.com`,
+      password: `${username}-password`,
+      scope: ["openid", "g_profile"],
+      enabled: true,
+    });
   }
   for (const { client_id, client_secret, redirect_uris } of clients) {
     const methods = { authorization_type: ["code"], token_endpoint_auth_method: ["client_secret_basic"] };
-    await send("client/", { client_id, name: client_id, password: client_secret, redirect_uri: redirect_uris, confidential: true, enabled: true, scope: [], ...methods });
+    await send("client/", {
+      client_id,
+      name: client_id,
+      password: client_secret,
+      redirect_uri: redirect_uris,
+      confidential: true,
+      enabled: true,
+      scope: [],
+      ...methods,
+    });
   }
 }
 

@@ -61,6 +61,16 @@ for (const [siteName, providerName] of [
   });
 }
 
+test("the React component hands off from a Next.js server component", async (t) => {
+  const { world, setUp, visitor, user } = await startBoth(t, "next-auth", "oidc-provider 9");
+  await visitor.page.goto(`${world.site}/component`);
+  await visitor.frameShown();
+  await visitor.click();
+  await setUp.fillLogin(await visitor.popup());
+  await visitor.choose();
+  assert.deepEqual([await user(), visitor.logs.filter((line) => /hydrat|React error/i.test(line))], ["ada", []]);
+});
+
 test("with multiSession() and Grace active, choosing Ada signs in Ada", async (t) => {
   const { world, visitor } = await start(t);
   const { server, origin } = await listen(t);

@@ -13,7 +13,14 @@ export const PLAIN_PROVIDERS = {
     logOut: (page, origin) => page.goto(`${origin}/accounts/logout/`),
     async start(t, port, origin, clients) {
       const script = join(ROOT, "test/interop/django-provider/provider_app.py");
-      await serve(t, `http://127.0.0.1:${port}/`, [PYTHON, script, await scratch(t), port, origin, JSON.stringify(clients)]);
+      await serve(t, `http://127.0.0.1:${port}/`, [
+        PYTHON,
+        script,
+        await scratch(t),
+        port,
+        origin,
+        JSON.stringify(clients),
+      ]);
     },
   },
 

@@ -88,7 +88,7 @@ test("every link within the manual leads somewhere", () => {
     for (const [, path, anchor] of text.matchAll(/\]\((?!https:)([^)#]+)(?:#([^)]+))?\)/g)) {
       const target = join(dirname(page), path);
       assert.ok(existsSync(join(ROOT, target)), `${page}: ${path}`);
-      if (anchor) assert.match(PAGES.get(target), new RegExp(`^#+ ${anchor.replaceAll("-", "[ -]`?")}\`?$`, "im"));
+      if (anchor) assert.match(PAGES.get(target), new RegExp(`^#+ ${anchor.replaceAll("-", ",?[ -]`?")}\`?$`, "im"));
     }
   }
 });

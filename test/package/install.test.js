@@ -56,6 +56,9 @@ const forExpress = createButtonHandler<express.Request>({ configURL: "", brand: 
 express().use(toNodeHandler(forExpress));
 // @ts-expect-error: Express's request has no such field
 createButtonHandler<express.Request>({ configURL: "", brand: { name: "" }, clients: (_, { state }) => state });
+import type { FedcmButtonProps } from "fedcm-button/react";
+const released: FedcmButtonProps = { "client-id": "shop", "onfedcm-credential": (event) => event.detail.token };
+export const bareTag = <fedcm-button {...released} />;
 // @ts-expect-error: not a theme
 export const wrongProp = <fedcm-button theme="blue" />;
 // @ts-expect-error: not a size
@@ -116,7 +119,7 @@ test("from npm pack", async (t) => {
     const flags = "--noEmit --strict --module nodenext --target es2022 --jsx react-jsx --types node".split(" ");
     // Koa's and better-auth's own types do not pass, so ours are checked apart from the samples.
     await must(app, tool("tsc"), ...flags, "--skipLibCheck", ...files.map(([name]) => name));
-    const imports = ["server", "embed", "frame", "login", "react"].map(
+    const imports = ["server", "embed", "frame", "login", "react", "bridge"].map(
       (name) => `import type {} from "fedcm-button/${name}";`,
     );
     await writeFile(join(app, "exports.ts"), imports.join(""));
@@ -133,7 +136,7 @@ test("from npm pack", async (t) => {
 
   await t.test("the bundled element works in React 19 under StrictMode", async (t) => {
     const { world, visitor } = await start(t);
-    await writeFile(join(app, "sign-in.tsx"), samples("tsx")[0]);
+    await writeFile(join(app, "sign-in.tsx"), samples("tsx")[0].replace(PROVIDER, world.provider));
     const { configURL, brand } = world.config;
     const code = await bundle(
       app,
@@ -146,7 +149,7 @@ test("from npm pack", async (t) => {
        Object.assign(window, { tokens: [], mounts: 0 });
        function App() {
          useEffect(() => void window.mounts++, []);
-         return <SignIn nonce="n" onToken={(token) => tokens.push(token)} />;
+         return <SignIn getNonce={() => "n"} onToken={(token) => tokens.push(token)} />;
        }
        createRoot(document.querySelector("main")).render(<StrictMode><App /></StrictMode>);`,
     );

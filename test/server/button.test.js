@@ -14,7 +14,7 @@ const get = button();
 const text = async (response) => (await response).text();
 
 for (const changes of [{}, { personalizeWithCookies: true, topLevelNonce: true }]) {
-  test(`embed.js is at most 7,750 bytes of brotli, and 17,500 with the frame in any language: ${JSON.stringify(changes)}`, async (t) => {
+  test(`embed.js is at most 8,500 bytes of brotli, and 18,250 with the frame in any language: ${JSON.stringify(changes)}`, async (t) => {
     const ask = button(changes);
     const size = async (path) => brotliCompressSync(await text(ask(path))).length;
     const script = await size("embed.js");

@@ -12,13 +12,15 @@ export const SECRET = "bridgesecret0123456789";
 
 export function plainProvider(t, issuer, clients, configuration) {
   quietly(t);
-  const users = new Map([ADA, GRACE].map(({ id, name, given_name, email }) => [id, { sub: id, name, given_name, email }]));
+  const users = new Map(
+    [ADA, GRACE].map(({ id, name, given_name, email }) => [id, { sub: id, name, given_name, email }]),
+  );
   const provider = new Provider(issuer, {
     adapter: memoryStore(new Map()),
     clients,
     claims: CLAIMS,
     features: { introspection: { enabled: true } },
-    findAccount: (_, id) => users.has(id) ? { accountId: id, claims: () => users.get(id) } : undefined,
+    findAccount: (_, id) => (users.has(id) ? { accountId: id, claims: () => users.get(id) } : undefined),
     ...configuration,
   });
   return { provider, users };
@@ -30,13 +32,16 @@ export async function startBridge(t, { bridge = { tokenCheck: "userinfo" }, conf
   const origin = world.provider;
   const client = { client_id: "fedcm-button", client_secret: SECRET, redirect_uris: [`${origin}/button/callback`] };
   const { provider, users } = plainProvider(t, origin, [client]);
-  const callback = provider.callback();
-  world.listener = callback;
+  world.listener = provider.callback();
   const site = (id) => ({ id, origins: [world.site], initiateLoginUri: `${world.site}/start` });
   const config = {
     configURL: `${origin}/button/fedcm.json`,
     brand: { name: "Example" },
-    clients: [site("shop"), site("blog"), ...Array.from({ length: 400 }, (_, index) => site(`a-site-with-a-long-id-${index}`))],
+    clients: [
+      site("shop"),
+      site("blog"),
+      ...Array.from({ length: 400 }, (_, index) => site(`a-site-with-a-long-id-${index}`)),
+    ],
     bridge: { issuer: origin, clientId: "fedcm-button", ...bridge },
     ...changes,
   };
@@ -51,14 +56,20 @@ export async function startBridge(t, { bridge = { tokenCheck: "userinfo" }, conf
     users,
     async restart(options) {
       const onError = (error) => world.errors.push(error);
-      const handler = toNodeHandler(await createBridgeHandler(config, { clientSecret: SECRET, cookieKeys: [KEY], onError, ...options }));
+      const handler = toNodeHandler(
+        await createBridgeHandler(config, { clientSecret: SECRET, cookieKeys: [KEY], onError, ...options }),
+      );
+      const callback = provider.callback();
       world.listener = (request, response) => handler(request, response, () => callback(request, response));
     },
     /** Answers the provider's pages, and resolves with where that ends. */
     async pass(agent, first, id = "ada") {
       let page = first;
       while (page.url.pathname.startsWith("/interaction/"))
-        page = await agent.post(page.url, { prompt: page.text.includes('name="login"') ? "login" : "consent", login: id });
+        page = await agent.post(page.url, {
+          prompt: page.text.includes('name="login"') ? "login" : "consent",
+          login: id,
+        });
       return page;
     },
     async logIn(id = "ada", agent = new Agent(setUp)) {

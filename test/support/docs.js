@@ -13,7 +13,9 @@ export const PAGES = new Map(
 
 /** The code blocks in one language, of one page or of all. There is always one at least. */
 export function samples(language, page) {
-  const blocks = (page ? [PAGES.get(page)] : [...PAGES.values()]).flatMap((text) => [...text.matchAll(/^```(\w+)\n(.*?)^```/gms)]);
+  const blocks = (page ? [PAGES.get(page)] : [...PAGES.values()]).flatMap((text) => [
+    ...text.matchAll(/^```(\w+)\n(.*?)^```/gms),
+  ]);
   const found = blocks.filter(([, name]) => name === language).map(([, , code]) => code);
   if (!found.length) throw new Error(`The manual has no ${language} sample.`);
   return found;

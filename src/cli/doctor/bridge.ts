@@ -11,12 +11,18 @@ async function checkRoutes(exam: Examination): Promise<void> {
   const { basePath, clientId } = exam.deployment;
   // Without a login under way, this is what the bridge's callback says.
   const callback = await ask(exam, "bridge", buttonUrl(exam, "/callback"));
-  const elsewhere = callback && !callback.bytes.includes("<code>expired") && `${callback.url} is not the bridge's callback.`;
+  const elsewhere =
+    callback && !callback.bytes.includes("<code>expired") && `${callback.url} is not the bridge's callback.`;
   exam.check("bridge.routes", elsewhere, `Have your proxy send all of ${basePath}/ to the bridge.`);
 
   const enter = await ask(exam, "bridge", buttonUrl(exam, "/enter", { client_id: clientId }));
-  const stuck = enter && !locationOf(enter) && `${enter.url} answers ${enter.status}, so no redirect works for this client.`;
-  exam.lenient.check("bridge.enter", stuck, 'For ux-mode="redirect" and the bare iframe, give the client an initiateLoginUri.');
+  const stuck =
+    enter && !locationOf(enter) && `${enter.url} answers ${enter.status}, so no redirect works for this client.`;
+  exam.lenient.check(
+    "bridge.enter",
+    stuck,
+    'For ux-mode="redirect" and the bare iframe, give the client an initiateLoginUri.',
+  );
 }
 
 /** A provider refuses a redirect URI with a page of its own. Some look at it only once the visitor is logged in. */
@@ -24,21 +30,36 @@ async function checkRedirectUri(exam: Examination, request: URL): Promise<void> 
   const { cookie, configURL } = exam.deployment;
   const redirectUri = request.searchParams.get("redirect_uri")!;
   if (!exam.isProvider(request)) {
-    return exam.skip("bridge.redirect-uri", `The doctor does not ask ${request.origin}. Check that it has ${redirectUri}.`);
+    return exam.skip(
+      "bridge.redirect-uri",
+      `The doctor does not ask ${request.origin}. Check that it has ${redirectUri}.`,
+    );
   }
   const headers = cookie && request.origin === configURL.origin ? { Cookie: cookie } : undefined;
   const madeUp = new URL(request);
   madeUp.searchParams.set("redirect_uri", `${redirectUri}-unregistered`);
-  const [real, control] = [await ask(exam, "bridge", request, { headers }), await ask(exam, "bridge", madeUp, { headers })];
+  const [real, control] = [
+    await ask(exam, "bridge", request, { headers }),
+    await ask(exam, "bridge", madeUp, { headers }),
+  ];
   if (!real || !control) return;
 
   const clientId = request.searchParams.get("client_id");
   const error = locationOf(real)?.searchParams.get("error");
-  const refused = (real.status >= 400 || error) && `The provider refuses the bridge's authorization request, with ${/^\w+$/.exec(error ?? "")?.[0] ?? real.status}.`;
+  const refused =
+    (real.status >= 400 || error) &&
+    `The provider refuses the bridge's authorization request, with ${/^\w+$/.exec(error ?? "")?.[0] ?? real.status}.`;
   if (refused || control.status !== real.status || redirectOf(control) !== redirectOf(real)) {
-    exam.check("bridge.redirect-uri", refused, `Register the client "${clientId}" with ${redirectUri}, the code flow and the bridge's scope.`);
+    exam.check(
+      "bridge.redirect-uri",
+      refused,
+      `Register the client "${clientId}" with ${redirectUri}, the code flow and the bridge's scope.`,
+    );
   } else {
-    exam.skip("bridge.redirect-uri", "The provider answers any redirect URI alike before a login. Give a cookie to be sure.");
+    exam.skip(
+      "bridge.redirect-uri",
+      "The provider answers any redirect URI alike before a login. Give a cookie to be sure.",
+    );
   }
 }
 

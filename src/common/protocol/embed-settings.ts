@@ -1,5 +1,6 @@
 import { DEFAULT_COLOR, initial, isDark, type Brand } from "../look/brand.js";
-import { genericLabels, type Catalog, type LabelOverrides } from "../labels/catalog.js";
+import { genericLabels, type LabelOverrides } from "../labels/catalog.js";
+import { aroundPlaceholder } from "../labels/locale.js";
 import { DEFAULT_BASE_PATH } from "./routes.js";
 
 /** The part of a provider's config that sites may see. */
@@ -28,11 +29,11 @@ export interface EmbedSettings {
   color: string;
   onDark: boolean;
   popup: boolean;
-  handOff: boolean;
-  topLevelNonce: boolean;
-  personalizeWithCookies: boolean;
-  originTrialTokens: string[];
-  labels: Catalog;
+  handOff: true | undefined;
+  topLevelNonce: true | undefined;
+  personalizeWithCookies: true | undefined;
+  /** By locale, the text before and after the name in each sentence, all joined by tabs. That compresses best. */
+  labels: Record<string, string>;
 }
 
 export function embedSettings(settings: PublicSettings): EmbedSettings {
@@ -48,10 +49,14 @@ export function embedSettings(settings: PublicSettings): EmbedSettings {
     color,
     onDark: isDark(color),
     popup: settings.popup ?? false,
-    handOff: settings.handOff ?? false,
-    topLevelNonce: settings.topLevelNonce ?? false,
-    personalizeWithCookies: settings.personalizeWithCookies ?? false,
-    originTrialTokens: settings.originTrialTokens ?? [],
-    labels: genericLabels(settings.labels),
+    handOff: settings.handOff || undefined,
+    topLevelNonce: settings.topLevelNonce || undefined,
+    personalizeWithCookies: settings.personalizeWithCookies || undefined,
+    labels: Object.fromEntries(
+      Object.entries(genericLabels(settings.labels)).map(([locale, all]) => [
+        locale,
+        all.flatMap(aroundPlaceholder).join("\t"),
+      ]),
+    ),
   };
 }

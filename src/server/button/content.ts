@@ -4,6 +4,7 @@ import { embedSettings } from "../../common/protocol/embed-settings.js";
 import type { Catalog } from "../../common/labels/catalog.js";
 import { USER_INFO_PATH } from "../../common/protocol/routes.js";
 import { queryOf } from "../../common/web-url.js";
+import originTrials from "../../embed/origin-trials-script.ts?bundle";
 import embed from "../../embed/script.ts?bundle";
 import early from "../../frame/early.ts?bundle";
 import style from "../../frame/page.css?bundle";
@@ -17,10 +18,14 @@ import { pagePolicy } from "../page-headers.js";
 /** This has Chrome compile a script as it downloads, rather than piece by piece on the site's main thread. */
 const COMPILE_HINT = "//# allFunctionsCalledOnLoad";
 
+/** With `<` escaped, the result is also safe inside an inline script element. */
+const calledWith = (name: string, value: unknown, { code }: { code: string }): string =>
+  `(${name}=>{${code}})(${JSON.stringify(value).replace(/</g, "\\u003c")})`;
+
 export function embedScript(config: CheckedConfig): string {
-  // With `<` escaped, the result is also safe inside an inline script element.
-  const settings = JSON.stringify(embedSettings({ ...config, handOff: !!config.bridge })).replace(/</g, "\\u003c");
-  return `${COMPILE_HINT}\n(SETTINGS=>{${embed.code}})(${settings})`;
+  const { originTrialTokens: tokens, bridge } = config;
+  const trials = tokens.length ? `${calledWith("TOKENS", tokens, originTrials)};` : "";
+  return `${COMPILE_HINT}\n${trials}${calledWith("SETTINGS", embedSettings({ ...config, handOff: !!bridge }), embed)}`;
 }
 
 export const loginScript = login.code;
@@ -68,6 +73,7 @@ export const framePolicyStart = (config: CheckedConfig): string =>
 export function clientInfo(config: CheckedConfig, client: Client): string {
   const login = client.initiateLoginUri ? new URL(client.initiateLoginUri) : undefined;
   login?.searchParams.set("iss", config.issuer ?? config.bridge?.issuer ?? providerOrigin(config));
-  const enter = login && config.bridge && `${providerOrigin(config)}${config.basePath}/enter${queryOf({ client_id: client.id })}`;
+  const enter =
+    login && config.bridge && `${providerOrigin(config)}${config.basePath}/enter${queryOf({ client_id: client.id })}`;
   return JSON.stringify({ origins: client.origins, login: login?.href, enter } satisfies ClientInfo);
 }

@@ -93,11 +93,15 @@ const trialToken = z
 const languageTag = z.string().check(z.regex(/^[a-zA-Z]{2,3}([-_][a-zA-Z\d]{2,8}){0,4}$/));
 
 /** The bridge sets these itself, or could not read the answer that they lead to. */
-const OWN_PARAMS = /^(client_id|redirect_uri|response_(type|mode)|scope|state|nonce|code_challenge(_method)?|request(_uri)?)$/;
+const OWN_PARAMS =
+  /^(client_id|redirect_uri|response_(type|mode)|scope|state|nonce|code_challenge(_method)?|request(_uri)?)$/;
 
 const bridgeSchema = z
   .strictObject({
-    issuer: described(checkedText(URL_OUTLINE, urlProblem), "The provider's issuer, exactly as its discovery document has it."),
+    issuer: described(
+      checkedText(URL_OUTLINE, urlProblem),
+      "The provider's issuer, exactly as its discovery document has it.",
+    ),
     clientId: described(line(256), "The bridge's own client there. Its redirect URI is `{basePath}/callback`."),
     discoveryUrl: optional(secureUrl, "Where the discovery document is read. By default it follows from the issuer."),
     scope: described(
@@ -122,7 +126,10 @@ const bridgeSchema = z
       "`userinfo` or `introspection`. The name is shown only while the bridge's token is live.",
     ),
     maxAge: described(
-      z._default(z.number().check(z.gte(60, "is under 60 seconds. Raise it."), z.lte(34_560_000, "is over 400 days. Lower it.")), 28_800),
+      z._default(
+        z.number().check(z.gte(60, "is under 60 seconds. Raise it."), z.lte(34_560_000, "is over 400 days. Lower it.")),
+        28_800,
+      ),
       "Seconds after which the name is forgotten, whatever the checks say. By default 28800.",
     ),
   })

@@ -21,7 +21,6 @@ export function carriesLaxCookies({ method, path, header }: Visit, { basePath }:
   }
 }
 
-
 export const visitOf = ({ method, url, headers }: Request): Visit => ({
   method,
   path: new URL(url).pathname,

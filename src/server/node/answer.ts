@@ -29,7 +29,11 @@ export async function findAnswer(handlers: Handler<never>[], incoming: NodeIncom
   for (const handler of handlers) {
     const dispatch = dispatchers.get(handler);
     const joined = members.get(handler);
-    const answer = await (dispatch ? dispatch(incoming) : joined ? findAnswer(joined, incoming) : askForeign(handler, incoming));
+    const answer = await (dispatch
+      ? dispatch(incoming)
+      : joined
+        ? findAnswer(joined, incoming)
+        : askForeign(handler, incoming));
     if (!answer) continue;
     // Node would otherwise read the rest of a refused body, to reuse the connection.
     const close = answer.status >= 400 && incoming.isUnfinished;

@@ -1,12 +1,16 @@
-// JSX types for React 19. An export of its own, so that other users need no React types.
+// JSX types for the bare element, in React 19.
 import type { DetailedHTMLProps, HTMLAttributes } from "react";
-import type { FedcmButton, FedcmButtonEventMap } from "./index.js";
+import type { FedcmButton, FedcmButtonEventMap } from "../embed/index.js";
 
 type Kebab<Name extends string> = Name extends `${infer Head}${infer Tail}`
   ? `${Head extends Lowercase<Head> ? Head : `-${Lowercase<Head>}`}${Kebab<Tail>}`
   : Name;
 
-type Option = Exclude<keyof FedcmButton, keyof HTMLElement | `${string}Callback` | "signIn" | "signOut" | "disconnect">;
+/** The properties that have an attribute. */
+export type Option = Exclude<
+  keyof FedcmButton,
+  keyof HTMLElement | `${string}Callback` | "getNonce" | "signIn" | "signOut" | "disconnect"
+>;
 
 /** React sets attributes until the script has arrived, so the props have the attributes' names and `params` is text. */
 export type FedcmButtonProps = DetailedHTMLProps<HTMLAttributes<FedcmButton>, FedcmButton> & {

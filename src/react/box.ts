@@ -1,0 +1,20 @@
+import type { CSSProperties } from "react";
+
+/** As in face.css, which comes with the script. */
+const BOXES: Record<string, [width: number, height: number]> = {
+  large: [280, 40],
+  medium: [240, 32],
+  small: [200, 24],
+};
+
+/** Holds the element's place until the script has run. The size is an intrinsic one, so the site's own CSS still wins. */
+export function reservedBox(size: string | undefined, type: string | undefined): CSSProperties {
+  const [width, height] = BOXES[size ?? ""] ?? BOXES.large!;
+  return {
+    display: "inline-block",
+    verticalAlign: "middle",
+    contain: "size",
+    containIntrinsicSize: `${type === "icon" ? height : width}px ${height}px`,
+    maxWidth: "100%",
+  };
+}
