@@ -2,6 +2,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import express from "express";
+import { createBridgeHandler } from "fedcm-button/bridge";
 import { createButtonHandler, createFedcmHandler, toNodeHandler } from "fedcm-button/server";
 import { ADA, sampleConfig, SITE } from "../test/support/config.js";
 
@@ -9,7 +10,7 @@ function handlers(count) {
   const clients = Array.from({ length: count }, (_, index) => ({ id: `c${index}`, origins: [SITE] }));
   const config = sampleConfig({ clients });
   const adapter = {
-    accounts: (request) => (request.headers.get("cookie") === "session=ada" ? [ADA] : []),
+    accounts: (request) => (request.headers.get("cookie")?.startsWith("session=ada") ? [ADA] : []),
     issueToken: () => ({ token: "t".repeat(800) }),
   };
   return toNodeHandler(createButtonHandler(config), createFedcmHandler(config, adapter));
@@ -32,8 +33,12 @@ function inExpress({ path, headers, body }) {
   return app.get(path, (_, response) => response.set(headers).send(bytes));
 }
 
-const [{ clients, answer, viaExpress }] = await once(process, "message");
-const listener = answer ? (viaExpress ? inExpress : bare)(answer) : handlers(clients);
+const [{ clients, answer, viaExpress, bridge }] = await once(process, "message");
+const listener = bridge
+  ? toNodeHandler(await createBridgeHandler(...bridge))
+  : answer
+    ? (viaExpress ? inExpress : bare)(answer)
+    : handlers(clients);
 const server = createServer(listener).listen(0, "127.0.0.1");
 await once(server, "listening");
 process.on("disconnect", () => process.exit());

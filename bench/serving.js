@@ -28,14 +28,14 @@ const ROUTES = {
 };
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 
-async function startServer(t, settings) {
+export async function startServer(t, settings) {
   const child = fork(here("server.js"), { execArgv: ["--expose-gc"] });
   t.after(() => child.kill());
   const call = async (message) => (child.send(message), (await once(child, "message"))[0]);
   return { origin: `http://127.0.0.1:${await call(settings)}`, heap: () => call("heap") };
 }
 
-async function load({ origin }, { path, body = "", count = "", refused = false }) {
+async function load({ origin }, { path, body = "", count = "", refused = false, cookies = "" }) {
   const headers = Object.entries(HEADERS).flatMap(([name, value]) => ["-H", `${name}: ${value}`]);
   const args = [
     "-t1",
@@ -48,6 +48,7 @@ async function load({ origin }, { path, body = "", count = "", refused = false }
     "--",
     body,
     `${count}`,
+    cookies,
   ];
   const { stdout } = await promisify(execFile)(findWrk(), args);
   if (stdout.includes("Non-2xx") !== refused || stdout.includes("Socket errors"))
@@ -68,7 +69,7 @@ async function record({ origin }, { path, body }) {
  * Requests a second for two servers, after a round to warm up. A shared machine's speed drifts, so the ratio is taken
  * within each round.
  */
-async function rates(servers, routeFor) {
+export async function rates(servers, routeFor) {
   const names = Object.keys(servers);
   const samples = await interleave(names, ROUNDS + 1, (name) => load(servers[name], routeFor(name)));
   const [first, second] = names.map((name) => samples[name].slice(1));

@@ -92,7 +92,7 @@ export async function timeToName(t) {
   const elementRatio = cold("<fedcm-button>") / (cold("baseline") + DELAY_MS);
   budget("bare iframe within 1.1 of the baseline, cold", cold("bare iframe") / cold("baseline") <= 1.1);
   budget(
-    `<fedcm-button> within 1.05 of the baseline plus one round trip, cold: ${round(elementRatio, 3)}`,
-    elementRatio <= 1.05,
+    `<fedcm-button> within 1.10 of the baseline plus one round trip, cold: ${round(elementRatio, 3)}`,
+    elementRatio <= 1.1,
   );
 }

@@ -5,7 +5,8 @@ import { existsSync, statSync } from "node:fs";
 import { parseArgs } from "node:util";
 import {
   findChrome,
-  findFirefox, findGlewlwyd,
+  findFirefox,
+  findGlewlwyd,
   findNginx,
   findPythonModule,
   findWebKitDriver,
