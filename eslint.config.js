@@ -17,6 +17,7 @@ const layer = (folder, ...allowed) => ({
             .filter((other) => other !== folder && !allowed.includes(other))
             .map((other) => ({
               regex: `\\.\\./${other}/(?!.*\\?bundle$)`,
+              allowTypeImports: folder === "react" && other === "embed",
               message: "Move shared code to src/common.",
             })),
           ...(folder === "cli" ? [] : [{ regex: "^node:", message: "Only src/cli may import from Node." }]),
@@ -58,7 +59,7 @@ export default defineConfig(
   { files: ["**/*.jsx"], languageOptions: { parserOptions: { ecmaFeatures: { jsx: true } } } },
   { files: ["test/**/*.component.js"], languageOptions: { globals: globals.mocha } },
   ...["common", "embed", "frame", "login", "server"].map((folder) => layer(folder)),
-  layer("react", "embed"),
+  layer("react"),
   layer("cli", "server", "bridge"),
   onlyServerExports("providers", "../../"),
   onlyServerExports("bridge", "../"),

@@ -149,7 +149,7 @@ for (const host of ["static build", "sidecar"]) {
       await startNginx(
         t,
         port,
-        samples("nginx")
+        samples("nginx", "docs/providers.md")
           .find((lines) => lines.includes("5190"))
           .replace("5190", sidecarPort) + toProvider,
       );

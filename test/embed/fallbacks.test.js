@@ -266,6 +266,7 @@ for (const [name, cutOff] of Object.entries({
 })) {
   test(`when the provider ${name}, the first click goes to fallback-url or is an error`, async (t) => {
     const { world, visitor } = await start(t, {}, {});
+    await visitor.logIn();
     await visitor.open(
       world.button('personalize="off"', "") + world.button('personalize="off" fallback-url="#fallback"'),
     );

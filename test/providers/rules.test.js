@@ -211,17 +211,21 @@ for (const [name, startProvider] of Object.entries(PROVIDERS)) {
   rule(
     "a continuation gives no token for another account or another client",
     async (setUp, agent) => {
-      const pending = async () => (await agent.token({ params: { max_age: 0 } })).continue_on;
       const grace = await setUp.logIn("grace");
       await grace.token();
       await agent.token();
       await agent.token({ client_id: "blog" });
-      const stateOf = async () => new URL(await pending()).searchParams.get("state");
-      for (const [who, client_id] of [
+      // A code is handed over as it is, so there no token endpoint would catch the wrong client.
+      const forCode = { code_challenge: "c".repeat(43), code_challenge_method: "S256" };
+      for (const [who, client_id, params] of [
         [grace, "shop"],
         [agent, "blog"],
+        [grace, "shop", forCode],
+        [agent, "blog", forCode],
       ]) {
-        const end = await who.visit(codeRequest(setUp, { client_id, state: await stateOf() }));
+        const { continue_on } = await agent.token({ params: { ...params, max_age: 0 } });
+        const state = new URL(continue_on).searchParams.get("state");
+        const end = await who.visit(codeRequest(setUp, { client_id, state }));
         assert.equal(failureOn(end), "access_denied");
       }
       const madeUp = await agent.visit(codeRequest(setUp, { state: `fedcm-button_${"a".repeat(22)}` }));
