@@ -30,6 +30,11 @@ export class Flows {
     if (this.#kind === "prompt") this.#end();
   }
 
+  /** A prompt ends with its button. A sign-in that a click began does not. */
+  endStrayPrompt(): void {
+    if (!this.#button?.isConnected) this.endPrompt();
+  }
+
   #end = (): void => {
     this.#controller?.abort();
     this.#kind = undefined;

@@ -1,8 +1,10 @@
 import { create } from "./dom.js";
 
-/** A third-party token counts only when a script from the token's origin adds it. */
+const OURS = "fedcm-button-trial";
+
+/** A third-party token counts only when a script from the token's origin adds it, so a copy that the site pasted does not. */
 export function addOriginTrials(tokens: string[] = []): void {
-  const present = [...document.querySelectorAll("meta")].map(({ content }) => content);
-  for (const content of tokens.filter((token) => !present.includes(token)))
-    document.head.append(create("meta", { httpEquiv: "origin-trial", content }));
+  const added = [...document.querySelectorAll<HTMLMetaElement>(`meta.${OURS}`)].map(({ content }) => content);
+  for (const content of tokens.filter((token) => !added.includes(token)))
+    document.head.append(create("meta", { className: OURS, httpEquiv: "origin-trial", content }));
 }

@@ -6,6 +6,8 @@ import type { Host } from "./host.js";
 export function createPrompt(host: Host, flows: Flows, show: () => void): (isWanted: boolean) => void {
   let lastRequest = "";
   return (isWanted) => {
+    // A button that replaces another may come here first.
+    flows.endStrayPrompt();
     const request = isWanted ? REQUEST_ATTRIBUTES.map((name) => host.getAttribute(name)).join() : "";
     if (request === lastRequest) return;
     const isFirst = !lastRequest;

@@ -23,7 +23,9 @@ for (const attributes of [
   test(`the page's and the frame's generic buttons match pixel for pixel, whatever the page's CSS: ${attributes}`, async (t) => {
     const { world, visitor } = await start(t);
     await visitor.open(LOUD_PAGE + world.button(`personalize="off" ${attributes}`));
-    await visitor.page.locator("fedcm-button img").evaluate((img) => img.decode());
+    const logo = visitor.page.locator("fedcm-button img");
+    await logo.waitFor();
+    await logo.evaluate((img) => img.decode());
     const inPage = await pictureOf(visitor);
     await visitor.page.$eval("fedcm-button", (button) => (button.personalize = "auto"));
     await visitor.frameShown();
