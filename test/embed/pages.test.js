@@ -393,6 +393,20 @@ test("no painted frame is empty while the provider's frame takes over", async (t
   assert.equal(opacity, "1");
 });
 
+test("the page draws the logo only if the frame is slow to bring its own", async (t) => {
+  const { world, visitor } = await start(t);
+  await visitor.page.clock.install();
+  await visitor.open(world.script(""));
+  await visitor.page.clock.pauseAt(Date.now() + 60_000);
+  world.intercept = (path) => path.endsWith("/frame") && new Promise(() => {});
+  await visitor.page.evaluate(() => (document.body.innerHTML = '<fedcm-button client-id="shop"></fedcm-button>'));
+  const logo = visitor.page.locator("fedcm-button img");
+  await settle();
+  assert.deepEqual([await logo.isVisible(), world.asked("/logo.svg").length], [false, 0]);
+  await visitor.page.clock.resume();
+  await present(() => logo.evaluate((img) => img.checkVisibility() && img.naturalWidth));
+});
+
 test("an adopted frame that is ready before it has loaded stays on show", async (t) => {
   const { world, visitor } = await start(t);
   await visitor.open(world.script(""));

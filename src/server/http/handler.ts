@@ -41,9 +41,12 @@ export function reporter<Context>(hooks: { onError?: ErrorHook<Context> | undefi
   };
 }
 
+/** Deno throws, or asks at the terminal, when a program without permission reads the environment. */
+const mayReadEnvironment = typeof process !== "undefined" && !("Deno" in globalThis);
+
 /** Next.js drops a route handler's Content-Encoding. A router inside it may pass on a plain Request in place of Next's. */
 const isInNext = (request: Request): boolean =>
-  "nextUrl" in request || (typeof process !== "undefined" && !!process.env.NEXT_RUNTIME);
+  "nextUrl" in request || (mayReadEnvironment && !!process.env.NEXT_RUNTIME);
 
 export function createHandler(findRoute: (path: string) => Route | undefined): Handler {
   const dispatch: Dispatch = (incoming) => {
