@@ -10,10 +10,10 @@ const metrics = async ({ cdp }) =>
   Object.fromEntries((await cdp.send("Performance.getMetrics")).metrics.map(({ name, value }) => [name, value]));
 
 /** Runs in the page, and resolves once every frame has taken over. */
-const addScript = ([provider, count]) =>
+const addScript = ([provider, count, path = "/button/embed.js"]) =>
   new Promise((resolve) => {
     addEventListener("message", () => window.messages.length === count && resolve());
-    const src = `${provider}/button/embed.js`;
+    const src = provider + path;
     setTimeout(() => document.head.append(Object.assign(document.createElement("script"), { src })));
   });
 
@@ -33,15 +33,25 @@ async function addEmptyFrames([provider]) {
   await Promise.all(loads);
 }
 
-const CASES = Object.fromEntries(
-  [1, 10, 50].flatMap((count) => [
+/** The least that any such widget's script does: it draws a native button and inserts the real frame. */
+function leastScript() {
+  const src = new URL("/button/frame?client_id=shop&embed=1", document.currentScript.src);
+  const button = { textContent: "Sign in with Example", style: "font: 500 14px system-ui" };
+  document.body.append(Object.assign(document.createElement("button"), button));
+  const iframe = Object.assign(document.createElement("iframe"), { src, width: 280, height: 40 });
+  document.querySelector("fedcm-button").append(iframe);
+}
+
+const CASES = Object.fromEntries([
+  ["1 × least script", { count: 1, add: addScript, path: "/least.js" }],
+  ...[1, 10, 50].flatMap((count) => [
     [`${count} × empty iframe`, { count, add: addEmptyFrames }],
     [`${count} × button`, { count, add: addScript }],
   ]),
-);
+]);
 
 /** The tasks on the site's main thread, in milliseconds, from the start of `add` until half a second after its end. */
-async function tasksFor(t, browser, world, { count, add }) {
+async function tasksFor(t, browser, world, { count, add, path }) {
   // A new visitor, so that no run finds the script already compiled.
   const visitor = await Visitor.arrive(t, browser, world);
   const { page, cdp } = visitor;
@@ -51,7 +61,7 @@ async function tasksFor(t, browser, world, { count, add }) {
   await cdp.send("Emulation.setCPUThrottlingRate", { rate: SLOWDOWN });
   await browser.startTracing(page, { categories: ["disabled-by-default-devtools.timeline", "blink.user_timing"] });
   await page.evaluate(() => void performance.mark("site"));
-  await page.evaluate(add, [world.provider, count]);
+  await page.evaluate(add, [world.provider, count, path]);
   await sleep(500);
   const { traceEvents } = JSON.parse(await browser.stopTracing());
   await visitor.context.close();
@@ -85,6 +95,8 @@ async function memoryAfter(visitor, mounts) {
 
 export async function pageCost(t) {
   const world = Object.assign(await startWorld(t), { brotli: true });
+  world.intercept = (path, response) =>
+    path === "/least.js" && !!response.writeHead(200, { "Content-Type": "text/javascript" }).end(`(${leastScript})()`);
   const browser = await launchChromium();
   t.after(() => browser.close());
 

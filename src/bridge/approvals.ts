@@ -1,6 +1,6 @@
 // The sites that each account of this browser has signed in to. They are in a cookie of their own, which outlives the
 // session. It holds short digests in place of ids, and drops the oldest sign-ins so as to stay small.
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import type { Client } from "../server/index.js";
 import type { Jar } from "./jar.js";
 
@@ -9,15 +9,15 @@ type Stored = [account: string, sites: string][];
 
 const COOKIE = "sites";
 const TAG_LENGTH = 6;
+const TAGS = new RegExp(`.{${TAG_LENGTH}}`, "g");
 const MAX_SITES = 300;
 const MAX_ACCOUNTS = 8;
 /** As long as browsers keep any cookie. */
 const SECONDS = 400 * 86_400;
 
-const tagOf = (id: string, length = TAG_LENGTH): string =>
-  createHash("sha256").update(id).digest("base64url").slice(0, length);
+const tagOf = (id: string, length = TAG_LENGTH): string => hash("sha256", id, "base64url").slice(0, length);
 const accountTagOf = (sub: string): string => tagOf(sub, 16);
-const tagsIn = (sites = ""): string[] => sites.match(new RegExp(`.{${TAG_LENGTH}}`, "g")) ?? [];
+const tagsIn = (sites = ""): string[] => sites.match(TAGS) ?? [];
 
 function without(clientId: string, sites: string | undefined): string {
   const unwanted = tagOf(clientId);

@@ -1,5 +1,5 @@
 // A sealed value is a compact JWE. docs/bridge.md has the format, which is stored data.
-import { createHash, hkdfSync } from "node:crypto";
+import { hash, hkdfSync } from "node:crypto";
 import { compactDecrypt, CompactEncrypt } from "jose";
 
 const VERSION = 1;
@@ -38,10 +38,11 @@ export class Sealer {
   /** Resolves with nothing for a text that is forged, cut, expired, or of a later version. */
   async open<Value>(kind: string, text: string): Promise<Opened<Value> | undefined> {
     // A digest, since a piece of the Cookie header would keep all of that header in memory.
-    const id = kind + createHash("sha256").update(text).digest("base64");
-    const opened = this.#cache.get(id) ?? (await this.#decrypt(kind, text));
+    const id = kind + hash("sha256", text, "base64");
+    const cached = this.#cache.get(id);
+    const opened = cached ?? (await this.#decrypt(kind, text));
     if (!opened || opened.exp <= now()) return undefined;
-    if (!this.#cache.has(id) && this.#cache.set(id, opened).size > CACHED_VALUES) {
+    if (!cached && this.#cache.set(id, opened).size > CACHED_VALUES) {
       this.#cache.delete(this.#cache.keys().next().value!);
     }
     return opened as Opened<Value>;
