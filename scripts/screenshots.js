@@ -5,7 +5,8 @@ import { settle } from "../test/support/wait.js";
 
 const cleanUps = [];
 const demo = await startDemo(5180, 5181);
-const browser = await launchChromium();
+// An emulated scale does not reach a cross-site frame, which would be blurred.
+const browser = await launchChromium("--force-device-scale-factor=2");
 const options = { viewport: { width: 1280, height: 760 }, deviceScaleFactor: 2 };
 const visitor = await Visitor.arrive({ after: (cleanUp) => cleanUps.push(cleanUp) }, browser, demo, options);
 const { page } = visitor;
