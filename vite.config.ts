@@ -8,6 +8,8 @@ const TARGETS = { target: "es2022", cssTarget: "chrome123" };
 
 async function buildInline(entry: string): Promise<string> {
   const isStyle = entry.endsWith(".css");
+  // The server puts these in a function of its own, so they need no other.
+  const isWrapped = entry.includes("/src/embed/");
   const result = await build({
     configFile: false,
     logLevel: "warn",
@@ -15,13 +17,13 @@ async function buildInline(entry: string): Promise<string> {
       ...TARGETS,
       write: false,
       modulePreload: false,
-      rolldownOptions: { input: entry, output: { format: isStyle ? "es" : "iife", comments: false } },
+      rolldownOptions: { input: entry, output: { format: isStyle || isWrapped ? "es" : "iife", comments: false } },
     },
   });
   const [file] = (result as Rolldown.RolldownOutput).output;
   if (isStyle) return String((file as unknown as Rolldown.OutputAsset).source).trim();
   // Terser's output compresses better, and it finds a little more after Vite's own minifier.
-  return (await minify(file.code, { ecma: 2020, compress: { passes: 3 } })).code!;
+  return (await minify(file.code, { ecma: 2020, toplevel: isWrapped, compress: { passes: 3 } })).code!;
 }
 
 /** `import bundle from "./entry.ts?bundle"` builds that entry for the browser, so the server reads no files. */
