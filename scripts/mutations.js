@@ -151,7 +151,7 @@ export const MUTATIONS = [
   ["bridge/bridge", "follows logout|relies on|None cookie|maxAge|tampered",
     ["bridge/visitor.ts", "hashOf(session.key, value) === session.hash", "true"],
     ["bridge/visitor.ts", "config) ? false : undefined", "config) ? false : true"],
-    ["bridge/provider.ts", "{ token_type_hint: \"access_token\" })).active", "{ token_type_hint: \"access_token\" })) && true"],
+    ["bridge/provider.ts", "catch(explainRefusal)).active", "catch(explainRefusal)) && true"],
     ["bridge/provider.ts", "if (status === 401 ||", "if (status === 401) return true;\n      if (false ||"],
     ["bridge/pass.ts", "  jar.remove(COOKIE);\n", ""],
     ["bridge/seal.ts", " || opened.exp <= now()", ""],

@@ -41,6 +41,14 @@ const statusOf = (caught: unknown): number | undefined => {
   return status ?? (cause instanceof Response ? cause.status : undefined);
 };
 
+/** For a call that the bridge makes with its secret. */
+function explainRefusal(caught: unknown): never {
+  if (statusOf(caught) !== 401 && (caught as { error?: unknown }).error !== "invalid_client") throw caught;
+  throw new SetUpError(
+    `The provider refuses the bridge's client (${causeOf(caught)}). Check bridge.clientId and FEDCM_BRIDGE_CLIENT_SECRET, or in code clientSecret.`,
+  );
+}
+
 async function readDiscovery({
   issuer,
   discoveryUrl,
@@ -123,11 +131,9 @@ export class Provider {
   /** `search` is the callback's query. */
   async redeem(search: string, { state, nonce, verifier }: Secrets): Promise<Redeemed> {
     const client = await this.discover();
-    const tokens = await openid.authorizationCodeGrant(client, new URL(routeUrl(this.#config, "callback") + search), {
-      expectedState: state,
-      expectedNonce: nonce,
-      pkceCodeVerifier: verifier,
-    });
+    const url = new URL(routeUrl(this.#config, "callback") + search);
+    const checks = { expectedState: state, expectedNonce: nonce, pkceCodeVerifier: verifier };
+    const tokens = await openid.authorizationCodeGrant(client, url, checks).catch(explainRefusal);
     const [claims, token] = [tokens.claims()!, tokens.access_token];
     if (!client.serverMetadata().userinfo_endpoint) return { claims, token };
     // Without userinfo, the ID token's claims still let the visitor sign in.
@@ -145,7 +151,8 @@ export class Provider {
       throw new Unavailable("The provider has only just come up.");
     }
     if (this.#config.bridge.tokenCheck === "introspection") {
-      return (await openid.tokenIntrospection(client, token, { token_type_hint: "access_token" })).active;
+      const hint = { token_type_hint: "access_token" };
+      return (await openid.tokenIntrospection(client, token, hint).catch(explainRefusal)).active;
     }
     try {
       return (await openid.fetchUserInfo(client, token, openid.skipSubjectCheck)).sub === sub;

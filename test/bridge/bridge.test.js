@@ -243,7 +243,23 @@ test("when the bridge's own login fails, the dialog still leads on to the site's
     [name, email, (await agent.token({ account: id })).token, await shown(agent)],
     ["Example", undefined, "hand-off", []],
   );
-  assert.match(setUp.world.errors[0].message, /login failed.*401/);
+  assert.match(
+    setUp.world.errors[0].message,
+    /login failed.*401.*Check bridge.clientId and FEDCM_BRIDGE_CLIENT_SECRET/,
+  );
+});
+
+test("a secret that stops working is named by introspection too, and an outage is not blamed on it", async (t) => {
+  const setUp = await startBridge(t, { bridge: { tokenCheck: "introspection" } });
+  const agent = await setUp.logIn();
+  await setUp.restart({ clientSecret: "wrong" });
+  assert.deepEqual(await shown(agent), []);
+  isOut(setUp.world, /introspection$/);
+  await shown(agent);
+  assert.deepEqual(
+    setUp.world.errors.map(({ message }) => message.includes("FEDCM_BRIDGE_CLIENT_SECRET")),
+    [true, false],
+  );
 });
 
 test("long names, large tokens and hundreds of sites keep each cookie under 4 kB", async (t) => {
@@ -407,9 +423,23 @@ test("the doctor passes a sound bridge, and finds a wrong redirect URI, a missin
   assert.deepEqual(await failures(), ["bridge.routes"]);
   isOut(world, /openid-configuration/);
   await setUp.restart();
-  assert.deepEqual(await failures(), ["login.status", "bridge.discovery"]);
+  assert.deepEqual(await failures(), ["bridge.discovery"]);
   world.intercept = undefined;
   config.basePath = "/other/button";
   await setUp.restart();
   assert.deepEqual(await failures(), ["bridge.redirect-uri"]);
+});
+
+test("the doctor's mends fit a cookie from the wrong path, an unknown client and a bridge that is down", async (t) => {
+  const { world, config } = await startBridge(t);
+  async function mends(clientId, env) {
+    const args = [CLI, "doctor", config.configURL, "--client-id", clientId, "--origin", world.site, "--json"];
+    const { findings } = JSON.parse((await run(process.execPath, args, { env })).stdout);
+    return Object.fromEntries(findings.filter(({ mend }) => mend).map(({ check, mend }) => [check, mend]));
+  }
+  assert.match((await mends("shop", { FEDCM_COOKIE: "sid=ada" }))["accounts.list"], /a request under \/button\//);
+  assert.match((await mends("shopp"))["bridge.enter"], /"shopp" is under clients/);
+  isOut(world, /./);
+  const down = await mends("shop");
+  for (const part of ["config", "script", "frame"]) assert.match(down[`${part}.status`], /proxy gets no answer/);
 });

@@ -65,7 +65,7 @@ function checkEntries(exam: Examination, accounts: Account[]): Account[] {
 
 /** Returns the accounts that the cookie is signed in to. */
 export async function checkAccounts(exam: Examination, url: URL, loginUrl: URL | undefined): Promise<Account[]> {
-  const { cookie, origin } = exam.deployment;
+  const { basePath, cookie, origin } = exam.deployment;
   if (!(await checkSignedOut(exam, url, loginUrl))) return [];
   if (!cookie) {
     exam.skip("accounts.list", "Give a cookie to check the accounts and their approved_clients.");
@@ -76,7 +76,8 @@ export async function checkAccounts(exam: Examination, url: URL, loginUrl: URL |
   if (!answer || !checkRouted(exam, answer) || (answer.ok && !checkJson(exam, "accounts", answer))) return [];
   const accounts = listOf(answer);
   const empty = !accounts.length && `With the cookie, ${url} answers ${answer.status} and lists no accounts.`;
-  if (!exam.check("accounts.list", empty, 'Copy a fresh Cookie header, and answer {"accounts": [...]}.')) return [];
+  const mend = `Sign in, and copy the Cookie header of a request under ${basePath}/, since a cookie may have that path. Answer {"accounts": [...]}.`;
+  if (!exam.check("accounts.list", empty, mend)) return [];
 
   checkResourcePolicy(exam, "accounts", answer, "site");
   // Within one site, browsers send every cookie.

@@ -9,6 +9,23 @@ export function checkNoRedirect(exam: Examination, subject: string, answer: Answ
   return exam.check(`${subject}.redirect`, location && `${answer.url} redirects to ${shown(location)}.`, mend);
 }
 
+/** Where a status is a proxy's own, it has a mend of its own. */
+export function checkStatus(
+  exam: Examination,
+  subject: string,
+  answer: Answer,
+  isWrong: boolean,
+  mend: string,
+): boolean {
+  const { url, status } = answer;
+  const isProxys = status === 502 || status === 504;
+  return exam.check(
+    `${subject}.status`,
+    isWrong && `${url} answers ${status}.`,
+    isProxys ? "The proxy gets no answer from the server behind it. Start that, or correct its address." : mend,
+  );
+}
+
 export function checkType(
   exam: Examination,
   subject: string,
@@ -47,8 +64,8 @@ export function checkResourcePolicy(
 /** The object in an answer that must be a 200 with JSON. */
 export function checkJson(exam: Examination, subject: string, answer: Answer | undefined): Answer["json"] {
   if (!answer || !checkNoRedirect(exam, subject, answer)) return undefined;
-  const { url, ok, status, json } = answer;
-  if (!exam.check(`${subject}.status`, !ok && `${url} answers ${status}.`, "Serve it there with status 200.")) return;
+  const { url, ok, json } = answer;
+  if (!checkStatus(exam, subject, answer, !ok, "Serve it there with status 200.")) return;
   checkJsonType(exam, subject, answer);
   exam.check(`${subject}.json`, !json && `${url} is not a JSON object.`, "Send strict JSON, with no comments.");
   return json;

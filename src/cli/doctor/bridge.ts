@@ -21,7 +21,7 @@ async function checkRoutes(exam: Examination): Promise<void> {
   exam.lenient.check(
     "bridge.enter",
     stuck,
-    'For ux-mode="redirect" and the bare iframe, give the client an initiateLoginUri.',
+    `Check that "${clientId}" is under clients. For ux-mode="redirect" and the bare iframe, give it an initiateLoginUri.`,
   );
 }
 

@@ -3,7 +3,7 @@ import { randomUUID } from "node:crypto";
 import { FRAME_PATH, POPUP_PATH } from "../../common/protocol/routes.js";
 import { webUrl } from "../../common/web-url.js";
 import type { Account } from "../../server/fedcm/adapter.js";
-import { checkResourcePolicy, checkType } from "./answers.js";
+import { checkResourcePolicy, checkStatus, checkType } from "./answers.js";
 import { ask, askFollowing, type Answer } from "./ask.js";
 import type { Examination } from "./examination.js";
 import { checkFramePolicy } from "./frame-policy.js";
@@ -20,8 +20,8 @@ export function buttonUrl({ deployment }: Examination, path: string, query?: Rec
 
 async function fetchPart(exam: Examination, subject: string, url: URL, andAlso = ""): Promise<Answer | undefined> {
   const answer = await askFollowing(exam, subject, url);
-  const mend = `Route ${exam.deployment.basePath}/ to the button, or name its path with --base-path${andAlso}.`;
-  if (!answer || !exam.check(`${subject}.status`, !answer.ok && `${url} answers ${answer.status}.`, mend)) return;
+  const mend = `Route ${exam.deployment.basePath}/ to the button with the path unchanged, or name its path with --base-path${andAlso}.`;
+  if (!answer || !checkStatus(exam, subject, answer, !answer.ok, mend)) return;
   const cookie = answer.headers.has("set-cookie") && `${url} sets a cookie, which no shared cache may keep.`;
   exam.lenient.check(`${subject}.cookies`, cookie, "Have your session middleware start no session for this request.");
   return answer;
@@ -60,8 +60,7 @@ async function checkLogo(exam: Examination, script: Answer): Promise<void> {
   const url = webUrl(/"logo":"(http[^"]+)"/.exec(String(script.bytes))?.[1]);
   const answer = url && exam.isProvider(url) && (await askFollowing(exam, "logo", url));
   if (!answer) return;
-  const missing = !answer.ok && `${url} answers ${answer.status}.`;
-  if (exam.check("logo.status", missing, "Serve it, or change brand.logo."))
+  if (checkStatus(exam, "logo", answer, !answer.ok, "Serve it, or change brand.logo."))
     checkResourcePolicy(exam, "logo", answer, "site");
 }
 

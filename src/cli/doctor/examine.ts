@@ -36,8 +36,8 @@ export async function examine(deployment: Deployment): Promise<Finding[]> {
   }
   if (disconnect_endpoint) await checkRefusal(exam, "disconnect", disconnect_endpoint, login_url);
   if (client_metadata_endpoint) await checkMetadata(exam.lenient, client_metadata_endpoint);
-  if (login_url) await checkLoginPage(exam, login_url);
-  if (isOn?.("handOff") && login_url) await checkBridge(exam, login_url);
+  // A bridge's login_url is a route of its own, not a page that the operator chooses.
+  if (login_url) await (isOn?.("handOff") ? checkBridge : checkLoginPage)(exam, login_url);
   await checkFrame(exam, accounts);
   if (isOn) {
     const approved = accounts.filter((account) => hasApproved(account, deployment.clientId));

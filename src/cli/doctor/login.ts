@@ -1,3 +1,4 @@
+import { checkStatus } from "./answers.js";
 import { ask, type Answer } from "./ask.js";
 import type { Examination } from "./examination.js";
 
@@ -11,8 +12,7 @@ export async function checkLoginPage(exam: Examination, url: URL): Promise<void>
   const answer = await ask(exam, "login", url);
   if (!answer) return;
   const { status, headers } = answer;
-  const broken = status === 404 || status >= 500;
-  exam.check("login.status", broken && `${url} answers ${status}.`, "Point login_url at the login page.");
+  checkStatus(exam, "login", answer, status === 404 || status >= 500, "Point login_url at the login page.");
   checkOpenerPolicy(exam, "login", answer);
   const outdated = headers.has("idp-signin-status") && !headers.has("set-login");
   const mend = "Send Set-Login: logged-in or logged-out.";
