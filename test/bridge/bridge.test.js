@@ -5,7 +5,7 @@ import { inspect } from "node:util";
 import { createBridgeHandler } from "fedcm-button/bridge";
 import { Agent, failureOn } from "../support/agent.js";
 import { KEY, SECRET, startBridge } from "../support/bridge.js";
-import { CLI, cli, run, scratch, writeConfig } from "../support/cli.js";
+import { CLI, run, scratch, writeConfig } from "../support/cli.js";
 
 const COOKIE_CHECK = { bridge: { sessionCookie: "sid" } };
 const emails = (accounts) => accounts.flatMap(({ email }) => email ?? []);
@@ -18,6 +18,11 @@ const from = (origin, site = "cross-site") => ({
 });
 const isOut = (world, paths) =>
   (world.intercept = (path, response) => paths.test(path) && !!response.writeHead(502).end());
+
+async function doctorFindings({ config, site }, clientId = "shop", env) {
+  const args = [CLI, "doctor", config.configURL, "--client-id", clientId, "--origin", site, "--json"];
+  return JSON.parse((await run(process.execPath, args, { env })).stdout).findings;
+}
 
 for (const bridge of [{ sessionCookie: "sid" }, { tokenCheck: "userinfo" }, { tokenCheck: "introspection" }]) {
   test(`with ${JSON.stringify(bridge)}, the name follows logout and another login, and approvals outlive both`, async (t) => {
@@ -412,8 +417,7 @@ test("the doctor passes a sound bridge, and finds a wrong redirect URI, a missin
   const setUp = await startBridge(t);
   const { world, config } = setUp;
   async function failures() {
-    const { stdout } = await cli("doctor", config.configURL, "--client-id", "shop", "--origin", world.site, "--json");
-    const own = JSON.parse(stdout).findings.filter(
+    const own = (await doctorFindings(setUp)).filter(
       ({ check, status }) => status === "fail" || (check.startsWith("bridge") && status !== "ok"),
     );
     return own.map(({ check }) => check);
@@ -431,15 +435,14 @@ test("the doctor passes a sound bridge, and finds a wrong redirect URI, a missin
 });
 
 test("the doctor's mends fit a cookie from the wrong path, an unknown client and a bridge that is down", async (t) => {
-  const { world, config } = await startBridge(t);
+  const setUp = await startBridge(t);
   async function mends(clientId, env) {
-    const args = [CLI, "doctor", config.configURL, "--client-id", clientId, "--origin", world.site, "--json"];
-    const { findings } = JSON.parse((await run(process.execPath, args, { env })).stdout);
+    const findings = await doctorFindings(setUp, clientId, env);
     return Object.fromEntries(findings.filter(({ mend }) => mend).map(({ check, mend }) => [check, mend]));
   }
   assert.match((await mends("shop", { FEDCM_COOKIE: "sid=ada" }))["accounts.list"], /a request under \/button\//);
   assert.match((await mends("shopp"))["bridge.enter"], /"shopp" is under clients/);
-  isOut(world, /./);
+  isOut(setUp.world, /./);
   const down = await mends("shop");
   for (const part of ["config", "script", "frame"]) assert.match(down[`${part}.status`], /proxy gets no answer/);
 });

@@ -1,6 +1,6 @@
 import type { Account } from "../../server/fedcm/adapter.js";
 import { accountProblem, hasApproved } from "../../server/fedcm/accounts.js";
-import { checkJson, checkNoRedirect, checkResourcePolicy } from "./answers.js";
+import { checkJson, checkNoRedirect, checkResourcePolicy, checkStatus } from "./answers.js";
 import { AS_FEDCM, ask, redirectsTo, type Answer } from "./ask.js";
 import { shown, type Examination } from "./examination.js";
 
@@ -10,9 +10,10 @@ export const listOf = (answer: Answer | undefined): Account[] =>
   answer?.ok && Array.isArray(answer.json?.accounts) ? (answer.json.accounts as Account[]) : [];
 
 function checkRouted(exam: Examination, answer: Answer): boolean {
-  const missing = answer.status === 404 && `${answer.url} answers 404.`;
   const mend = "Have your proxy send this path to the provider, not to the button.";
-  return checkNoRedirect(exam, "accounts", answer) && exam.check("accounts.status", missing, mend);
+  return (
+    checkNoRedirect(exam, "accounts", answer) && checkStatus(exam, "accounts", answer, answer.status === 404, mend)
+  );
 }
 
 async function checkSignedOut(exam: Examination, url: URL, loginUrl: URL | undefined): Promise<boolean> {
