@@ -1,6 +1,6 @@
 // The endpoints that act for a site. No request here is one that a sound provider answers with a token.
 import { REQUIRE_DEST } from "./accounts.js";
-import { checkJsonType, checkNoRedirect, checkPublicJson } from "./answers.js";
+import { checkJsonType, checkNoRedirect, checkPublicJson, checkStatus } from "./answers.js";
 import { AS_FEDCM, ask, redirectsTo, type Answer } from "./ask.js";
 import { shown, type Examination } from "./examination.js";
 
@@ -53,9 +53,8 @@ export async function checkRefusal(
   const { status, headers, json } = answer;
   const hasCors = headers.has("access-control-allow-origin");
   const missing = status === 405 || (status === 404 && !hasCors);
-  const fault = (missing || status >= 500) && `${url} answers a POST with ${status}.`;
   const mend = "Accept a form POST there, and refuse one with no session with a 401.";
-  if (!(missing ? exam : exam.lenient).check(`${subject}.status`, fault, mend)) return;
+  if (!checkStatus(missing ? exam : exam.lenient, subject, answer, missing || status >= 500, mend)) return;
   checkJsonType(json ? exam : exam.lenient, subject, answer);
   checkCors(json || hasCors ? exam : exam.lenient, subject, answer);
 }
