@@ -41,12 +41,12 @@ export class Jar {
   async read<Value>(name: string): Promise<Value | undefined> {
     const text = this.#values.get(PREFIX + name);
     const opened = text ? await this.#sealer.open<Value>(kindOf(name), text) : undefined;
-    if (opened?.isOld) await this.write(name, opened.value, opened.exp - now());
+    if (opened?.isOld) await this.write(name, opened.value, opened.exp - now(), opened.exp);
     return opened?.value;
   }
 
-  async write(name: string, value: unknown, seconds: number): Promise<void> {
-    this.#set(name, await this.#sealer.seal(kindOf(name), value, now() + seconds), seconds);
+  async write(name: string, value: unknown, seconds: number, exp: number = now() + seconds): Promise<void> {
+    this.#set(name, await this.#sealer.seal(kindOf(name), value, exp), seconds);
   }
 
   remove(name: string): void {

@@ -1,11 +1,14 @@
 import assert from "node:assert/strict";
+import { hkdfSync } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { inspect } from "node:util";
 import { createBridgeHandler } from "fedcm-button/bridge";
+import { compactDecrypt } from "jose";
 import { Agent, failureOn } from "../support/agent.js";
 import { KEY, SECRET, startBridge } from "../support/bridge.js";
 import { CLI, run, scratch, writeConfig } from "../support/cli.js";
+import { tickAtEachReading } from "../support/clock.js";
 
 const COOKIE_CHECK = { bridge: { sessionCookie: "sid" } };
 const emails = (accounts) => accounts.flatMap(({ email }) => email ?? []);
@@ -337,6 +340,21 @@ test("a rotation forgets nobody, and a cookie that is tampered with or swapped m
   assert.deepEqual(setUp.world.errors, []);
 });
 
+test("a rotation does not move a cookie's end", async (t) => {
+  const setUp = await startBridge(t, COOKIE_CHECK);
+  const agent = await setUp.logIn();
+  async function endUnder(key) {
+    const { value } = (await ourCookies(agent)).find((cookie) => cookie.key.endsWith("visitor"));
+    const secret = new Uint8Array(hkdfSync("sha256", key, setUp.origin, "fedcm-button bridge", 32));
+    return JSON.parse(Buffer.from((await compactDecrypt(value, secret)).plaintext)).exp;
+  }
+  const [end, next] = [await endUnder(KEY), `${KEY} 2`];
+  await setUp.restart({ cookieKeys: [next, KEY] });
+  tickAtEachReading(t);
+  await agent.userInfo();
+  assert.equal(await endUnder(next), end);
+});
+
 test("cookies of format 1 still open", async (t) => {
   const { now, issuer, cookie } = JSON.parse(
     readFileSync(new URL("../fixtures/bridge-cookies-v1.json", import.meta.url)),
@@ -445,4 +463,7 @@ test("the doctor's mends fit a cookie from the wrong path, an unknown client and
   isOut(setUp.world, /./);
   const down = await mends("shop");
   for (const part of ["config", "script", "frame"]) assert.match(down[`${part}.status`], /proxy gets no answer/);
+  isOut(setUp.world, /assertion|disconnect/);
+  const partly = await mends("shop");
+  for (const part of ["assertion", "disconnect"]) assert.match(partly[`${part}.status`], /proxy gets no answer/);
 });

@@ -1,6 +1,7 @@
 // On oidc-provider, what the button does to the grants that the ordinary login relies on.
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { tickAtEachReading } from "../support/clock.js";
 import { startOidcProvider } from "../support/oidc-provider.js";
 import { codeRequest } from "../support/providers.js";
 import { startWorld } from "../support/world.js";
@@ -57,6 +58,18 @@ for (const library of ["oidc-provider", "oidc-provider-9"]) {
     assert.ok((await agent.token()).token);
     t.mock.timers.enable({ apis: ["Date"], now: Date.now() + 200_000 });
     assert.deepEqual([await approved(agent), await silentToken(agent)], [[], undefined]);
+  });
+
+  test(`${library}: a record that ends as it is written still gets a lifetime that a store takes`, async (t) => {
+    let seconds = 9999;
+    const setUp = await start(t, { configuration: { ttl: { Grant: () => seconds } } });
+    const agent = await setUp.logIn();
+    await agent.token();
+    const upsert = t.mock.method(setUp.provider.Interaction.adapter, "upsert");
+    tickAtEachReading(t);
+    for (seconds = 1; seconds <= 5; seconds++) await agent.token();
+    const ours = upsert.mock.calls.filter((call) => call.arguments[1].kind === "FedcmButtonRecord");
+    assert.equal(Math.min(...ours.map((call) => call.arguments[2])), 1);
   });
 
   test(`${library}: a grant that is deleted from the store or narrowed stays so, also after logout`, async (t) => {

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { decodeJwt } from "jose";
 import { Agent, failureOn, handedOver } from "../support/agent.js";
+import { tickAtEachReading } from "../support/clock.js";
 import { codeRequest, LAX, PROVIDERS, redeem, rulesFor, verify } from "../support/providers.js";
 import { startWorld } from "../support/world.js";
 
@@ -86,6 +87,16 @@ for (const [name, startProvider] of Object.entries(PROVIDERS)) {
       oauth: { pairwiseSecret: "p".repeat(32), idTokenExpiresIn: 123 },
       client: name === "better-auth" ? { subjectType: "pairwise" } : { subject_type: "pairwise" },
     },
+  );
+
+  rule(
+    "it has its whole lifetime, however long the provider takes to make it",
+    async (_, agent, __, t) => {
+      tickAtEachReading(t);
+      const { exp, iat } = decodeJwt((await agent.token()).token);
+      assert.equal(exp - iat, 123);
+    },
+    { configuration: { ttl: { IdToken: 123, AuthorizationCode: 600 } }, oauth: { idTokenExpiresIn: 123 } },
   );
 
   rule("it holds only claims that the site asked for and the client may have", async (setUp, agent) => {

@@ -1,5 +1,6 @@
 // Turns the provider's code into an ID token. No access token goes with it, so it also holds what userinfo says of the
 // fields. Both come from the provider's own endpoints, and are signed again as one.
+import type Provider from "oidc-provider";
 import type { Client } from "oidc-provider";
 import { claimsFor, claimsWithheld } from "../shared/fields.js";
 import { now } from "../shared/pending.js";
@@ -87,6 +88,15 @@ async function askModels({ provider, findAccount }: Parts, ctx: Context): Promis
 const hasExpiredSecret = ({ clientAuthMethod, clientSecretExpiresAt: end }: Client): boolean =>
   !!clientAuthMethod?.startsWith("client_secret_") && !!end && end <= now();
 
+/** Tokens that last as long as this one. The library's `expiresAt` would take off the time that has passed since. */
+function lastingLike({ IdToken }: Provider, { exp, iat }: Claims): Provider["IdToken"] {
+  if (typeof exp !== "number" || typeof iat !== "number") return IdToken;
+  const lifetime = exp - iat;
+  return class extends IdToken {
+    static expiresIn = (): number => lifetime;
+  };
+}
+
 /** `ctx` is that of an authorization request that the provider has accepted. */
 export async function issueIdToken(parts: Parts, ctx: Context, verifier: string, fields: string[]): Promise<Outcome> {
   const said = hasExpiredSecret(ctx.oidc.client!)
@@ -97,9 +107,10 @@ export async function issueIdToken(parts: Parts, ctx: Context, verifier: string,
 
   const asked = Object.entries(said.userInfo).filter(([claim]) => claimsFor(fields).includes(claim));
   const leftOut = ["at_hash", "iss", "aud", "iat", "exp", ...claimsWithheld(fields)];
-  const token = new parts.provider.IdToken({}, { ctx });
+  const IdToken = lastingLike(parts.provider, said.idToken);
+  const token = new IdToken({}, { ctx });
   for (const [claim, value] of [...asked, ...Object.entries(said.idToken)]) {
     if (!leftOut.includes(claim)) token.set(claim, value);
   }
-  return { token: await token.issue({ use: "idtoken", expiresAt: said.idToken.exp as number | undefined }) };
+  return { token: await token.issue({ use: "idtoken" }) };
 }

@@ -16,7 +16,8 @@ export async function readRecord<Value>(provider: Provider, id: string): Promise
 /** `exp` is in seconds since 1970. */
 export async function writeRecord(provider: Provider, id: string, value: object, exp: number): Promise<void> {
   const payload = { kind: KIND, jti: id, iat: now(), exp, lastSubmission: { ...value } };
-  await storeOf(provider).upsert(id, payload, exp - now());
+  // The record may have ended just now, and a store refuses a lifetime of 0 or takes it for no end.
+  await storeOf(provider).upsert(id, payload, Math.max(exp - payload.iat, 1));
 }
 
 export async function removeRecord(provider: Provider, id: string): Promise<void> {
