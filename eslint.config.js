@@ -29,15 +29,15 @@ const layer = (folder, ...allowed) => ({
 
 /** `toSrc` leads from the folder's files to `src`. */
 const onlyServerExports = (folder, toSrc) => ({
-  files: [`src/${folder}/**`],
+  files: [folder],
   rules: {
     "no-restricted-imports": [
       "error",
       {
         patterns: [
           {
-            regex: `^${toSrc.replaceAll(".", "\\.")}(?!server/index\\.js$)`,
-            message: "Use only what the server exports.",
+            regex: `^${toSrc.replaceAll(".", "\\.")}(?!server/(index|internal)\\.js$)`,
+            message: "Use only server/index.js and server/internal.js.",
           },
         ],
       },
@@ -61,6 +61,7 @@ export default defineConfig(
   ...["common", "embed", "frame", "login", "server"].map((folder) => layer(folder)),
   layer("react"),
   layer("cli", "server", "bridge"),
-  onlyServerExports("providers", "../../"),
-  onlyServerExports("bridge", "../"),
+  onlyServerExports("src/providers/**", "../../"),
+  onlyServerExports("src/bridge/*", "../"),
+  onlyServerExports("src/bridge/*/*", "../../"),
 );

@@ -2,12 +2,12 @@
 // session. It holds short digests in place of ids, and drops the oldest sign-ins so as to stay small.
 import { hash } from "node:crypto";
 import type { Client } from "../server/index.js";
-import type { Jar } from "./jar.js";
+import type { CookieJar } from "./cookie-jar.js";
 
 /** The account that signed in last comes first. Its sites' tags are joined, also latest first. */
 type Stored = [account: string, sites: string][];
 
-const COOKIE = "sites";
+export const APPROVALS_COOKIE = "sites";
 const TAG_LENGTH = 6;
 const TAGS = new RegExp(`.{${TAG_LENGTH}}`, "g");
 const MAX_SITES = 300;
@@ -15,7 +15,7 @@ const MAX_ACCOUNTS = 8;
 /** As long as browsers keep any cookie. */
 const SECONDS = 400 * 86_400;
 
-const tagOf = (id: string, length = TAG_LENGTH): string => hash("sha256", id, "base64url").slice(0, length);
+export const tagOf = (id: string, length = TAG_LENGTH): string => hash("sha256", id, "base64url").slice(0, length);
 const accountTagOf = (sub: string): string => tagOf(sub, 16);
 const tagsIn = (sites = ""): string[] => sites.match(TAGS) ?? [];
 
@@ -44,26 +44,28 @@ export class Approvals {
   }
 
   /** It also runs for nobody, so that a rotation of the keys reaches those who are logged out. */
-  async list(jar: Jar, sub: string | undefined): Promise<string[]> {
+  list(jar: CookieJar, sub: string | undefined): string[] {
     const own = sub && accountTagOf(sub);
-    const sites = (await jar.read<Stored>(COOKIE))?.find(([account]) => account === own)?.[1];
-    return tagsIn(sites).flatMap((tag) => this.#idsByTag.get(tag) ?? []);
+    const sites = jar.read<Stored>(APPROVALS_COOKIE)?.find(([account]) => account === own)?.[1];
+    return tagsIn(sites)
+      .map((tag) => this.#idsByTag.get(tag))
+      .filter((id) => id !== undefined);
   }
 
-  async add(jar: Jar, sub: string, clientId: string): Promise<void> {
+  add(jar: CookieJar, sub: string, clientId: string): void {
     const own = accountTagOf(sub);
-    const stored = (await jar.read<Stored>(COOKIE)) ?? [];
+    const stored = jar.read<Stored>(APPROVALS_COOKIE) ?? [];
     const sites = tagOf(clientId) + without(clientId, stored.find(([account]) => account === own)?.[1]);
-    await jar.write(COOKIE, trimmed([[own, sites], ...stored.filter(([account]) => account !== own)]), SECONDS);
+    jar.write(APPROVALS_COOKIE, trimmed([[own, sites], ...stored.filter(([account]) => account !== own)]), SECONDS);
   }
 
   /** From every account, unless one is named. */
-  async remove(jar: Jar, sub: string | undefined, clientId: string): Promise<void> {
-    const stored = (await jar.read<Stored>(COOKIE)) ?? [];
+  remove(jar: CookieJar, sub: string | undefined, clientId: string): void {
+    const stored = jar.read<Stored>(APPROVALS_COOKIE) ?? [];
     const changed = stored.map(([account, sites]): Stored[0] => [
       account,
       !sub || account === accountTagOf(sub) ? without(clientId, sites) : sites,
     ]);
-    await jar.write(COOKIE, trimmed(changed), SECONDS);
+    jar.write(APPROVALS_COOKIE, trimmed(changed), SECONDS);
   }
 }

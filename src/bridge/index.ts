@@ -1,12 +1,14 @@
 import { createButtonHandler, createFedcmHandler, joinHandlers, type Config, type Handler } from "../server/index.js";
-import { createAdapter } from "./adapter.js";
+import { createAdapter } from "./accounts.js";
 import { Approvals } from "./approvals.js";
-import { Jar } from "./jar.js";
-import { causeOf, Provider } from "./provider.js";
+import { CookieCipher } from "./cipher.js";
+import { Log } from "./log.js";
+import { OidcClient } from "./oidc/client.js";
+import { cookiePathProblem, SetUpError } from "./problems.js";
+import type { Bridge } from "./request.js";
 import { createRoutes } from "./routes.js";
-import { Sealer } from "./seal.js";
-import { checkSettings, reporterFor, SetUpError, type BridgeOptions } from "./settings.js";
-import type { Visit } from "./visitor.js";
+import { cipherKeys } from "./secrets.js";
+import { checkSettings, type BridgeOptions } from "./settings.js";
 
 export type { BridgeOptions };
 
@@ -16,29 +18,25 @@ export type { BridgeOptions };
  */
 export async function createBridgeHandler(input: Config, options: BridgeOptions): Promise<Handler> {
   const config = checkSettings(input, options);
-  const provider = new Provider(config, options.clientSecret);
-  const report = reporterFor(options);
-  await provider.discover().catch((error: unknown) => {
-    if (error instanceof SetUpError) throw error;
-    report(
-      `The provider gave no discovery document (${causeOf(error)}). The bridge asks again when it needs one.`,
-      new Request(config.configURL),
-    );
+  const bridge: Bridge = {
+    config,
+    oidc: new OidcClient(config, options.clientSecret.trim()),
+    approvals: new Approvals(config.clients),
+    cipher: new CookieCipher(cipherKeys(options.cookieKeys), config.bridge.issuer),
+    log: new Log(options.onError),
+  };
+
+  const warn = (message: string): void => bridge.log.write(message, () => new Request(config.configURL));
+  const pathProblem = cookiePathProblem(config);
+  if (pathProblem) warn(pathProblem);
+  await bridge.oidc.discover().catch((problem: Error) => {
+    if (problem instanceof SetUpError) throw problem;
+    warn(`The bridge starts without a discovery document, and asks again when it needs one: ${problem.message}`);
   });
 
-  const sealer = new Sealer(options.cookieKeys, config.bridge.issuer);
-  const approvals = new Approvals(config.clients);
-  const visitFor = (request: Request): Visit => ({
-    request,
-    jar: new Jar(request, sealer, config),
-    config,
-    provider,
-    approvals,
-    report,
-  });
   return joinHandlers(
+    createRoutes(bridge, options.onError),
     createButtonHandler(config, options),
-    createFedcmHandler(config, { ...createAdapter(visitFor), onError: options.onError }),
-    createRoutes(config, visitFor),
+    createFedcmHandler(config, { ...createAdapter(bridge), onError: options.onError }),
   );
 }

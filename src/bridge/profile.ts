@@ -1,5 +1,6 @@
 // From the provider's claims, which are anyone's text, to what a cookie can hold.
 import type { Account } from "../server/index.js";
+import { Problem } from "./problems.js";
 import type { BridgeConfig } from "./settings.js";
 
 export type Profile = Pick<Account, "id" | "name" | "given_name" | "email" | "username" | "picture">;
@@ -11,7 +12,7 @@ const PICTURE_BYTES = 400;
 
 export const jsonBytes = (value: unknown): number => Buffer.byteLength(JSON.stringify(value));
 
-const whole = (value: unknown, limit: number): string | undefined =>
+export const whole = (value: unknown, limit: number): string | undefined =>
   typeof value === "string" && value.trim() && jsonBytes(value) <= limit + '""'.length ? value : undefined;
 
 function shortened(value: unknown): string | undefined {
@@ -33,21 +34,23 @@ function allowedPicture(value: unknown, { configURL, pictureOrigins }: BridgeCon
   return origin && [new URL(configURL).origin, ...pictureOrigins].includes(origin) ? url : undefined;
 }
 
+/** A UUID, or a long run of hex digits. Some providers copy such a subject into the username. */
+const OPAQUE = /^[\da-f-]{16,}$/i;
+
+/** Throws a Problem if the claims hold nothing that a visitor would know themselves by. */
 export function profileOf(claims: Record<string, unknown>, config: BridgeConfig): Profile {
   const id = whole(claims.sub, ID_BYTES);
-  if (!id) throw Object.assign(new RangeError(), { code: "unusable_sub" });
-  const [name, email] = [shortened(claims.name), whole(claims.email, ID_BYTES)];
-  // A browser must have something to show.
-  const username = name ? undefined : (shortened(claims.preferred_username) ?? (email ? undefined : shortened(id)));
-  return {
-    id,
-    name,
-    given_name: shortened(claims.given_name),
-    email,
-    username,
-    picture: allowedPicture(claims.picture, config),
+  if (!id) throw new Problem("id_token", `the ID token's sub claim is longer than ${ID_BYTES} bytes`);
+  const names = config.bridge.claims ?? {};
+  const text = (claim: string): string | undefined => {
+    const value = shortened(claims[claim]);
+    return value === id && OPAQUE.test(id) ? undefined : value;
   };
-}
 
-/** What `domain-hint` matches. */
-export const domainsOf = ({ email }: Profile): string[] => (email?.includes("@") ? [email.split("@").at(-1)!] : []);
+  const given_name = text(names.givenName ?? "given_name");
+  const name = text(names.name ?? "name") ?? shortened([given_name, text("family_name")].filter(Boolean).join(" "));
+  const email = whole(claims[names.email ?? "email"], ID_BYTES);
+  const username = name ? undefined : text(names.username ?? "preferred_username");
+  if (!name && !email && !username) throw new Problem("no_name", "the claims have no name, email or username");
+  return { id, name, given_name, email, username, picture: allowedPicture(claims[names.picture ?? "picture"], config) };
+}

@@ -1,92 +1,119 @@
 // Who the bridge last saw logged in, and whether they still are.
-import { createHmac, randomBytes } from "node:crypto";
-import { carriesLaxCookies, visitOf } from "../server/index.js";
-import type { Approvals } from "./approvals.js";
-import type { Jar } from "./jar.js";
+import { isKeycloak } from "./keycloak.js";
+import type { LoginResult, TokenStatus } from "./oidc/client.js";
+import { Problem } from "./problems.js";
 import { jsonBytes, profileOf, type Profile } from "./profile.js";
-import { causeOf, type Provider, type Redeemed } from "./provider.js";
-import { SetUpError, type BridgeConfig, type Report } from "./settings.js";
+import { markRealm } from "./realms.js";
+import type { BridgeRequest } from "./request.js";
+import { compareSession, digestSession, type SessionDigest } from "./session-cookie.js";
 
-/** What every part of the bridge works with, for one request. */
-export interface Visit {
-  request: Request;
-  jar: Jar;
-  config: BridgeConfig;
-  provider: Provider;
-  approvals: Approvals;
-  report: Report;
-}
-
-interface Visitor {
+interface StoredVisitor {
   profile: Profile;
-  /** A keyed hash of the provider's session cookie. Its key is this visitor's own, so it outlives a rotation. */
-  session?: { key: string; hash: string } | undefined;
+  session?: SessionDigest | undefined;
+  /** Left out if it cannot be checked. With `tokenCheck`, the button then stays generic. */
   token?: string | undefined;
-  /** Userinfo gave no answer, so the next click asks again. */
+  /** Userinfo failed and the ID token had no name, so the next click asks again. */
   isPartial?: true | undefined;
 }
 
-const VISITOR = "visitor";
-/** Sealed, this makes a cookie of under 3,900 bytes. */
+export interface Visitor {
+  profile: Profile;
+  /** "unchecked" means that a check could not be made. */
+  session: "active" | "unchecked";
+}
+
+export const VISITOR_COOKIE = "visitor";
+/** Encrypted, this makes a cookie of under 3,900 bytes. */
 const MAX_BYTES = 2650;
+const TOKEN_CHECK = "token check";
+const STAYS_GENERIC = "The button stays generic";
 
-const hashOf = (key: string, value: string): string => createHmac("sha256", key).update(value).digest("base64url");
-
-export async function remember(visit: Visit, { claims, token, infoFault }: Redeemed): Promise<Profile> {
-  const { jar, config, request, report } = visit;
-  const { sessionCookie, tokenCheck, maxAge } = config.bridge;
-  const value = jar.providerSession;
-  if (sessionCookie && !value) {
-    throw new SetUpError(
-      `The cookie ${sessionCookie} does not reach ${config.basePath}/. Check bridge.sessionCookie, and that cookie's path and SameSite.`,
-    );
-  }
-  const key = randomBytes(16).toString("base64url");
-  const visitor: Visitor = {
-    profile: profileOf(claims, config),
-    session: value ? { key, hash: hashOf(key, value) } : undefined,
-    token: tokenCheck && token,
-    isPartial: infoFault ? true : undefined,
-  };
-  if (infoFault) report(`The provider's userinfo gave no answer: ${infoFault}`, request);
-  if (jsonBytes(visitor) > MAX_BYTES) visitor.profile.picture = undefined;
-  if (jsonBytes(visitor) > MAX_BYTES) {
-    visitor.token = undefined;
-    report(
-      `An access token of ${token.length} characters does not fit in a cookie, so its button stays generic. Use sessionCookie alone.`,
-      request,
-    );
-  }
-  await jar.write(VISITOR, visitor, maxAge);
-  return visitor.profile;
+/** Keycloak's `refresh_expires_in` is its idle timeout, or what is left of the session if that is less. */
+function warnOfShortToken(request: BridgeRequest, { tokens }: LoginResult): void {
+  const { expires_in: seconds = Infinity, refresh_expires_in: idleSeconds } = tokens;
+  if (!isKeycloak(request.bridge.config) || seconds + 5 >= Number(idleSeconds || 600)) return;
+  const problem = new Problem("token_short_lived", `the bridge's access token lasts only ${seconds} seconds`);
+  request.report("The name will go before the session ends", problem, problem.code);
 }
 
-/** Each of these checks gives undefined where it cannot tell. */
-function checkSession({ request, jar, config }: Visit, { session }: Visitor): boolean | undefined {
-  if (!config.bridge.sessionCookie) return true;
-  const value = jar.providerSession;
-  if (value) return !!session && hashOf(session.key, value) === session.hash;
-  return carriesLaxCookies(visitOf(request), config) ? false : undefined;
-}
-
-async function checkToken(
-  { request, config, provider, report }: Visit,
-  { profile, token }: Visitor,
-): Promise<boolean | undefined> {
-  if (!token) return undefined;
-  return provider.isLive(token, profile.id).catch((error: unknown) => {
-    report(`The provider's ${config.bridge.tokenCheck} gave no answer: ${causeOf(error)}`, request);
+/** The access token, if later checks can use it. */
+function checkableToken(request: BridgeRequest, login: LoginResult): string | undefined {
+  const { tokenCheck } = request.bridge.config.bridge;
+  if (!tokenCheck) return undefined;
+  if (login.tokenStatus.is === "inactive") {
+    request.report(STAYS_GENERIC, new Problem("token_inactive", `${tokenCheck} refuses a token that was just issued`));
     return undefined;
-  });
+  }
+  reportTokenStatus(request, login.tokenStatus);
+  warnOfShortToken(request, login);
+  return login.tokens.access_token;
 }
 
-/** `isSure` is false if a check could not be made. Someone whose session has ended is forgotten. */
-export async function findVisitor(visit: Visit): Promise<{ profile: Profile; isSure: boolean } | undefined> {
-  const visitor = await visit.jar.read<Visitor>(VISITOR);
-  if (!visitor) return undefined;
-  const bySession = checkSession(visit, visitor);
-  const byToken = bySession !== false && (!visit.config.bridge.tokenCheck || (await checkToken(visit, visitor)));
-  if (byToken !== false) return { profile: visitor.profile, isSure: !!(bySession && byToken) && !visitor.isPartial };
-  visit.jar.remove(VISITOR);
-  return undefined;
+function profileOfLogin({ claims, userinfoProblem }: LoginResult, request: BridgeRequest): Profile {
+  try {
+    return profileOf(claims, request.bridge.config);
+  } catch (problem) {
+    // The name would have come from there.
+    throw userinfoProblem ?? problem;
+  }
+}
+
+/** Stores who has just logged in. Throws a Problem if the bridge cannot name them. */
+export function remember(request: BridgeRequest, login: LoginResult): Profile {
+  const { basePath, bridge: settings } = request.bridge.config;
+  const session = digestSession(request);
+  if (settings.sessionCookie && !session) {
+    throw new Problem("session_cookie", `the cookie ${settings.sessionCookie} does not reach ${basePath}/`);
+  }
+  const profile = profileOfLogin(login, request);
+  const visitor: StoredVisitor = { profile, session, token: checkableToken(request, login) };
+  if (login.userinfoProblem && !profile.name && !profile.username) {
+    visitor.isPartial = true;
+    request.report(`${STAYS_GENERIC}, as userinfo gave no answer`, login.userinfoProblem);
+  }
+  if (jsonBytes(visitor) > MAX_BYTES) profile.picture = undefined;
+  if (jsonBytes(visitor) > MAX_BYTES) {
+    const cause = `an access token of ${visitor.token!.length} characters does not fit in a cookie`;
+    request.report(STAYS_GENERIC, new Problem("token_too_large", cause));
+    visitor.token = undefined;
+  }
+  request.jar.write(VISITOR_COOKIE, visitor, settings.maxAge);
+  markRealm(request, true);
+  return profile;
+}
+
+export function forget(request: BridgeRequest): void {
+  request.jar.remove(VISITOR_COOKIE);
+  markRealm(request, false);
+}
+
+function reportTokenStatus(request: BridgeRequest, status: TokenStatus): void {
+  const { config, log } = request.bridge;
+  if (status.is !== "unknown") return log.resolve(`${TOKEN_CHECK} unreachable`);
+  if (!status.problem) return;
+  const effect = `Buttons are generic for now, as the provider's ${config.bridge.tokenCheck} gave no answer`;
+  request.report(effect, status.problem, `${TOKEN_CHECK} ${(status.problem as Problem).code}`);
+}
+
+/** Whom the bridge last saw, with no check and so no request to the provider. */
+export const lastProfile = ({ jar }: BridgeRequest): Profile | undefined =>
+  jar.read<StoredVisitor>(VISITOR_COOKIE)?.profile;
+
+/** Runs the configured checks. A visitor whose session has ended is forgotten. */
+export async function findVisitor(request: BridgeRequest): Promise<Visitor | undefined> {
+  const stored = request.jar.read<StoredVisitor>(VISITOR_COOKIE);
+  if (!stored) return undefined;
+  const { profile, token } = stored;
+  const { sessionCookie, tokenCheck } = request.bridge.config.bridge;
+
+  const cookie = sessionCookie ? compareSession(request, stored.session) : "same";
+  if (cookie === "other") return void forget(request);
+  let status: TokenStatus = { is: tokenCheck ? "unknown" : "active" };
+  if (tokenCheck && token) {
+    status = await request.bridge.oidc.checkToken(token, profile.id);
+    reportTokenStatus(request, status);
+  }
+  if (status.is === "inactive") return void forget(request);
+  const isActive = cookie === "same" && status.is === "active" && !stored.isPartial;
+  return { profile, session: isActive ? "active" : "unchecked" };
 }

@@ -3,7 +3,7 @@ import { cp, mkdir, mkdtemp, rename, rm, writeFile } from "node:fs/promises";
 import { dirname, join, relative, resolve } from "node:path";
 import { promisify } from "node:util";
 import { brotliCompress, gzip } from "node:zlib";
-import { EXIT, parseArguments, required, type Command } from "./command.js";
+import { EXIT, InputError, parseArguments, required, type Command } from "./command.js";
 import { readConfigFile } from "./config-file.js";
 import { nginxSnippet } from "./nginx.js";
 import { GENERATED, staticFiles, type StaticFile } from "./static-files.js";
@@ -64,6 +64,11 @@ export const buildCommand: Command = {
     });
     const out = resolve(required(values.out, "--out"));
     const config = await readConfigFile(required(values.config, "--config"));
+    if (config.bridge) {
+      throw new InputError(
+        'The config has "bridge", and a bridge cannot be static files. Run it with: fedcm-button serve',
+      );
+    }
     const root = values.root ?? out;
     const snippet = nginxSnippet(config, root);
     await publish(out, config.basePath, await staticFiles(config), snippet);

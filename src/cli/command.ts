@@ -24,3 +24,13 @@ export function required(value: string | undefined, name: string): string {
   if (!value) throw new InputError(`${name} is required. See --help.`);
   return value;
 }
+
+export function urlArgument(
+  value: string | undefined,
+  name: string,
+  problemOf: (text: string) => string | undefined,
+): URL {
+  const problem = problemOf(required(value, name));
+  if (problem) throw new InputError(`${name} ${problem}`);
+  return new URL(value!);
+}

@@ -1,36 +1,38 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
-import { buildCommand } from "./build.js";
 import { EXIT, InputError, type Command } from "./command.js";
-import { doctorCommand } from "./doctor/command.js";
-import { serveCommand } from "./serve.js";
 
-const COMMANDS = new Map<string | undefined, Command>([
-  ["build", buildCommand],
-  ["serve", serveCommand],
-  ["doctor", doctorCommand],
+/** Each is loaded when it is needed, so that a server does not hold the other commands' libraries in memory. */
+const COMMANDS = new Map<string | undefined, () => Promise<Command>>([
+  ["init", async () => (await import("./init/command.js")).initCommand],
+  ["serve", async () => (await import("./serve.js")).serveCommand],
+  ["doctor", async () => (await import("./doctor/command.js")).doctorCommand],
+  ["build", async () => (await import("./build.js")).buildCommand],
 ]);
 
-const HELP = `Usage: fedcm-button <command> [options]
+async function help(): Promise<string> {
+  const lines = [...COMMANDS].map(async ([name, load]) => `  ${name!.padEnd(8)}${(await load()).summary}`);
+  return `Usage: fedcm-button <command> [options]
 
-${[...COMMANDS].map(([name, { summary }]) => `  ${name!.padEnd(8)}${summary}`).join("\n")}
+${(await Promise.all(lines)).join("\n")}
 
   -h, --help     Show this, or a command's options
   -v, --version  Show the version
 
 Exit codes: 0 done, 1 failed or faults found, 2 wrong arguments or config`;
+}
 
 async function main(args: string[]): Promise<number> {
   const [name, ...rest] = args;
-  const command = COMMANDS.get(name);
+  const command = await COMMANDS.get(name)?.();
   if (name === "help" || args.includes("--help") || args.includes("-h")) {
-    console.log(command ? `${command.summary}\n\n${command.usage}` : HELP);
+    console.log(command ? `${command.summary}\n\n${command.usage}` : await help());
   } else if (name === "--version" || name === "-v") {
     console.log((createRequire(import.meta.url)("../package.json") as { version: string }).version);
   } else if (command) {
     return command.run(rest);
   } else {
-    throw new InputError(`${name ? `Unknown command ${JSON.stringify(name)}.` : "Name a command."}\n\n${HELP}`);
+    throw new InputError(`${name ? `Unknown command ${JSON.stringify(name)}.` : "Name a command."}\n\n${await help()}`);
   }
   return EXIT.ok;
 }

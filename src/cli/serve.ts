@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { readdir, readFile } from "node:fs/promises";
-import { createServer } from "node:http";
+import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { join } from "node:path";
 import { PINNED_NAME } from "../server/button/content.js";
@@ -8,11 +8,14 @@ import { READ, textReply } from "../server/http/exchange.js";
 import { createHandler } from "../server/http/handler.js";
 import { createButtonHandler, toNodeHandler, type Handler } from "../server/index.js";
 import { EXIT, InputError, parseArguments, required, type Command } from "./command.js";
-import { readConfigFile, type FileConfig } from "./config-file.js";
+import { decode, readConfigFile, type FileConfig } from "./config-file.js";
 
 const DEFAULTS = { host: "127.0.0.1", port: "5190" };
 const HEALTH_PATH = "/healthz";
-const SHUTDOWN_MS = 3000;
+/** A bridge's callback may wait for the token endpoint, the signing keys and userinfo, ten seconds each. */
+const SHUTDOWN_MS = { button: 3000, bridge: 30_000 };
+/** Node's own limit is 16 kB. A browser that the provider still serves must not be refused here. */
+const MAX_HEADER_BYTES = 65_536;
 
 async function pinnedScripts(folder: string | undefined): Promise<string[]> {
   if (!folder) return [];
@@ -24,9 +27,30 @@ async function pinnedScripts(folder: string | undefined): Promise<string[]> {
   );
 }
 
+/** From the variable, or from the file that its `_FILE` twin names. */
+async function readSecret(name: string): Promise<string> {
+  const { [name]: value, [`${name}_FILE`]: path } = process.env;
+  if (!path) return value ?? "";
+  if (value) throw new InputError(`${name} and ${name}_FILE are both set. Keep one.`);
+  return readFile(path)
+    .then(decode)
+    .catch(({ code, message }: NodeJS.ErrnoException) => {
+      throw new InputError(`${name}_FILE: ${path} cannot be read (${code ?? message}).`);
+    });
+}
+
+/** Lets open requests finish, for `patienceMs` at most. */
+async function shutDown(server: Server, patienceMs: number): Promise<void> {
+  setTimeout(() => server.closeAllConnections(), patienceMs).unref();
+  // A proxy keeps its connection open after the last answer.
+  setInterval(() => server.closeIdleConnections(), 100).unref();
+  await once(server.close(), "close");
+}
+
 async function startBridge(config: FileConfig, earlierScripts: string[]): Promise<Handler> {
   const { createBridgeHandler } = await import("../bridge/index.js");
-  const { FEDCM_BRIDGE_CLIENT_SECRET: clientSecret = "", FEDCM_BRIDGE_COOKIE_KEYS: keys } = process.env;
+  const clientSecret = await readSecret("FEDCM_BRIDGE_CLIENT_SECRET");
+  const keys = await readSecret("FEDCM_BRIDGE_COOKIE_KEYS");
   const cookieKeys = keys ? keys.split(",").map((key) => key.trim()) : [];
   return createBridgeHandler(config, { clientSecret, cookieKeys, earlierScripts }).catch((error: Error) => {
     throw new InputError(error.message);
@@ -45,7 +69,10 @@ export const serveCommand: Command = {
 With "bridge" in the config it runs the bridge, whose secrets are in the environment:
 
   FEDCM_BRIDGE_CLIENT_SECRET  The secret of the bridge's client at the provider
-  FEDCM_BRIDGE_COOKIE_KEYS    Texts of 32 characters or more, separated by commas. The first seals; all open.
+  FEDCM_BRIDGE_COOKIE_KEYS    Texts of 32 characters or more, separated by commas or line breaks.
+                              The first encrypts, and all decrypt.
+
+With _FILE after its name, each variable names a file that holds the secret.
 
 ${HEALTH_PATH} answers 200. SIGTERM and SIGINT let open requests finish.`,
 
@@ -70,7 +97,8 @@ ${HEALTH_PATH} answers 200. SIGTERM and SIGINT let open requests finish.`,
     const health = createHandler((path) => (path === HEALTH_PATH ? healthy : undefined));
 
     const stopped = Promise.race([once(process, "SIGTERM"), once(process, "SIGINT")]);
-    const server = createServer(toNodeHandler(button, health)).listen(port, required(values.host, "--host"));
+    const server = createServer({ maxHeaderSize: MAX_HEADER_BYTES }, toNodeHandler(button, health));
+    server.listen(port, required(values.host, "--host"));
     await once(server, "listening").catch((error: Error) => {
       throw new Error(`${error.message}. Choose another --port or --host.`);
     });
@@ -78,8 +106,7 @@ ${HEALTH_PATH} answers 200. SIGTERM and SIGINT let open requests finish.`,
     console.log(`Serving http://${host}:${(server.address() as AddressInfo).port}${config.basePath}/embed.js`);
 
     await stopped;
-    setTimeout(() => server.closeAllConnections(), SHUTDOWN_MS).unref();
-    await once(server.close(), "close");
+    await shutDown(server, SHUTDOWN_MS[config.bridge ? "bridge" : "button"]);
     return EXIT.ok;
   },
 };

@@ -10,6 +10,25 @@ import { startWorld } from "./world.js";
 export const KEY = "a cookie key of the tests with 32 characters";
 export const SECRET = "bridgesecret0123456789";
 
+export const emails = (accounts) => accounts.flatMap(({ email }) => email ?? []);
+export const shown = async (agent) => emails(await agent.userInfo());
+export const approved = async (agent) => (await agent.userInfo())[0].approved_clients;
+export const ourCookies = async ({ jar }) =>
+  (await jar.serialize()).cookies.filter(({ key, value }) => key.startsWith("fedcm_bridge") && value);
+
+/** The headers of a click on a page of `origin`. */
+export const from = (origin, site = "cross-site") => ({
+  headers: { "Sec-Fetch-Site": site, "Sec-Fetch-User": "?1", ...(origin && { Referer: `${origin}/` }) },
+});
+
+/** Has the provider give this answer at these paths. */
+export const answerAt = (world, paths, status, body, headers) =>
+  (world.intercept = (path, response) =>
+    paths.test(path) &&
+    !!response.writeHead(status, { "Content-Type": "application/json", ...headers }).end(JSON.stringify(body)));
+
+export const isOut = (world, paths) => answerAt(world, paths, 502);
+
 export function plainProvider(t, issuer, clients, configuration) {
   quietly(t);
   const users = new Map(
@@ -27,11 +46,14 @@ export function plainProvider(t, issuer, clients, configuration) {
 }
 
 /** The provider's own cookie changes at each consent, so a test of `sessionCookie` sets one named `sid` itself. */
-export async function startBridge(t, { bridge = { tokenCheck: "userinfo" }, config: changes, hosts } = {}) {
+export async function startBridge(
+  t,
+  { bridge = { tokenCheck: "userinfo" }, config: changes, hosts, configuration, clients = [] } = {},
+) {
   const world = await startWorld(t, {}, hosts);
   const origin = world.provider;
   const client = { client_id: "fedcm-button", client_secret: SECRET, redirect_uris: [`${origin}/button/callback`] };
-  const { provider, users } = plainProvider(t, origin, [client]);
+  const { provider, users } = plainProvider(t, origin, [client, ...clients], configuration);
   world.listener = provider.callback();
   const site = (id) => ({ id, origins: [world.site], initiateLoginUri: `${world.site}/start` });
   const config = {

@@ -40,21 +40,30 @@ export const withProfile = {
   newContext: async (options) => chromium.launchPersistentContext("", { ...options, ...(await launchOptions()) }),
 };
 
-/** The same with Chrome's default, which Debian's build lacks. */
-export async function withThirdPartyCookies(t) {
+/** A profile on disk, which outlives each browser that is started on it. */
+export async function onDisk(t, { allowsThirdPartyCookies = false, flags } = {}) {
   const profile = await mkdtemp(join(tmpdir(), "fedcm-button-"));
   await mkdir(join(profile, "Default"));
-  await writeFile(join(profile, "Default/Preferences"), JSON.stringify({ profile: { cookie_controls_mode: 0 } }));
-  const { executablePath, args } = await launchOptions();
-  const allowing = { executablePath, args: args.filter((flag) => !flag.includes("phaseout")) };
+  // Allowing them is Chrome's default, which Debian's build lacks.
+  const preferences = { profile: { cookie_controls_mode: allowsThirdPartyCookies ? 0 : 1 } };
+  await writeFile(join(profile, "Default/Preferences"), JSON.stringify(preferences));
+  const { executablePath, args } = await launchOptions(flags);
+  const launch = {
+    executablePath,
+    args: args.filter((flag) => !(allowsThirdPartyCookies && flag.includes("phaseout"))),
+  };
+  let context;
+  t.after(async () => {
+    await context?.close();
+    await rm(profile, { recursive: true, force: true, maxRetries: 5 });
+  });
   return {
-    async newContext(options) {
-      const context = await chromium.launchPersistentContext(profile, { ...options, ...allowing });
-      t.after(() => context.close().then(() => rm(profile, { recursive: true, force: true, maxRetries: 5 })));
-      return context;
-    },
+    newContext: async (options) =>
+      (context = await chromium.launchPersistentContext(profile, { ...options, ...launch })),
   };
 }
+
+export const withThirdPartyCookies = (t) => onDisk(t, { allowsThirdPartyCookies: true });
 
 export { faceText };
 

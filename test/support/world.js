@@ -8,18 +8,13 @@ import { ADA, GRACE } from "./config.js";
 
 const fromRoot = (path) => readFile(new URL(`../../${path}`, import.meta.url));
 
-let certificate;
 /** A browser remembers an origin's files and sign-ins, so no port is used twice. */
 const usedPorts = new Set();
 
 /** Starts a server that stops with the test. Any other host than localhost and 127.0.0.1 gets HTTPS, self-signed. */
 export async function listen(t, listener, host = "127.0.0.1") {
   const secure = !/^(localhost|127\.0\.0\.1)$/.test(host);
-  if (secure)
-    certificate ??= import("selfsigned").then(({ generate }) =>
-      generate(undefined, { keyType: "ec", algorithm: "sha256" }),
-    );
-  const { private: key, cert } = secure ? await certificate : {};
+  const { key, cert } = secure ? (await import("./tls.js")).TLS : {};
   const server = (secure ? createSecureServer({ key, cert }, listener) : createServer(listener)).listen(0, "127.0.0.1");
   await once(server, "listening");
   const { port } = server.address();

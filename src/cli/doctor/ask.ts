@@ -68,6 +68,10 @@ export function redirectOf({ url, status, headers }: Answer): string | undefined
   return target && target.origin + target.pathname;
 }
 
+/** The same with the query. It must not be printed. */
+export const locationOf = (answer: Answer): URL | undefined =>
+  redirectOf(answer) ? webUrl(answer.headers.get("location"), answer.url.href) : undefined;
+
 export const redirectsTo = (answer: Answer, url: URL | undefined): boolean =>
   !!url && redirectOf(answer) === url.origin + url.pathname;
 

@@ -1,21 +1,22 @@
 // A bridge's own routes, and its client at the provider.
-import { webUrl } from "../../common/web-url.js";
-import { ask, redirectOf, type Answer } from "./ask.js";
+import type { BridgeInfo } from "../../bridge/routes.js";
+import { BRIDGE_INFO_PATH, CALLBACK_PATH, ENTER_PATH } from "../../common/protocol/routes.js";
+import { ask, locationOf, redirectOf, type Answer } from "./ask.js";
 import { buttonUrl } from "./button.js";
+import { checkClientSettings, checkCookiePath } from "./bridge-client.js";
 import type { Examination } from "./examination.js";
-
-const locationOf = (answer: Answer): URL | undefined =>
-  redirectOf(answer) ? webUrl(answer.headers.get("location"), answer.url.href) : undefined;
+import { checkOpenerPolicy } from "./login.js";
 
 async function checkRoutes(exam: Examination): Promise<void> {
   const { basePath, clientId } = exam.deployment;
   // Without a login under way, this is what the bridge's callback says.
-  const callback = await ask(exam, "bridge", buttonUrl(exam, "/callback"));
+  const callback = await ask(exam, "bridge", buttonUrl(exam, CALLBACK_PATH));
   const elsewhere =
     callback && !callback.bytes.includes("<code>expired") && `${callback.url} is not the bridge's callback.`;
   exam.check("bridge.routes", elsewhere, `Have your proxy send all of ${basePath}/ to the bridge.`);
+  if (callback) checkOpenerPolicy(exam, "bridge", callback);
 
-  const enter = await ask(exam, "bridge", buttonUrl(exam, "/enter", { client_id: clientId }));
+  const enter = await ask(exam, "bridge", buttonUrl(exam, ENTER_PATH, { client_id: clientId }));
   const stuck =
     enter && !locationOf(enter) && `${enter.url} answers ${enter.status}, so no redirect works for this client.`;
   exam.lenient.check(
@@ -26,7 +27,7 @@ async function checkRoutes(exam: Examination): Promise<void> {
 }
 
 /** A provider refuses a redirect URI with a page of its own. Some look at it only once the visitor is logged in. */
-async function checkRedirectUri(exam: Examination, request: URL): Promise<void> {
+async function checkRedirectUri(exam: Examination, request: URL): Promise<Answer | void> {
   const { cookie, configURL } = exam.deployment;
   const redirectUri = request.searchParams.get("redirect_uri")!;
   if (!exam.isProvider(request)) {
@@ -61,6 +62,7 @@ async function checkRedirectUri(exam: Examination, request: URL): Promise<void> 
       "The provider answers any redirect URI alike before a login. Give a cookie to be sure.",
     );
   }
+  return real;
 }
 
 export async function checkBridge(exam: Examination, loginUrl: URL): Promise<void> {
@@ -71,5 +73,13 @@ export async function checkBridge(exam: Examination, loginUrl: URL): Promise<voi
   const isStarted = request?.searchParams.has("redirect_uri");
   const fault = !isStarted && `${loginUrl} answers ${answer.status}, and starts no login at the provider.`;
   const mend = "The bridge must be able to read the provider's discovery document. Its log says why it cannot.";
-  if (exam.check("bridge.discovery", fault, mend)) await checkRedirectUri(exam, request!);
+  checkOpenerPolicy(exam, "login", answer);
+  const isStartable = exam.check("bridge.discovery", fault, mend);
+  const providerPage = (isStartable && (await checkRedirectUri(exam, request!))) || undefined;
+  if (providerPage) checkOpenerPolicy(exam, "bridge", providerPage);
+
+  const infoAnswer = await ask(exam, "bridge", buttonUrl(exam, BRIDGE_INFO_PATH));
+  const info: BridgeInfo = (infoAnswer?.ok && infoAnswer.json) || {};
+  checkCookiePath(exam, info, providerPage);
+  if (isStartable) await checkClientSettings(exam, info, loginUrl);
 }

@@ -1,18 +1,12 @@
 import { DEFAULT_BASE_PATH } from "../../common/protocol/routes.js";
 import { configSchema } from "../../server/config/schema.js";
 import { originProblem, urlProblem } from "../../server/config/urls.js";
-import { EXIT, InputError, parseArguments, required, type Command } from "../command.js";
+import { EXIT, InputError, parseArguments, required, urlArgument, type Command } from "../command.js";
 import type { Deployment } from "./examination.js";
 import { examine } from "./examine.js";
 import { formatReport } from "./report.js";
 
 const DEFAULT_TIMEOUT = "10";
-
-function urlArgument(value: string | undefined, name: string, problemOf: (text: string) => string | undefined): URL {
-  const problem = problemOf(required(value, name));
-  if (problem) throw new InputError(`${name} ${problem}`);
-  return new URL(value!);
-}
 
 function readArguments(args: string[]): Deployment & { json: boolean } {
   const { values, positionals } = parseArguments({

@@ -1,5 +1,5 @@
-import { getDomain } from "tldts";
 import { isLoopback } from "../../server/config/urls.js";
+import { isSameSite, wellKnownOrigin } from "../domains.js";
 
 export interface Finding {
   /** A stable name, such as `config.content-type`. */
@@ -57,25 +57,18 @@ export class Examination {
     this.findings.push({ check, status: "skip", message });
   }
 
-  /** Where browsers look for the well-known file: the registrable domain with no port, except on loopback. */
   get wellKnownOrigin(): string {
-    const { hostname, origin, protocol } = this.deployment.configURL;
-    return isLoopback(hostname) ? origin : `${protocol}//${registrableDomain(hostname)}`;
+    return wellKnownOrigin(this.deployment.configURL);
   }
 
-  /** Whether the site and the provider are one site, whatever their subdomains and ports. */
+  /** Whether the site and the provider are one site. */
   get isOneSite(): boolean {
-    const { configURL, origin } = this.deployment;
-    const siteOf = ({ protocol, hostname }: URL): string => protocol + registrableDomain(hostname);
-    return siteOf(configURL) === siteOf(new URL(origin));
+    return isSameSite(this.deployment.configURL, new URL(this.deployment.origin));
   }
 
   /** The doctor asks nobody else. */
   isProvider(url: URL): boolean {
-    const { hostname, origin, protocol } = this.deployment.configURL;
-    if (isLoopback(hostname)) return url.origin === origin;
-    return url.protocol === protocol && registrableDomain(url.hostname) === registrableDomain(hostname);
+    const { configURL } = this.deployment;
+    return isLoopback(configURL.hostname) ? url.origin === configURL.origin : isSameSite(url, configURL);
   }
 }
-
-const registrableDomain = (hostname: string): string => getDomain(hostname, { allowPrivateDomains: true }) ?? hostname;

@@ -6,6 +6,14 @@ export const POPUP_PATH = "/popup";
 export const USER_INFO_PATH = "/fedcm/user-info";
 export const LOGIN_SCRIPT_PATH = "/login.js";
 
+// The paths that only a bridge has.
+export const ENTER_PATH = "/enter";
+export const CALLBACK_PATH = "/callback";
+export const BRIDGE_INFO_PATH = "/bridge.json";
+
+/** On the answer of a bridge's callback: the codes of the problems that this login met, for the doctor. */
+export const PROBLEMS_HEADER = "Fedcm-Bridge-Problems";
+
 export const DEFAULT_BASE_PATH = "/button";
 export const WELL_KNOWN_PATH = "/.well-known/web-identity";
 

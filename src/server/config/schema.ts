@@ -4,7 +4,7 @@ import * as z from "zod/mini";
 import { englishLabels, type LabelKey } from "../../common/labels/catalog.js";
 import { HEX_COLOR } from "../../common/look/brand.js";
 import { DEFAULT_BASE_PATH } from "../../common/protocol/routes.js";
-import { checkedText, imageUrl, origin, secureUrl, URL_OUTLINE, urlProblem } from "./urls.js";
+import { checkedText, imageUrl, origin, secureUrl, serverOrigin, serverUrl, URL_OUTLINE, urlProblem } from "./urls.js";
 
 const described = <Schema extends z.ZodMiniType>(schema: Schema, text: string): Schema =>
   schema.check(z.describe(text));
@@ -96,6 +96,9 @@ const languageTag = z.string().check(z.regex(/^[a-zA-Z]{2,3}([-_][a-zA-Z\d]{2,8}
 const OWN_PARAMS =
   /^(client_id|redirect_uri|response_(type|mode)|scope|state|nonce|code_challenge(_method)?|request(_uri)?)$/;
 
+const claim = (holds: string, standard: string): z.ZodMiniOptional<z.ZodMiniString<string>> =>
+  optional(line(256), `The claim that holds ${holds}.`).check(z.meta({ default: standard }));
+
 const bridgeSchema = z
   .strictObject({
     issuer: described(
@@ -103,7 +106,20 @@ const bridgeSchema = z
       "The provider's issuer, exactly as its discovery document has it.",
     ),
     clientId: described(line(256), "The bridge's own client there. Its redirect URI is `{basePath}/callback`."),
-    discoveryUrl: optional(secureUrl, "Where the discovery document is read. By default it follows from the issuer."),
+    discoveryUrl: optional(serverUrl, "Where the discovery document is read. By default it follows from the issuer."),
+    internalUrl: optional(
+      serverOrigin,
+      "The provider's origin as the bridge reaches it, such as `http://keycloak:8080`. Browsers never go there.",
+    ),
+    claims: z.optional(
+      z.strictObject({
+        name: claim("the full name", "name"),
+        givenName: claim("the name on the button", "given_name"),
+        email: claim("the email address", "email"),
+        username: claim("the username, which is shown if there is no name", "preferred_username"),
+        picture: claim("the picture's URL", "picture"),
+      }),
+    ),
     scope: described(
       z._default(line(1000).check(z.regex(/(^| )openid( |$)/, 'has no "openid". Add it.')), "openid profile email"),
       "By default `openid profile email`.",

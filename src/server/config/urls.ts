@@ -5,8 +5,8 @@ const PLAIN_HOST = /^([a-z\d_-]+(\.[a-z\d_-]+)*\.?|\[[\da-f:]+\])$/;
 
 export const isLoopback = (hostname: string): boolean => /^((.+\.)?localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
 
-/** What is wrong with a URL that browsers must treat as secure, and how to mend it. */
-export function urlProblem(text: string): string | undefined {
+/** What is wrong with a URL that only servers call, and how to fix it. It may be plain HTTP. */
+export function serverUrlProblem(text: string): string | undefined {
   const shown = JSON.stringify(text);
   if (/^[^/]*(\/\/)?[^/]*\*/.test(text)) return `${shown} has a wildcard. Name each origin in full.`;
   if (!/^https?:\/\//i.test(text)) return `${shown} is not an absolute web URL. Start it with https:// and the host.`;
@@ -14,14 +14,22 @@ export function urlProblem(text: string): string | undefined {
   const url = new URL(text);
   if (!PLAIN_HOST.test(url.hostname)) return `${shown} has a host with a character that no host name has. Remove it.`;
   if (url.username || url.password) return "holds a user name or password. Remove them.";
+  return undefined;
+}
+
+/** What is wrong with a URL that browsers must treat as secure, and how to fix it. */
+export function urlProblem(text: string): string | undefined {
+  const problem = serverUrlProblem(text);
+  if (problem) return problem;
+  const url = new URL(text);
   if (url.protocol === "http:" && !isLoopback(url.hostname)) {
-    return `${shown} is plain HTTP, which browsers allow for FedCM only on loopback. Use https://${url.host}.`;
+    return `${JSON.stringify(text)} is plain HTTP, which browsers allow for FedCM only on loopback. Use https://${url.host}.`;
   }
   return undefined;
 }
 
-export function originProblem(text: string): string | undefined {
-  const problem = urlProblem(text);
+export function originProblem(text: string, problemOfUrl = urlProblem): string | undefined {
+  const problem = problemOfUrl(text);
   if (problem) return problem;
   const { href, origin } = new URL(text);
   return href === `${origin}/` ? undefined : `${JSON.stringify(text)} has a path or query. Write only ${origin}.`;
@@ -52,6 +60,10 @@ const ORIGIN_OUTLINE = new RegExp(`${URL_OUTLINE.source}[^/*?#]+\\/?\\s*$`);
 
 export const secureUrl = checkedText(URL_OUTLINE, urlProblem, (text) => new URL(text).href);
 export const origin = checkedText(ORIGIN_OUTLINE, originProblem, (text) => new URL(text).origin);
+
+export const serverOriginProblem = (text: string): string | undefined => originProblem(text, serverUrlProblem);
+export const serverUrl = checkedText(URL_OUTLINE, serverUrlProblem, (text) => new URL(text).href);
+export const serverOrigin = checkedText(ORIGIN_OUTLINE, serverOriginProblem, (text) => new URL(text).origin);
 
 const isInlineImage = (text: string): boolean => /^data:image\/[\w+.-]+[;,]/.test(text);
 export const imageUrl = checkedText(

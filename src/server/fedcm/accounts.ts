@@ -47,6 +47,10 @@ export async function requireAccount(provider: Provider, incoming: Incoming, id:
 export const loginHints = ({ login_hints, id, email }: Account): string[] =>
   login_hints ?? (email && email !== id ? [id, email] : [id]);
 
+/** What `domain-hint` matches: the domain of the account's email. */
+export const domainHints = (email: string | undefined): string[] =>
+  email?.includes("@") ? [email.split("@").at(-1)!] : [];
+
 /** Only FedCM's fields, so that the rest of a database row never leaves the server. */
 export function publicAccount(account: Account, providerOrigin: string): Account {
   const [name, email, username, tel] = [account.name, account.email, account.username, account.tel].map(text);

@@ -12,7 +12,8 @@ export type Ending =
   | { token: string; clientId: string }
   /** A login that the visitor gave up. */
   | { isCancelled: true }
-  | { error: string; reason?: string | undefined };
+  /** A failure. With `closesPopup`, the browser's login popup closes all the same, so only a tab shows the text. */
+  | { error: string; reason?: string | undefined; closesPopup?: boolean | undefined };
 
 export type ClosingPage = (
   ending: Ending,
@@ -30,7 +31,8 @@ export function createClosingPage<Context>(input: Config<Context>): ClosingPage 
     // Browsers list their languages best first.
     const layout = layoutFor(acceptLanguage?.split(",", 20).map((range) => range.split(";")[0]) ?? []);
     if ("error" in ending) {
-      return { headers, body: layout.page(undefined, layout.failure({ code: ending.error, reason: ending.reason })) };
+      const failure = layout.failure({ code: ending.error, reason: ending.reason });
+      return { headers, body: layout.page(ending.closesPopup ? script(markup``) : undefined, failure) };
     }
     if ("isCancelled" in ending) {
       return { headers, body: layout.page(script(markup`data-cancelled`), layout.failure({ code: "access_denied" })) };

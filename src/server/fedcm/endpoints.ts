@@ -1,27 +1,32 @@
 // The endpoints that the browser calls: https://w3c-fedid.github.io/FedCM/#idp-api
 import { webUrl } from "../../common/web-url.js";
 import type { Client } from "../config/config.js";
-import { jsonReply, type HeaderMap, type Incoming, type Route } from "../http/exchange.js";
+import { jsonReply, type HeaderMap, type Incoming, type Reply, type Route } from "../http/exchange.js";
 import { loginHints, publicAccount, requireAccount, sessionAccounts } from "./accounts.js";
 import { DEFAULT_FIELDS, readForm, readList, readParams, requireClient, requireFedcm } from "./checks.js";
 import type { Provider } from "./provider.js";
 import { asRefusal, errorReply, Refusal } from "./refusal.js";
 import { issueToken } from "./token.js";
 
-const SIGNED_OUT = new Refusal(401, "access_denied", "Nobody is signed in.");
+export const SIGNED_OUT = new Refusal(401, "access_denied", "Nobody is signed in.");
 
-function getEndpoint(provider: Provider, answer: (incoming: Incoming) => Promise<object>): Route {
-  return {
-    methods: ["GET"],
-    async reply(incoming) {
-      try {
-        return jsonReply(200, await answer(incoming));
-      } catch (thrown) {
-        return errorReply(asRefusal(thrown, provider, incoming));
-      }
-    },
-  };
+/** Replies with what `answer` resolves with, or with the error that it throws. */
+export async function answerInJson(
+  provider: Pick<Provider, "report">,
+  incoming: Incoming,
+  answer: (incoming: Incoming) => Promise<object>,
+): Promise<Reply> {
+  try {
+    return jsonReply(200, await answer(incoming));
+  } catch (thrown) {
+    return errorReply(asRefusal(thrown, provider, incoming));
+  }
 }
+
+const getEndpoint = (provider: Provider, answer: (incoming: Incoming) => Promise<object>): Route => ({
+  methods: ["GET"],
+  reply: (incoming) => answerInJson(provider, incoming, answer),
+});
 
 type FormAnswer = (
   incoming: Incoming,

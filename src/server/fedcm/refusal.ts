@@ -13,7 +13,7 @@ export class Refusal {
 }
 
 /** Anything else that was thrown is the provider's fault: it goes to the error hook, and no detail goes out. */
-export function asRefusal(thrown: unknown, provider: Provider, incoming: Incoming): Refusal {
+export function asRefusal(thrown: unknown, provider: Pick<Provider, "report">, incoming: Incoming): Refusal {
   if (thrown instanceof Refusal) return thrown;
   provider.report(thrown, incoming);
   // This one message is our own, and holds nothing of the provider's.

@@ -66,7 +66,7 @@ const JSON_HEADERS: HeaderMap = { "Content-Type": CONTENT_TYPE.json, ...PRIVATE,
 /** Other origins can read it only if `headers` say so, whatever CORS middleware has set. */
 export const jsonReply = (status: number, value: unknown, headers?: HeaderMap): Reply => ({
   status,
-  headers: Object.assign({}, JSON_HEADERS, headers),
+  headers: headers ? Object.assign({}, JSON_HEADERS, headers) : JSON_HEADERS,
   without: CORS_HEADERS,
   body: JSON.stringify(value),
 });

@@ -6,7 +6,9 @@ export interface Visit {
 }
 
 /** Whether the browser would have sent a SameSite=Lax cookie, if it had one. In doubt, no. */
-export function carriesLaxCookies({ method, path, header }: Visit, { basePath }: { basePath: string }): boolean {
+export function carriesLaxCookies(visit: Visit, { basePath }: { basePath: string }): boolean {
+  const { method, path } = visit;
+  const header: Visit["header"] = (name) => visit.header(name);
   const site = header("sec-fetch-site");
   // A prefetch may go without cookies.
   if (!site || header("sec-purpose")) return false;
@@ -26,3 +28,7 @@ export const visitOf = ({ method, url, headers }: Request): Visit => ({
   path: new URL(url).pathname,
   header: (name) => headers.get(name),
 });
+
+/** Whether the visitor will see the answer as a page of its own: no frame, no fetch and no prefetch. */
+export const isPageRequest = (visit: Pick<Visit, "header">): boolean =>
+  (visit.header("sec-fetch-dest") ?? "document") === "document" && !visit.header("sec-purpose");

@@ -1,0 +1,66 @@
+// What the bridge tells FedCM: the accounts endpoint, and the adapter behind the assertion and disconnect endpoints.
+import { visitOf, type Account, type Adapter } from "../server/index.js";
+import { findAccount } from "./account-cache.js";
+import { takePopupResult } from "./popup-result.js";
+import { isKnownToOtherRealm } from "./realms.js";
+import { BridgeRequest, type Bridge } from "./request.js";
+import { findVisitor, lastProfile } from "./visitor.js";
+
+const PLACEHOLDER_ID = "fedcm-button-nobody";
+
+/** An account that has only the provider's name. No button shows it, and choosing it leads on to the site's login. */
+const placeholder = ({ bridge }: BridgeRequest): Account => ({
+  id: PLACEHOLDER_ID,
+  name: bridge.config.brand.name,
+  approved_clients: [],
+});
+
+export async function listAccounts(request: BridgeRequest): Promise<Account[]> {
+  const { jar, http } = request;
+  const found = await findAccount(request);
+  const account = found?.account;
+  const isActive = found?.session === "active";
+
+  // The frame asks. After an empty list the browser stops asking, so the name could not come back by itself.
+  if (http.header("sec-fetch-site") === "same-origin") {
+    if (isActive) return [account!];
+    return account || isKnownToOtherRealm(request) ? [placeholder(request)] : [];
+  }
+
+  // The dialog asks. With no account, the browser opens the login popup.
+  const result = takePopupResult(jar);
+  if (!result) return isActive ? [account!] : [];
+  const { id, loginHint, domainHint } = result;
+  const offered = account && account.id === id ? account : placeholder(request);
+  return [
+    { ...offered, ...(loginHint && { login_hints: [loginHint] }), ...(domainHint && { domain_hints: [domainHint] }) },
+  ];
+}
+
+export function createAdapter(bridge: Bridge): Adapter {
+  const requests = new WeakMap<Request, BridgeRequest>();
+  return {
+    async accounts(fetchRequest) {
+      const request = new BridgeRequest(bridge, { ...visitOf(fetchRequest), request: () => fetchRequest });
+      requests.set(fetchRequest, request);
+      // A site can time a disconnect, so that asks the provider nothing. It must also work after a logout.
+      const isDisconnect = request.http.path.endsWith("/disconnect");
+      const profile = isDisconnect ? lastProfile(request) : (await findVisitor(request))?.profile;
+      return [...(profile ? [profile] : []), placeholder(request)];
+    },
+
+    issueToken({ request, account, client, isAutoSelected }) {
+      const { jar } = requests.get(request)!;
+      if (!isAutoSelected && account.id !== PLACEHOLDER_ID) bridge.approvals.add(jar, account.id, client.id);
+      // Browsers want a token. This one is worth nothing.
+      return { token: "hand-off" };
+    },
+
+    // The hint may be a pairwise subject, or someone who has logged out. The browser then forgets every account, and so do we.
+    disconnect({ request, client, account }) {
+      bridge.approvals.remove(requests.get(request)!.jar, account?.id, client.id);
+    },
+
+    cookies: (request) => requests.get(request)?.jar.setCookieLines,
+  };
+}

@@ -1,0 +1,69 @@
+// Reads the provider's discovery document and checks that the bridge can work with it.
+import type { ServerMetadata } from "openid-client";
+import { urlProblem } from "../../server/index.js";
+import { webUrl } from "../../server/internal.js";
+import { Problem, SetUpError } from "../problems.js";
+import { createFetch, internalAddress, TIMEOUT_MS, type Addresses } from "./transport.js";
+
+export interface DiscoverySettings extends Addresses {
+  discoveryUrl?: string | undefined;
+  tokenCheck?: "userinfo" | "introspection" | undefined;
+}
+
+export const standardDiscoveryUrl = (issuer: string): string =>
+  `${issuer.replace(/\/$/, "")}/.well-known/openid-configuration`;
+
+/** The document as the provider wrote it. Rejects with a Problem if there is none. */
+export async function fetchDiscovery(settings: DiscoverySettings): Promise<ServerMetadata> {
+  const url = settings.discoveryUrl ?? standardDiscoveryUrl(settings.issuer);
+  const fail = (what: string): Problem => new Problem("discovery", `${internalAddress(url, settings)} ${what}`);
+  const response = await createFetch(
+    settings,
+    TIMEOUT_MS.login,
+  )(url).catch((problem: Problem) => {
+    // A proxy may answer anything for a provider that is down.
+    throw problem.status ? fail(`answers ${problem.status}`) : problem;
+  });
+  if (!response.ok) throw fail(`answers ${response.status}`);
+  const metadata = (await response.json().catch(() => undefined)) as ServerMetadata | undefined;
+  if (!webUrl(metadata?.authorization_endpoint) || !webUrl(metadata?.token_endpoint)) {
+    throw fail("is not a discovery document");
+  }
+  return metadata!;
+}
+
+/** A provider that is asked at its internal address may name that address. Browsers need the public one. */
+function publicUrl(url: string, { issuer, internalUrl }: DiscoverySettings): string {
+  const { origin, pathname, search } = new URL(url);
+  return origin === internalUrl ? new URL(issuer).origin + pathname + search : url;
+}
+
+/** Rejects with a SetUpError if the document does not fit the settings. */
+export async function readDiscovery(settings: DiscoverySettings): Promise<ServerMetadata> {
+  const { issuer, tokenCheck, internalUrl, discoveryUrl } = settings;
+  const metadata = await fetchDiscovery(settings);
+  if (metadata.issuer !== issuer) {
+    throw new SetUpError(
+      `bridge.issuer is "${issuer}", and discovery says ${JSON.stringify(metadata.issuer)}. Make them the same.`,
+    );
+  }
+  if (tokenCheck && !metadata[`${tokenCheck}_endpoint`]) {
+    throw new SetUpError(
+      `bridge.tokenCheck is "${tokenCheck}", and discovery has no ${tokenCheck}_endpoint. Choose another check.`,
+    );
+  }
+
+  const checked = { ...metadata, authorization_endpoint: publicUrl(metadata.authorization_endpoint!, settings) };
+  const allowsHttp = internalUrl || (discoveryUrl ?? issuer).startsWith("http:");
+  const backChannel = ["token", "userinfo", ...(tokenCheck ? [tokenCheck] : [])] as const;
+  for (const name of ["authorization", ...(allowsHttp ? [] : backChannel)]) {
+    const url = (checked as ServerMetadata)[`${name}_endpoint`];
+    if (typeof url === "string" && urlProblem(url)) {
+      throw new SetUpError(
+        `Discovery names ${JSON.stringify(url)} as the ${name} endpoint, which is not HTTPS. ` +
+          "Tell the provider its public address, or have its proxy send X-Forwarded-Proto.",
+      );
+    }
+  }
+  return checked;
+}

@@ -1,0 +1,65 @@
+// What the bridge tells its operator. A line has a cause and a fix, and never a cookie, a token or a profile.
+import { CLIENT_SETTINGS, isKeycloak, realmPath } from "./keycloak.js";
+import type { CheckedConfig } from "../server/index.js";
+
+/** The fix for each kind of problem. The doctor prints these too. */
+export const FIXES = {
+  unreachable:
+    "Check that the provider is up. If the bridge reaches it at another address than browsers do, set bridge.internalUrl.",
+  certificate: "Renew it, or name your certificate authority's file in NODE_EXTRA_CA_CERTS.",
+  rate_limited: "Raise the provider's limit for the bridge's client, or use sessionCookie alone.",
+  bad_answer: "Check that the proxy passes this endpoint on to the provider, and read the provider's log.",
+  discovery: "If the provider is up, correct bridge.issuer, or set bridge.discoveryUrl or bridge.internalUrl.",
+  client_refused: "Check bridge.clientId and FEDCM_BRIDGE_CLIENT_SECRET, or in code clientSecret.",
+  code_refused:
+    "Check the client's redirect URI, that it may use the code flow with PKCE, and that the provider's replicas share their store.",
+  request_refused: "Check bridge.scope and bridge.authorizationParams against the client's settings at the provider.",
+  access_denied: "Unless the visitor cancelled twice, let every user of the provider use the bridge's client.",
+  login_cookie:
+    "Unless the visitor took over 30 minutes or went back, check that every replica has the same FEDCM_BRIDGE_COOKIE_KEYS.",
+  id_token: "Check bridge.issuer, the provider's signing keys, and the clocks of both machines.",
+  no_name: "Add the profile or email scope to the client and to bridge.scope, or set bridge.claims.",
+  session_cookie: "Check bridge.sessionCookie, and that basePath is under that cookie's path.",
+  token_inactive: `On Keycloak, use "introspection" and give the client ${CLIENT_SETTINGS.audience}. Elsewhere, choose another check.`,
+  token_short_lived: `Give the client ${CLIENT_SETTINGS.lifespan}.`,
+  token_too_large: "Take roles and scopes off the bridge's client, or use sessionCookie alone.",
+} as const;
+
+export type ProblemCode = keyof typeof FIXES;
+
+/** Something that went wrong between the bridge and the provider. */
+export class Problem extends Error {
+  readonly code: ProblemCode;
+  /** What happened. */
+  readonly what: string;
+  readonly fix: string;
+  /** The HTTP status that the provider answered with. */
+  readonly status: number | undefined;
+  /** From the provider's Retry-After header. */
+  readonly retryAfterMs: number | undefined;
+
+  constructor(code: ProblemCode, what: string, answer: { status?: number; retryAfterMs?: number } = {}) {
+    super(`${what}. ${FIXES[code]}`);
+    this.what = what;
+    this.fix = FIXES[code];
+    this.code = code;
+    this.status = answer.status;
+    this.retryAfterMs = answer.retryAfterMs;
+  }
+}
+
+/** A mistake in set-up that waiting will not fix. */
+export class SetUpError extends TypeError {}
+
+export const cookiePathFix = (path: string): string =>
+  `Set basePath to "${path}button", and move configURL, the proxy's route and the redirect URI with it.`;
+
+/** The path of the provider's session cookie, where the config alone shows it. */
+export const knownCookiePath = (config: CheckedConfig): string | undefined =>
+  isKeycloak(config) ? realmPath(config.bridge!.issuer) : undefined;
+
+export function cookiePathProblem(config: CheckedConfig): string | undefined {
+  const path = knownCookiePath(config);
+  if (!path || `${config.basePath}/`.startsWith(path)) return undefined;
+  return `Keycloak's cookies have the path ${path}, so they do not reach ${config.basePath}/ and no name can show. ${cookiePathFix(path)}`;
+}

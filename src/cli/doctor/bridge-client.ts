@@ -1,0 +1,60 @@
+// Whether the bridge can see the provider's session, and whether its client there has the settings that it needs.
+import { parseSetCookie } from "cookie";
+import { COOKIE_PREFIX } from "../../bridge/cookie-jar.js";
+import { SESSION_COOKIE as KEYCLOAK_COOKIE } from "../../bridge/keycloak.js";
+import { cookiePathFix, FIXES, type ProblemCode } from "../../bridge/problems.js";
+import type { BridgeInfo } from "../../bridge/routes.js";
+import { CALLBACK_PATH, PROBLEMS_HEADER } from "../../common/protocol/routes.js";
+import { ask, locationOf, type Answer } from "./ask.js";
+import { buttonUrl } from "./button.js";
+import type { Examination } from "./examination.js";
+
+const MAX_REDIRECTS = 8;
+
+const cookiesSetBy = ({ headers }: Answer): ReturnType<typeof parseSetCookie>[] =>
+  headers.getSetCookie().map((line) => parseSetCookie(line, { decode: (text) => text }));
+
+/** The bridge knows Keycloak's cookie path. Another provider shows its own if it sets the cookie on its login page. */
+export function checkCookiePath(exam: Examination, info: BridgeInfo, providerPage: Answer | undefined): void {
+  if (!info.sessionCookie) return;
+  const { basePath } = exam.deployment;
+  const seen = providerPage && cookiesSetBy(providerPage).find(({ name }) => name === info.sessionCookie)?.path;
+  const path = (seen ?? info.cookiePath)?.replace(/\/?$/, "/");
+  if (!path) return;
+  const fault =
+    !`${basePath}/`.startsWith(path) &&
+    `The cookie ${info.sessionCookie} has the path ${path}, so it does not reach ${basePath}/ and no name can show.`;
+  exam.check("bridge.cookie-path", fault, cookiePathFix(path));
+}
+
+/** Follows the bridge's login with the visitor's cookies, on the bridge's origin alone. Resolves with the callback's answer. */
+async function logIn(exam: Examination, loginUrl: URL): Promise<Answer | undefined> {
+  const pairs = exam.deployment.cookie!.split(/;\s*/).filter((pair) => !pair.startsWith(COOKIE_PREFIX));
+  const cookies = new Map(pairs.map((pair) => [pair.split("=")[0]!, pair]));
+  let url: URL | undefined = loginUrl;
+  for (let redirects = 0; url?.origin === loginUrl.origin && redirects < MAX_REDIRECTS; redirects++) {
+    const answer = await ask(exam, "bridge", url, { headers: { Cookie: [...cookies.values()].join("; ") } });
+    if (!answer || url.pathname === buttonUrl(exam, CALLBACK_PATH).pathname) return answer;
+    for (const { name, value } of cookiesSetBy(answer)) cookies.set(name, `${name}=${value}`);
+    url = locationOf(answer);
+  }
+  return undefined;
+}
+
+export async function checkClientSettings(exam: Examination, info: BridgeInfo, loginUrl: URL): Promise<void> {
+  const check = "bridge.login";
+  const { cookie } = exam.deployment;
+  if (info.sessionCookie === KEYCLOAK_COOKIE) {
+    const fault = !info.tokenCheck && "The name will outlive an idle timeout and an administrator's sign-out.";
+    exam.lenient.check("bridge.token-check", fault, 'Set bridge.tokenCheck to "introspection".');
+    if (!cookie) exam.skip(check, "Give a cookie to try the secret, the Audience mapper and the token's lifespan.");
+  }
+  if (!cookie) return;
+  const callback = await logIn(exam, loginUrl);
+  if (!callback) return exam.skip(check, "The provider showed a page, or is on another origin, so no login was tried.");
+  const codes = callback.headers.get(PROBLEMS_HEADER)?.split(", ") ?? [];
+  const problems = codes.filter((code): code is ProblemCode => Object.hasOwn(FIXES, code));
+  for (const code of problems)
+    exam.check(check, `The bridge's login met the problem ${code}. Its log has the cause.`, FIXES[code]);
+  if (!problems.length) exam.note(check, "A login through the bridge worked.");
+}

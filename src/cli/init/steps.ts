@@ -1,0 +1,64 @@
+// What `init` prints: the steps that are left, in order.
+import { join } from "node:path";
+import { CLIENT_SETTINGS } from "../../bridge/keycloak.js";
+import { CALLBACK_PATH, WELL_KNOWN_PATH } from "../../common/protocol/routes.js";
+import { wellKnownOrigin } from "../domains.js";
+import { configUrlOf, type Plan } from "./bridge-config.js";
+import { KEYCLOAK_CLIENT_FILE } from "./keycloak-client.js";
+import { KEYCLOAK, type KnownProvider } from "./providers.js";
+
+export const redirectUriOf = ({ origin, basePath }: Plan): string => origin + basePath + CALLBACK_PATH;
+
+const inShell = (text: string): string => (/^[\w:/.@=-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`);
+
+function clientStep(plan: Plan, provider: KnownProvider | undefined, out: string): string[] {
+  const client = `a confidential client ${JSON.stringify(plan.clientId)} with the code flow and the redirect URI ${redirectUriOf(plan)}`;
+  if (provider !== KEYCLOAK) {
+    return [
+      `At the provider, register ${client}.`,
+      "Exempt it from consent, and let every user use it.",
+      ...(provider?.steps ?? []),
+    ];
+  }
+  return [
+    `In the realm's admin console, choose Clients, Import client, and the file ${join(out, KEYCLOAK_CLIENT_FILE)}.`,
+    `That makes ${client}, and with:`,
+    `- ${CLIENT_SETTINGS.audience}, without which introspection refuses the token`,
+    `- ${CLIENT_SETTINGS.lifespan}, without which the name goes after five minutes`,
+    "The secret is on the client's Credentials tab.",
+  ];
+}
+
+function wellKnownStep({ origin }: Plan, hasWellKnown: boolean): string[][] {
+  const domain = wellKnownOrigin(new URL(origin));
+  if (!hasWellKnown)
+    return [['Sites on other domains get no dialog from this bridge. Have them set ux-mode="redirect".']];
+  if (domain === origin) return [];
+  return [[`For sites on other domains, have ${domain}${WELL_KNOWN_PATH} redirect to ${origin}${WELL_KNOWN_PATH}.`]];
+}
+
+export function remainingSteps(
+  plan: Plan,
+  provider: KnownProvider | undefined,
+  { out, hasWellKnown }: { out: string; hasWellKnown: boolean },
+): string {
+  const { id, origins } = plan.sites[0]!;
+  const inHtml = id.replace(/[&"<]/g, (character) => `&#${character.charCodeAt(0)};`);
+  const steps = [
+    clientStep(plan, provider, out),
+    [
+      "Start the bridge. Keep the cookie key, and give every replica the same one.",
+      "  export FEDCM_BRIDGE_CLIENT_SECRET=... FEDCM_BRIDGE_COOKIE_KEYS=$(openssl rand -hex 32)",
+      `  npx fedcm-button serve --config ${inShell(join(out, "bridge.json"))}`,
+    ],
+    [`Add the routes to the proxy of ${plan.origin}, from nginx.conf, Caddyfile or traefik.yml.`],
+    ...wellKnownStep(plan, hasWellKnown),
+    ["Check it:", `  npx fedcm-button doctor ${configUrlOf(plan)} --client-id ${inShell(id)} --origin ${origins[0]}`],
+    [
+      "On the site, wrap the login link:",
+      `  <script async src="${plan.origin}${plan.basePath}/embed.js"></script>`,
+      `  <fedcm-button client-id="${inHtml}" hand-off><a href="/login">Sign in</a></fedcm-button>`,
+    ],
+  ];
+  return steps.map((lines, index) => `${index + 1}. ${lines.join("\n   ")}`).join("\n");
+}
