@@ -2,7 +2,6 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import express from "express";
-import { createBridgeHandler } from "fedcm-button/bridge";
 import { createButtonHandler, createFedcmHandler, toNodeHandler } from "fedcm-button/server";
 import { ADA, sampleConfig, SITE } from "../test/support/config.js";
 
@@ -33,12 +32,8 @@ function inExpress({ path, headers, body }) {
   return app.get(path, (_, response) => response.set(headers).send(bytes));
 }
 
-const [{ clients, answer, viaExpress, bridge }] = await once(process, "message");
-const listener = bridge
-  ? toNodeHandler(await createBridgeHandler(...bridge))
-  : answer
-    ? (viaExpress ? inExpress : bare)(answer)
-    : handlers(clients);
+const [{ clients, answer, viaExpress }] = await once(process, "message");
+const listener = answer ? (viaExpress ? inExpress : bare)(answer) : handlers(clients);
 const server = createServer(listener).listen(0, "127.0.0.1");
 await once(server, "listening");
 process.on("disconnect", () => process.exit());

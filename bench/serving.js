@@ -35,8 +35,8 @@ export async function startServer(t, settings) {
   return { origin: `http://127.0.0.1:${await call(settings)}`, heap: () => call("heap") };
 }
 
-async function load({ origin }, { path, body = "", count = "", refused = false, cookies = "" }) {
-  const headers = Object.entries(HEADERS).flatMap(([name, value]) => ["-H", `${name}: ${value}`]);
+async function load({ origin }, { path, body = "", count = "", refused = false, cookies = "", more, launcher = [] }) {
+  const headers = Object.entries({ ...HEADERS, ...more }).flatMap(([name, value]) => ["-H", `${name}: ${value}`]);
   const args = [
     "-t1",
     "-c32",
@@ -50,7 +50,8 @@ async function load({ origin }, { path, body = "", count = "", refused = false, 
     `${count}`,
     cookies,
   ];
-  const { stdout } = await promisify(execFile)(findWrk(), args);
+  const [file, ...rest] = [...launcher, findWrk(), ...args];
+  const { stdout } = await promisify(execFile)(file, rest);
   if (stdout.includes("Non-2xx") !== refused || stdout.includes("Socket errors"))
     throw new Error(`Wrong answers:\n${stdout}`);
   return Number(/Requests\/sec:\s+([\d.]+)/.exec(stdout)[1]);

@@ -13,6 +13,7 @@ export function createSite({ origin, issuer, clientId, clientSecret, ...options 
   const discover = () =>
     openid.discovery(new URL(options.discoveryUrl ?? issuer), clientId, {}, openid.ClientSecretBasic(clientSecret), {
       execute: [openid.allowInsecureRequests],
+      [openid.customFetch]: options.fetch,
     });
 
   const routes = {

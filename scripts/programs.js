@@ -2,6 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
+import { fileURLToPath } from "node:url";
 
 const folders = [...(process.env.PATH ?? "").split(delimiter), "/usr/sbin", "/opt/homebrew/bin", "/opt/google/chrome"];
 const windowsFolders = [process.env.PROGRAMFILES, process.env["PROGRAMFILES(X86)"], process.env.LOCALAPPDATA];
@@ -58,3 +59,15 @@ export const CHROME_FLAGS = ["--disable-background-networking", ...(isRoot ? ["-
 export const PYTHON = "/usr/bin/python3";
 export const findPythonModule = (name) => spawnSync(PYTHON, ["-c", `import ${name}`]).status === 0;
 export const findGlewlwyd = () => find("GLEWLWYD_PATH", ["glewlwyd"]);
+export const findJava = () => find("JAVA_PATH", ["java"]);
+export const findMaven = () => find("MAVEN_PATH", ["mvn"]);
+export const findCaddy = () => find("CADDY_PATH", ["caddy"]);
+
+/** Where set-up puts the programs that it takes from conda-forge. */
+export const CONDA_PREFIX = fileURLToPath(new URL("../node_modules/.cache/conda", import.meta.url));
+const fromConda = (variable, name) => find(variable, [name], [join(CONDA_PREFIX, "bin", name)]);
+
+export const findMicromamba = () => find("MICROMAMBA_PATH", ["micromamba"]);
+export const findTraefik = () => fromConda("TRAEFIK_PATH", "traefik");
+export const findOauth2Proxy = () => fromConda("OAUTH2_PROXY_PATH", "oauth2-proxy");
+export const findCompose = () => fromConda("COMPOSE_PATH", "docker-compose");

@@ -3,17 +3,7 @@
 import { execSync } from "node:child_process";
 import { existsSync, statSync } from "node:fs";
 import { parseArgs } from "node:util";
-import {
-  findChrome,
-  findFirefox,
-  findGlewlwyd,
-  findNginx,
-  findPythonModule,
-  findWebKitDriver,
-  findWrk,
-  findXvfb,
-  isRoot,
-} from "./programs.js";
+import * as locate from "./programs.js";
 
 const run = (command) =>
   execSync(command, { stdio: "inherit", env: { ...process.env, DEBIAN_FRONTEND: "noninteractive" } });
@@ -34,32 +24,46 @@ for (const folder of Object.keys(values).map((name) => `test/${name}`)) {
 run("npm run --silent build");
 
 /** By Debian's package names. */
-const FINDERS = {
-  chromium: findChrome,
-  "firefox-esr": findFirefox,
-  nginx: findNginx,
-  "webkit2gtk-driver": findWebKitDriver,
-  xvfb: findXvfb,
-  wrk: findWrk,
-  glewlwyd: findGlewlwyd,
-  "python3-django-oauth-toolkit": () => findPythonModule("oauth2_provider"),
-  "python3-django-allauth": () => findPythonModule("allauth"),
+const DEBIAN = {
+  chromium: locate.findChrome,
+  "firefox-esr": locate.findFirefox,
+  nginx: locate.findNginx,
+  caddy: locate.findCaddy,
+  "webkit2gtk-driver": locate.findWebKitDriver,
+  xvfb: locate.findXvfb,
+  wrk: locate.findWrk,
+  glewlwyd: locate.findGlewlwyd,
+  "default-jre-headless": locate.findJava,
+  maven: locate.findMaven,
+  "python3-django-oauth-toolkit": () => locate.findPythonModule("oauth2_provider"),
+  "python3-django-allauth": () => locate.findPythonModule("allauth"),
+};
+/** Debian lacks these, so they go by conda-forge's names. */
+const CONDA = {
+  traefik: locate.findTraefik,
+  "oauth2-proxy": locate.findOauth2Proxy,
+  "docker-compose": locate.findCompose,
 };
 
 if (programs.length) {
   const missing = async () => {
-    const found = await Promise.all(programs.map((name) => FINDERS[name]()));
+    const found = await Promise.all(programs.map((name) => (DEBIAN[name] ?? CONDA[name])()));
     return programs.filter((_, index) => !found[index]);
   };
 
   const wanted = await missing();
-  if (wanted.length && isRoot && existsSync("/etc/debian_version")) {
-    run(`apt-get update -qq && apt-get install -y -qq --no-install-recommends fonts-liberation ${wanted.join(" ")}`);
+  const [fromDebian, fromConda] = [DEBIAN, CONDA].map((source) => wanted.filter((name) => name in source).join(" "));
+  if (fromDebian && locate.isRoot && existsSync("/etc/debian_version")) {
+    run(`apt-get update -qq && apt-get install -y -qq --no-install-recommends fonts-liberation ${fromDebian}`);
   } else if (wanted.includes("chromium")) {
     run("npx playwright-core install --no-shell chromium");
   }
+  if (fromConda && locate.findMicromamba()) {
+    const verb = existsSync(locate.CONDA_PREFIX) ? "install" : "create";
+    run(`"${locate.findMicromamba()}" ${verb} -q -y -p "${locate.CONDA_PREFIX}" -c conda-forge ${fromConda}`);
+  }
 
-  // Off CI, the tests that need Firefox, WebKitGTK or nginx report themselves as skipped. Chromium's never do.
+  // Off CI, the tests that need another program report themselves as skipped. Chromium's never do.
   const absent = await missing();
   if (absent.includes("chromium") || (absent.length && process.env.CI)) {
     console.error(`Install ${absent.join(" and ")}, or set the variables that docs/architecture.md names.`);

@@ -11,6 +11,7 @@ export const PLAIN_PROVIDERS = {
   "django-oauth-toolkit 1.7": {
     fields: ["[name=username]", "[name=password]", "button"],
     logOut: (page, origin) => page.goto(`${origin}/accounts/logout/`),
+    issuerPath: "/o",
     async start(t, port, origin, clients) {
       const script = join(ROOT, "test/interop/django-provider/provider_app.py");
       await serve(t, `http://127.0.0.1:${port}/`, [
@@ -27,6 +28,7 @@ export const PLAIN_PROVIDERS = {
   "Glewlwyd 2.7": {
     fields: ["#username", "#password", "#loginbut"],
     next: ["input[type=checkbox]:not(:checked)", "button:has-text('Grant access')", "button:has-text('Continue')"],
+    issuerPath: "/api/oidc",
     siteParams: { scope: "openid", g_continue: "" },
     async logOut(page, origin) {
       await page.goto(`${origin}/config`);

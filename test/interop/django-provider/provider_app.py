@@ -13,7 +13,8 @@ PAGES = {
 }
 settings.configure(
     SECRET_KEY="a secret of the tests",
-    ALLOWED_HOSTS=["localhost", "127.0.0.1"],
+    ALLOWED_HOSTS=[".localhost", "127.0.0.1"],
+    SECURE_PROXY_SSL_HEADER=("HTTP_X_FORWARDED_PROTO", "https"),
     ROOT_URLCONF=__name__,
     USE_TZ=True,
     DEFAULT_AUTO_FIELD="django.db.models.AutoField",

@@ -1,0 +1,117 @@
+// A real provider behind a real proxy, with `fedcm-button serve` and some sites, set up by `fedcm-button init`.
+import assert from "node:assert/strict";
+import { readFile, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { applyEdits, modify, parse } from "jsonc-parser";
+import { createSite } from "../../examples/site.js";
+import { KEY, SECRET } from "../support/bridge.js";
+import { CLI, run, scratch } from "../support/cli.js";
+import { freePort } from "../support/nginx.js";
+import { env as plainEnv } from "../support/package.js";
+import { serve } from "../support/serve.js";
+import { TLS } from "../support/tls.js";
+import { eventually } from "../support/wait.js";
+import { listen } from "../support/world.js";
+import { PROXIES } from "./proxies.js";
+
+const env = { ...plainEnv, ...TLS.nodeEnv };
+export const cli = (args, more) => run(process.execPath, [CLI, ...args], { env: { ...env, ...more } });
+
+/** Over HTTPS. `app` and `wiki` share the provider's registrable domain, and the other sites do not. */
+export const HOSTS = {
+  provider: "sso.example.localhost",
+  app: "app.example.localhost",
+  wiki: "wiki.example.localhost",
+  shop: "www.shop.localhost",
+  blog: "blog.shop.localhost",
+};
+const SITES = ["shop", "blog", "app", "wiki"];
+
+/**
+ * `kind` is an entry of PLAIN_PROVIDERS or a Keycloak realm. Without `hosts` everything is plain HTTP on loopback.
+ * `edit` has changes to bridge.json, by dotted path. `beside` is a deployment whose host this one shares.
+ */
+export async function deploy(t, kind, options = {}) {
+  const { hosts, proxy = "nginx", initArgs = [], edit = {}, hasOwnHost, beside } = options;
+  const [front, back, port] = [await freePort(), kind.port ?? (await freePort()), await freePort()];
+  const issuerOrigin =
+    beside?.issuerOrigin ?? (hosts ? `https://${hosts.provider}:${front}` : `http://localhost:${front}`);
+  const origin = hasOwnHost ? `http://button.localhost:${port}` : issuerOrigin;
+  const [issuer, upstream] = [issuerOrigin + (kind.issuerPath ?? ""), `http://127.0.0.1:${back}`];
+  const sites = {};
+  for (const id of [...SITES, "stranger"]) sites[id] = await listen(t, undefined, hosts?.[id]);
+
+  const client = (client_id, uri) => ({ client_id, client_secret: SECRET, redirect_uris: [uri] });
+  await kind.start(t, back, issuerOrigin, [
+    client("fedcm-button", `${origin}/button/callback`),
+    ...SITES.map((id) => client(id, `${sites[id].origin}/callback`)),
+  ]);
+
+  const out = await scratch(t);
+  let stopProxy = beside?.stopProxy ?? (await PROXIES[proxy](t, { origin: issuerOrigin, upstream, folders: [] }));
+  // A proxy may listen before it has read its routes.
+  const printed = await eventually(async () => {
+    const { code, stdout, stderr } = await cli([
+      ...["init", "--issuer", issuer, "--client-id", "fedcm-button", "--name", "Example", "--out", out],
+      ...SITES.flatMap((id) => ["--site", `${id}=${sites[id].origin}/login`]),
+      ...["--bridge-url", `http://127.0.0.1:${port}`, ...(hasOwnHost ? ["--origin", origin] : []), ...initArgs],
+    ]);
+    assert.equal(code, 0, stderr);
+    return stdout;
+  });
+  await stopProxy();
+  const folders = [...(beside?.folders ?? []), ...(hasOwnHost ? [] : [out])];
+  stopProxy = await PROXIES[proxy](t, { origin: issuerOrigin, upstream, folders });
+  await kind.importClient?.(out);
+
+  const path = join(out, "bridge.json");
+  let text = await readFile(path, "utf8");
+  for (const [key, value] of Object.entries(edit)) {
+    const steps = key.split(".").map((step) => (/^\d+$/.test(step) ? Number(step) : step));
+    text = applyEdits(text, modify(text, steps, value, {}));
+  }
+  await writeFile(path, text);
+  const config = parse(text);
+  const command = [process.execPath, CLI, "serve", "--config", path, "--port", port];
+  const output = await serve(t, `http://127.0.0.1:${port}/healthz`, command, {
+    env: { ...env, FEDCM_BRIDGE_CLIENT_SECRET: SECRET, FEDCM_BRIDGE_COOKIE_KEYS: KEY },
+  });
+
+  // The sites run in this process, which does not trust the certificate, so they go round the proxy.
+  const forwarded = { "x-forwarded-host": new URL(issuerOrigin).host, "x-forwarded-proto": "https" };
+  const direct = (url, init) =>
+    fetch(url.replace(issuerOrigin, upstream), { ...init, headers: { ...init.headers, ...forwarded } });
+  const siteOptions = {
+    issuer,
+    discoveryUrl: config.bridge.discoveryUrl,
+    clientSecret: SECRET,
+    script: `${origin}${config.basePath}/embed.js`,
+    params: kind.siteParams,
+    fetch: hosts && direct,
+  };
+  const deployment = {
+    kind,
+    config,
+    output,
+    printed,
+    issuerOrigin,
+    provider: origin,
+    folders,
+    stopProxy,
+    attributes: "",
+  };
+  for (const [id, site] of Object.entries(sites)) {
+    const clientId = id === "stranger" ? "shop" : id;
+    deployment[id] = site.origin;
+    site.server.on("request", (...exchange) =>
+      createSite({ ...siteOptions, origin: site.origin, clientId, attributes: deployment.attributes })(...exchange),
+    );
+  }
+
+  deployment.doctor = async (cookie) => {
+    const args = ["doctor", config.configURL, "--client-id", "shop", "--origin", deployment.shop, "--json"];
+    const { findings } = JSON.parse((await cli(args, cookie && { FEDCM_COOKIE: cookie })).stdout);
+    return findings.filter(({ status }) => status === "fail").map(({ check, mend }) => `${check}: ${mend}`);
+  };
+  return deployment;
+}

@@ -1,0 +1,54 @@
+// One real Keycloak for a test file, and a new realm for each deployment.
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import { startKeycloak } from "../../examples/keycloak/server.js";
+import { findJava, findMaven } from "../../scripts/programs.js";
+import { SECRET } from "../support/bridge.js";
+import { ROOT } from "../support/cli.js";
+import { freePort } from "../support/nginx.js";
+
+/** Options for a test that needs Keycloak. CI may not skip it. */
+export const NEEDS_KEYCLOAK = {
+  skip: !(findJava() && findMaven()) && !process.env.CI && "Java or Maven is not installed",
+};
+
+const readJson = async (path) => JSON.parse(await readFile(path, "utf8"));
+
+/** Returns a function that describes a realm for `deploy`. Its settings are Keycloak's defaults, but for `changes`. */
+export function useKeycloak({ after }) {
+  let started;
+  let count = 0;
+  after(async () => (await started)?.stop());
+
+  return async (changes = {}, changeClient = () => {}) => {
+    const keycloak = await (started ??= freePort().then((port) => startKeycloak({ port, adminPassword: SECRET })));
+    const realm = `realm-${++count}`;
+    const admin = (method, path, body) => keycloak.admin(method, `/${realm}${path}`, body);
+    return {
+      admin,
+      origin: keycloak.origin,
+      port: new URL(keycloak.origin).port,
+      issuerPath: `/realms/${realm}`,
+      fields: ["#username", "#password", "#kc-login"],
+      userPath: async (name) => `/users/${(await admin("GET", `/users?username=${name}`))[0].id}`,
+      async start(t, port, origin, [, ...sites]) {
+        const clients = sites.map(({ client_id, redirect_uris }) => ({
+          clientId: client_id,
+          secret: SECRET,
+          redirectUris: redirect_uris,
+        }));
+        const base = await readJson(join(ROOT, "examples/keycloak/realm.json"));
+        await keycloak.admin("POST", "", { ...base, realm, clients, ...changes });
+      },
+      async importClient(folder) {
+        const client = { ...(await readJson(join(folder, "keycloak-client.json"))), secret: SECRET };
+        changeClient(client);
+        await admin("POST", "/clients", client);
+      },
+      async logOut(page, origin) {
+        await page.goto(`${origin}/realms/${realm}/protocol/openid-connect/logout`);
+        await Promise.all([page.waitForNavigation(), page.click("#kc-logout")]);
+      },
+    };
+  };
+}
