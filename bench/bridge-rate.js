@@ -1,18 +1,17 @@
 // The bridge's accounts route beside oauth2-proxy's /oauth2/userinfo. Each decrypts a session cookie and answers with JSON.
 import { spawn } from "node:child_process";
+import { hkdfSync } from "node:crypto";
 import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
+import { compactDecrypt, CompactEncrypt } from "jose";
 import { findOauth2Proxy, findWrk } from "../scripts/programs.js";
 import { Agent } from "../test/support/agent.js";
 import { KEY, SECRET } from "../test/support/bridge.js";
 import { CLI, scratch, writeConfig } from "../test/support/cli.js";
 import { freePort } from "../test/support/nginx.js";
-import { source } from "../test/support/source.js";
 import { eventually } from "../test/support/wait.js";
 import { budget, round } from "./figures.js";
 import { rates } from "./serving.js";
-
-const { CookieCipher } = await source("src/bridge/cipher.ts");
 
 /** Each server has the first core to itself, and wrk has the second. */
 const onCore = (core) => ["taskset", "-c", `${core}`];
@@ -68,15 +67,15 @@ async function startServe(t, setUp) {
 
 /** Cookie headers with one content, each encrypted anew. */
 async function bridgeCookies({ origin }, agent, count) {
-  const cipher = new CookieCipher([KEY], origin);
-  const { cookies } = await agent.jar.serialize();
-  const contents = ["visitor", "sites"].map((kind) => ({
-    kind,
-    ...cipher.decrypt(kind, cookies.find(({ key }) => key.endsWith(kind)).value),
-  }));
-  const encrypted = () =>
-    contents.map(({ kind, value, exp }) => `fedcm_bridge_${kind}=${cipher.encrypt(kind, value, exp)}`);
-  return Array.from({ length: count }, () => ["sid=ada-secret-session", ...encrypted()].join("; "));
+  const key = new Uint8Array(hkdfSync("sha256", KEY, origin, "fedcm-button bridge", 32));
+  const own = (await agent.jar.serialize()).cookies.filter((cookie) => /_(visitor|sites)$/.test(cookie.key));
+  const contents = await Promise.all(own.map(({ value }) => compactDecrypt(value, key)));
+  const encrypt = async ({ plaintext, protectedHeader }, index) =>
+    `${own[index].key}=${await new CompactEncrypt(plaintext).setProtectedHeader(protectedHeader).encrypt(key)}`;
+  const lines = [];
+  while (lines.length < count)
+    lines.push(["sid=ada-secret-session", ...(await Promise.all(contents.map(encrypt)))].join("; "));
+  return lines;
 }
 
 async function asFile(t, lines) {

@@ -3,11 +3,15 @@ import { createButtonHandler } from "fedcm-button/server";
 import { PROVIDER, sampleConfig } from "../test/support/config.js";
 
 export async function bytes() {
-  const handler = createButtonHandler(sampleConfig());
   const rows = {};
-  for (const path of ["embed.js", "frame?client_id=shop"]) {
+  for (const [name, path, changes] of [
+    ["embed.js", "embed.js"],
+    ['embed.js with locales: ["en"]', "embed.js", { locales: ["en"] }],
+    ["the frame", "frame?client_id=shop"],
+  ]) {
+    const handler = createButtonHandler(sampleConfig(changes));
     const body = Buffer.from(await (await handler(new Request(`${PROVIDER}/button/${path}`))).arrayBuffer());
-    rows[path] = { plain: body.length, gzip: gzipSync(body).length, brotli: brotliCompressSync(body).length };
+    rows[name] = { plain: body.length, gzip: gzipSync(body).length, brotli: brotliCompressSync(body).length };
   }
   console.table(rows);
 }

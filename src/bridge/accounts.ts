@@ -1,8 +1,10 @@
 // What the bridge tells FedCM: the accounts endpoint, and the adapter behind the assertion and disconnect endpoints.
 import { visitOf, type Account, type Adapter } from "../server/index.js";
+import { HAND_OFF_TOKEN } from "../server/internal.js";
 import { findAccount } from "./account-cache.js";
 import { takePopupResult } from "./popup-result.js";
 import { isKnownToOtherRealm } from "./realms.js";
+import { noteCheck, wasCheckedLately } from "./recent-check.js";
 import { BridgeRequest, type Bridge } from "./request.js";
 import { findVisitor, lastProfile } from "./visitor.js";
 
@@ -23,13 +25,14 @@ export async function listAccounts(request: BridgeRequest): Promise<Account[]> {
 
   // The frame asks. After an empty list the browser stops asking, so the name could not come back by itself.
   if (http.header("sec-fetch-site") === "same-origin") {
+    if (isActive) noteCheck(request, found);
     if (isActive) return [account!];
     return account || isKnownToOtherRealm(request) ? [placeholder(request)] : [];
   }
 
   // The dialog asks. With no account, the browser opens the login popup.
   const result = takePopupResult(jar);
-  if (!result) return isActive ? [account!] : [];
+  if (!result) return isActive || (found && wasCheckedLately(request, found)) ? [account!] : [];
   const { id, loginHint, domainHint } = result;
   const offered = account && account.id === id ? account : placeholder(request);
   return [
@@ -46,14 +49,14 @@ export function createAdapter(bridge: Bridge): Adapter {
       // A site can time a disconnect, so that asks the provider nothing. It must also work after a logout.
       const isDisconnect = request.http.path.endsWith("/disconnect");
       const profile = isDisconnect ? lastProfile(request) : (await findVisitor(request))?.profile;
-      return [...(profile ? [profile] : []), placeholder(request)];
+      // With no list of approved clients, a disconnect gets the same answer for every visitor.
+      return [...(profile ? [profile] : []), { ...placeholder(request), approved_clients: undefined }];
     },
 
     issueToken({ request, account, client, isAutoSelected }) {
       const { jar } = requests.get(request)!;
       if (!isAutoSelected && account.id !== PLACEHOLDER_ID) bridge.approvals.add(jar, account.id, client.id);
-      // Browsers want a token. This one is worth nothing.
-      return { token: "hand-off" };
+      return { token: HAND_OFF_TOKEN };
     },
 
     // The hint may be a pairwise subject, or someone who has logged out. The browser then forgets every account, and so do we.

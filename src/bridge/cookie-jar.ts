@@ -81,9 +81,9 @@ export class CookieJar {
     this.#set(name, this.#cipher.encrypt(kindOf(name), value, now() + seconds), { maxAge: Math.ceil(seconds) });
   }
 
-  /** Sets a cookie that says something only by being there, so that a bridge with other keys can see it. */
-  mark(name: string, seconds: number, path: string): void {
-    this.#set(name, "1", { maxAge: Math.ceil(seconds), path });
+  /** For a cookie that holds no secret and proves nothing by itself. */
+  writePlain(name: string, text: string, seconds: number, path = this.#config.basePath): void {
+    this.#set(name, text, { maxAge: Math.ceil(seconds), path });
   }
 
   remove(name: string, path = this.#config.basePath): void {

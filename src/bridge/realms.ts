@@ -12,7 +12,7 @@ export function markRealm(request: BridgeRequest, isKnown: boolean): void {
   const { config } = request.bridge;
   if (!isKeycloak(config)) return;
   const path = realmsPath(config.bridge.issuer);
-  if (isKnown) request.jar.mark(ownMark(request), config.bridge.maxAge, path);
+  if (isKnown) request.jar.writePlain(ownMark(request), "1", config.bridge.maxAge, path);
   else request.jar.remove(ownMark(request), path);
 }
 

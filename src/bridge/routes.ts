@@ -1,11 +1,21 @@
 // The routes that the bridge answers itself. The server's two handlers answer the rest.
-import type { ErrorHook, Handler } from "../server/index.js";
+import type { Client, ErrorHook, Handler } from "../server/index.js";
 import { BRIDGE_INFO_PATH, createHandler, answerInJson, jsonReply } from "../server/internal.js";
 import { READ, reporter, requireFedcm, SIGNED_OUT, type Route } from "../server/internal.js";
+import {
+  CLIENT_PATH,
+  clientInfo,
+  DATA_HEADERS,
+  UNKNOWN_CLIENT_INFO,
+  type ClientInfo,
+  type Reply,
+} from "../server/internal.js";
 import { listAccounts } from "./accounts.js";
+import { isSameSite } from "./domains.js";
 import { loginRoutes } from "./login/routes.js";
 import { knownCookiePath } from "./problems.js";
 import { BridgeRequest, type Bridge } from "./request.js";
+import type { BridgeConfig } from "./settings.js";
 
 /** What the doctor may know of a bridge's config. A browser's requests show all of it. */
 export interface BridgeInfo {
@@ -32,6 +42,30 @@ function accountsRoute(bridge: Bridge, onError: ErrorHook | undefined): Route {
   };
 }
 
+/**
+ * A first-party site needs the bridge to learn the name, if the frame cannot. Any other needs it to record the sign-in,
+ * which is worth a redirect only where the frame gets its cookies in a browser without FedCM.
+ */
+function originsThatNeedBridge(config: BridgeConfig, { origins, firstParty }: Client): string[] {
+  if (firstParty) return config.personalizeWithCookies && config.bridge.sessionCookie ? [] : origins;
+  const isBeside = (origin: string): boolean => isSameSite(new URL(origin), new URL(config.configURL));
+  return config.personalizeWithCookies ? origins.filter(isBeside) : [];
+}
+
+/** The button's own answer, with what only a bridge adds. */
+function clientRoute({ config }: Bridge): Route {
+  const replies = new Map<string | null, Reply>();
+  for (const client of config.clients) {
+    const bridge = { firstParty: !!client.firstParty, origins: originsThatNeedBridge(config, client) };
+    const info: ClientInfo = { ...clientInfo(config, client), bridge };
+    replies.set(client.id, { status: 200, headers: DATA_HEADERS, body: JSON.stringify(info) });
+  }
+  return {
+    methods: READ,
+    reply: ({ search }) => replies.get(new URLSearchParams(search).get("client_id")) ?? UNKNOWN_CLIENT_INFO,
+  };
+}
+
 function infoRoute({ config }: Bridge): Route {
   const { sessionCookie, tokenCheck } = config.bridge;
   const info: BridgeInfo = { sessionCookie, tokenCheck, cookiePath: knownCookiePath(config) };
@@ -41,6 +75,7 @@ function infoRoute({ config }: Bridge): Route {
 export function createRoutes(bridge: Bridge, onError: ErrorHook | undefined): Handler {
   const below = {
     "/fedcm/accounts": accountsRoute(bridge, onError),
+    [CLIENT_PATH]: clientRoute(bridge),
     [BRIDGE_INFO_PATH]: infoRoute(bridge),
     ...loginRoutes(bridge),
   };

@@ -18,8 +18,10 @@ interface StoredVisitor {
 
 export interface Visitor {
   profile: Profile;
-  /** "unchecked" means that a check could not be made. */
-  session: "active" | "unchecked";
+  /** "cookie-unseen" means that the request lacks the session cookie, and "unchecked" that another check failed to run. */
+  session: "active" | "cookie-unseen" | "unchecked";
+  /** Sets this login apart from others, with `sessionCookie`. */
+  sessionTag: string | undefined;
 }
 
 export const VISITOR_COOKIE = "visitor";
@@ -114,6 +116,7 @@ export async function findVisitor(request: BridgeRequest): Promise<Visitor | und
     reportTokenStatus(request, status);
   }
   if (status.is === "inactive") return void forget(request);
-  const isActive = cookie === "same" && status.is === "active" && !stored.isPartial;
-  return { profile, session: isActive ? "active" : "unchecked" };
+  const byCookie = cookie === "same" ? "active" : "cookie-unseen";
+  const session = status.is === "active" && !stored.isPartial ? byCookie : "unchecked";
+  return { profile, session, sessionTag: stored.session?.hash.slice(0, 12) };
 }

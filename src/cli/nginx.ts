@@ -92,8 +92,11 @@ export function nginxSnippet(config: FileConfig, root: string): string {
   ];
 
   // Longest first, so that pt-pt wins over pt. For a spelling missed here, the frame fetches its labels.
-  const locales = Object.keys(buttonLabels(config.labels)).filter((locale) => locale !== "en");
-  const anyLocale = locales.sort((a, b) => b.length - a.length).join("|");
+  const locales = Object.keys(buttonLabels(config.labels, config.locales));
+  const anyLocale = locales
+    .filter((locale) => locale !== "en")
+    .sort((a, b) => b.length - a.length)
+    .join("|");
   const policy = literal(framePolicyStart(config), "pictureOrigins").replace(/"$/, '$$fedcm_client"');
 
   return [
@@ -109,8 +112,9 @@ export function nginxSnippet(config: FileConfig, root: string): string {
     files(`= ${base}${FRAME_PATH}`, frameHeaders(config), [
       `add_header Content-Security-Policy ${policy};`,
       ...findClient((client) => client.origins.join(" "), "/unknown-frame"),
-      `set $fedcm_frame ${frameFile("en")};`,
-      `if ($arg_locale ~ "^(${anyLocale})([-_]|$)") { set $fedcm_frame ${frameFile("$1")}; }`,
+      `set $fedcm_frame ${frameFile(locales[0]!)};`,
+      ...(locales.includes("en") ? [`if ($arg_locale ~ "^en([-_]|$)") { set $fedcm_frame ${frameFile("en")}; }`] : []),
+      ...(anyLocale ? [`if ($arg_locale ~ "^(${anyLocale})([-_]|$)") { set $fedcm_frame ${frameFile("$1")}; }`] : []),
       ...compressed(`${base}$fedcm_frame`),
     ]),
     "# Asked for by name, a frame's file would go out with no frame-ancestors.",

@@ -23,7 +23,7 @@ export interface StaticFile {
 
 export async function staticFiles(config: FileConfig): Promise<StaticFile[]> {
   const script = embedScript(config);
-  const labels = buttonLabels(config.labels);
+  const labels = buttonLabels(config.labels, config.locales);
   const file = (path: string, text: string): StaticFile => ({ path, text, compress: !path.endsWith(".json") });
   return [
     file("/embed.js", script),
@@ -34,6 +34,6 @@ export async function staticFiles(config: FileConfig): Promise<StaticFile[]> {
       file(frameFile(locale), framePage(config, labels, locale)),
       file(`${LABELS_PATH}/${locale}.json`, JSON.stringify(labels[locale])),
     ]),
-    ...config.clients.map((client) => file(clientFile(client.id), clientInfo(config, client))),
+    ...config.clients.map((client) => file(clientFile(client.id), JSON.stringify(clientInfo(config, client)))),
   ];
 }

@@ -4,6 +4,7 @@ import { LOOK } from "./look/options.js";
 export const CHOICES: Record<string, readonly string[]> = {
   ...LOOK,
   "ux-mode": ["auto", "popup", "redirect"],
+  mediation: ["required", "optional"],
   personalize: ["auto", "off"],
   loading: ["eager", "lazy"],
 };

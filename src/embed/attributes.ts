@@ -1,19 +1,22 @@
 import { ATTRIBUTES, CHOICES, FLAGS } from "../common/attributes.js";
 import { choose, propertyName } from "../common/look/options.js";
 import { asText } from "./dom.js";
+import type { Host } from "./host.js";
 
 /** Some frameworks write a flag that is off as one of these. */
 const OFF = /^(false|0)$/i;
 
 /** Gives each attribute a property that reflects it, as on a built-in element. */
-export function reflectAttributes(prototype: HTMLElement): void {
+export function reflectAttributes(prototype: HTMLElement, isOneClick: (host: Host) => boolean): void {
   for (const name of ATTRIBUTES) {
     const isFlag = FLAGS.includes(name);
     Object.defineProperty(prototype, propertyName(name), {
-      get(this: HTMLElement) {
+      get(this: Host) {
         const raw = this.getAttribute(name);
         if (isFlag) return raw !== null && !OFF.test(raw);
-        return CHOICES[name] ? choose(name, raw, CHOICES[name]) : raw;
+        // The default comes first, and that of `mediation` depends on other attributes.
+        const words = name === "mediation" && isOneClick(this) ? ["optional", "required"] : CHOICES[name];
+        return words ? choose(name, raw, words) : raw;
       },
       set(this: HTMLElement, value: unknown) {
         if (isFlag ? !value : value == null) this.removeAttribute(name);

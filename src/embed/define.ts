@@ -2,7 +2,7 @@ import type { EmbedSettings } from "../common/protocol/embed-settings.js";
 import { warn } from "../common/log.js";
 import { reflectAttributes } from "./attributes.js";
 import { FedcmButton } from "./element.js";
-import { Flows } from "./flow.js";
+import { Controller } from "./sign-in/controller.js";
 
 /** Registers the element for one provider. Doing it again for the same provider changes nothing. */
 export function define(settings: EmbedSettings, tag = "fedcm-button"): void {
@@ -13,13 +13,14 @@ export function define(settings: EmbedSettings, tag = "fedcm-button"): void {
   }
 
   FedcmButton.setUpPage();
-  const flows = new Flows();
+  const controller = new Controller(settings);
   class ProviderButton extends FedcmButton {
     static configURL = settings.configURL;
+    static base = settings.base;
     constructor() {
-      super(settings, flows);
+      super(settings, controller);
     }
   }
-  reflectAttributes(ProviderButton.prototype);
+  reflectAttributes(ProviderButton.prototype, (host) => host.autoSelect || controller.handsOff(host));
   customElements.define(tag, ProviderButton);
 }

@@ -5,24 +5,27 @@ import { warn } from "../common/log.js";
 import type { FaceState } from "../common/look/face.js";
 import { readLook, type Choice } from "../common/look/options.js";
 import type { EmbedSettings } from "../common/protocol/embed-settings.js";
-import { REFRESH } from "../common/protocol/messages.js";
+import { ACCOUNT_GONE } from "../common/protocol/hand-off.js";
+import { NEAR, REFRESH } from "../common/protocol/messages.js";
 import { upgradeProperties } from "./attributes.js";
 import { create } from "./dom.js";
 import { FedcmButtonError } from "./error.js";
-import type { FlowKind, Flows } from "./flow.js";
-import { markTabStop, repeatTabOnHost } from "./focus-traps.js";
-import { createGenericButton, type GenericButton } from "./generic-button.js";
 import type { Host } from "./host.js";
-import { createOverlay, type Overlay } from "./overlay.js";
-import { afterClick, afterPrompt } from "./paths.js";
-import { createPrompt } from "./prompt.js";
 import { lookUpClient } from "./registration.js";
-import { adoptStyles } from "./styles.js";
-import { hasActiveMode, hasFedcm } from "./via-fedcm.js";
-import { focusPopup } from "./via-popup.js";
+import type { Controller } from "./sign-in/controller.js";
+import { hasActiveMode, hasFedcm } from "./sign-in/dialog.js";
+import { focusPopup } from "./sign-in/popup.js";
+import { createPrompt } from "./sign-in/prompt.js";
+import { wrapsDisabledControl } from "./sign-in/wrapped-control.js";
+import { markTabStop, repeatTabOnHost } from "./view/focus-traps.js";
+import { createGenericButton, type GenericButton } from "./view/generic-button.js";
+import { createOverlay, type Overlay } from "./view/overlay.js";
+import { adoptStyles } from "./view/styles.js";
 
 /** A server has no HTMLElement, and must still be able to import this file. */
 const BaseElement = (globalThis.HTMLElement ?? Object) as typeof HTMLElement;
+
+const CONTROL_STATES = ["disabled", "aria-disabled", "hidden", "class", "style"];
 
 const connected = new Set<FedcmButton>();
 let hasVisitorActed = false;
@@ -43,7 +46,7 @@ export class FedcmButton extends BaseElement {
 
   /** The site's id at the provider. Required. @attr client-id */
   declare clientId: string | null;
-  /** Starts the site's ordinary login once an account is chosen, by the link or button among the children. No token comes. @attr hand-off */
+  /** Starts the site's own login once an account is chosen, by the link or button among the children. No token comes. @attr hand-off */
   declare handOff: boolean;
   /** Sent as `params.nonce`. Not `nonce`, which browsers blank on pages with a CSP. @attr auth-nonce */
   declare authNonce: string | null;
@@ -59,15 +62,17 @@ export class FedcmButton extends BaseElement {
   declare fields: string | null;
   /** A JSON object for the provider. The property also takes an object. @attr params */
   declare params: string | object | null;
-  /** Lets the browser sign a returning visitor in without asking. @attr auto-select */
+  /** Lets a `prompt` sign a returning visitor in with no click. @attr auto-select */
   declare autoSelect: boolean;
+  /** Whether a click may sign a returning visitor in with no chooser. `optional` with `hand-off` or `auto-select`, and else `required`. @attr mediation */
+  declare mediation: "required" | "optional";
   /** Also shows the browser's passive prompt. @attr prompt */
   declare prompt: boolean;
   /** Also posts the token there, as the form field `token`, with any hidden inputs among the children. Same origin only. @attr login-uri */
   declare loginUri: string | null;
   /** The first way of signing in to try. @attr ux-mode */
   declare uxMode: "auto" | "popup" | "redirect";
-  /** The site's ordinary login route, for when neither dialog nor popup works. @attr fallback-url */
+  /** The site's own login route, for when neither dialog nor popup works. @attr fallback-url */
   declare fallbackUrl: string | null;
   /** A labelled button, or a square with only the logo or avatar. @attr type */
   declare type: Choice<"type">;
@@ -93,7 +98,7 @@ export class FedcmButton extends BaseElement {
   readonly #settings: EmbedSettings;
   readonly #generic: GenericButton;
   readonly #overlay: Overlay;
-  readonly #flows: Flows;
+  readonly #controller: Controller;
   readonly #syncPrompt: (isWanted: boolean) => void;
   #face!: FaceState;
   /** False for a lazy button until it has come into view. */
@@ -108,16 +113,16 @@ export class FedcmButton extends BaseElement {
     new MutationObserver(updateAll).observe(document, { subtree: true, attributeFilter: ["lang"] });
     function onInput(): void {
       hasVisitorActed = true;
-      connected.forEach(markTabStop);
+      connected.forEach((button) => markTabStop(button, button.#face.disabled));
     }
     for (const type of ["keydown", "pointerdown"]) addEventListener(type, onInput, true);
   }
 
-  constructor(settings: EmbedSettings, flows: Flows) {
+  constructor(settings: EmbedSettings, controller: Controller) {
     super();
     this.#settings = settings;
-    this.#flows = flows;
-    this.#syncPrompt = createPrompt(this, flows, () => void this.#run("prompt"));
+    this.#controller = controller;
+    this.#syncPrompt = createPrompt(this, controller, () => void this.#run(true));
     this.#generic = createGenericButton(settings);
     this.#overlay = createOverlay(this, this.#generic.button, settings);
 
@@ -127,6 +132,15 @@ export class FedcmButton extends BaseElement {
     root.addEventListener("slotchange", () => this.#update());
     this.addEventListener("click", (event) => this.#onClick(event), true);
     this.#generic.button.onkeydown = (event) => repeatTabOnHost(this, event);
+    for (const type of ["pointerenter", "focusin"]) this.addEventListener(type, () => this.#onApproach());
+    // The element is disabled while the control that it wraps is. Its own attributes have a callback.
+    const onChildChange = (records: MutationRecord[]): unknown =>
+      records.some(({ target }) => target !== this) && this.#update();
+    new MutationObserver(onChildChange).observe(this, {
+      subtree: true,
+      childList: true,
+      attributeFilter: CONTROL_STATES,
+    });
     // jsdom has none.
     if (!globalThis.IntersectionObserver) return;
     new IntersectionObserver((entries) => this.#onViewChange(entries.at(-1)!.isIntersecting)).observe(this);
@@ -163,30 +177,32 @@ export class FedcmButton extends BaseElement {
   /** Does what a click does, so call it from one. The outcome is an event; the promise never rejects. */
   async signIn(): Promise<void> {
     if (this.#isDisabled) return;
-    return this.#flows.kind === "click" ? focusPopup() : this.#run("click");
+    const { attempt } = this.#controller;
+    return attempt && !attempt.isPrompt ? focusPopup() : this.#run(false);
   }
 
-  /** Ends the link between this site and the account with that id or email. The face turns generic. */
+  /** Ends the link between this site and the account with that id or email. The button turns generic. */
   async disconnect(accountHint: string): Promise<void> {
-    this.#flows.endPrompt();
+    this.#controller.endPrompt();
     try {
       const { configURL } = this.#settings;
       await browser.IdentityCredential!.disconnect!({ configURL, clientId: this.clientId!, accountHint });
     } catch (error) {
       throw new FedcmButtonError("disconnect_failed", `${error}`);
     } finally {
-      this.#refreshFaces();
+      this.#refreshFrames();
     }
   }
 
-  /** Call it when the visitor signs out of the site, so that `auto-select` does not sign them in again. */
+  /** Call it when the visitor signs out of the site, so that the next sign-in shows the chooser. */
   async signOut(): Promise<void> {
-    this.#flows.endPrompt();
+    this.#controller.endPrompt();
     if (hasFedcm()) await navigator.credentials.preventSilentAccess();
   }
 
   get #isDisabled(): boolean {
-    return this.hasAttribute("disabled") ? this.disabled : this.matches(":disabled");
+    const isOff = this.hasAttribute("disabled") ? this.disabled : this.matches(":disabled");
+    return isOff || (this.#controller.handsOff(this) && wrapsDisabledControl(this));
   }
 
   /** As on a native button, the click takes effect after all its listeners, unless one has prevented it. */
@@ -209,16 +225,23 @@ export class FedcmButton extends BaseElement {
     this.#update();
   }
 
-  async #run(kind: FlowKind): Promise<void> {
-    const signedIn = await this.#flows.run(this, kind, (signal) => {
-      this.#draw();
-      return (kind === "click" ? afterClick : afterPrompt)([this, this.#settings, signal], this.#face.locale);
-    });
-    if (signedIn) this.#refreshFaces();
+  /** A click may follow, and a bridge has two things to get ready for it. Neither depends on who is looking. */
+  #onApproach(): void {
+    if (!this.#controller.handsOff(this)) return;
+    this.#overlay.send(NEAR);
+    if (this.#settings.handOff && this.clientId) void lookUpClient(this.#settings, this.clientId);
+  }
+
+  async #run(isPrompt: boolean): Promise<void> {
+    const running = this.#controller.run(this, isPrompt, this.#face.locale);
+    this.#draw();
+    const outcome = await running;
+    const isGone = outcome.kind === "failed" && outcome.error.code === ACCOUNT_GONE;
+    if (outcome.kind === "credential" || isGone) this.#refreshFrames();
     this.#draw();
   }
 
-  #refreshFaces(): void {
+  #refreshFrames(): void {
     for (const button of connected) button.#overlay.send(REFRESH);
   }
 
@@ -235,17 +258,19 @@ export class FedcmButton extends BaseElement {
 
   #draw(): void {
     const { color, onDark, labels } = this.#settings;
+    const { attempt } = this.#controller;
     this.#face = {
       look: readLook((name) => this.getAttribute(name)),
       locale: pickLocale(this.locale, Object.keys(labels), this),
       color,
       onDark,
       disabled: this.#isDisabled,
-      busy: this.#flows.kindOf(this) === "click",
+      busy: attempt?.host === this && !attempt.isPrompt,
     };
-    if (hasVisitorActed) markTabStop(this);
-    const label = this.#generic.draw(this.#face);
-    this.#overlay.update(this.#face, label);
+    if (hasVisitorActed) markTabStop(this, this.#face.disabled);
+    const title = this.#generic.draw(this.#face);
+    const [firstStep] = this.#controller.plan(this);
+    this.#overlay.update({ face: this.#face, title, skipsChooser: firstStep !== "dialog" && firstStep !== "popup" });
   }
 
   #syncFrame(): void {
@@ -257,7 +282,7 @@ export class FedcmButton extends BaseElement {
     this.#overlay.load(canPersonalize && this.personalize === "auto" ? clientId : null);
 
     if (!clientId) warn("client-id must be set.");
-    // Here a click leads to the popup or a redirect, so learn beforehand which of them can work.
-    else if (!hasActiveMode()) void lookUpClient(this.#settings, clientId);
+    // Learn beforehand which steps can work, where there is no dialog to try or the provider may be a bridge.
+    else if (!hasActiveMode() || this.#settings.mayBeBridge) void lookUpClient(this.#settings, clientId);
   }
 }

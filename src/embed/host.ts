@@ -1,5 +1,6 @@
 import type { Context } from "../common/look/options.js";
-import type { EmbedSettings } from "../common/protocol/embed-settings.js";
+
+export type UxMode = "auto" | "popup" | "redirect";
 
 /** What the element's parts read from it. The element documents each property. */
 export interface Host extends HTMLElement {
@@ -13,10 +14,8 @@ export interface Host extends HTMLElement {
   domainHint: string | null;
   fields: string | null;
   autoSelect: boolean;
+  mediation: "optional" | "required";
   loginUri: string | null;
-  uxMode: string;
+  uxMode: UxMode;
   fallbackUrl: string | null;
 }
-
-/** One click or prompt. `signal` is aborted when it is over. */
-export type Attempt = [host: Host, settings: EmbedSettings, signal: AbortSignal];

@@ -5,7 +5,7 @@ import { webUrl } from "../common/web-url.js";
 import { define } from "./define.js";
 import type { FedcmButton } from "./element.js";
 import { addOriginTrials } from "./origin-trials.js";
-import type { CredentialDetail } from "./request.js";
+import type { CredentialDetail } from "./sign-in/outcome.js";
 
 export { FedcmButtonError } from "./error.js";
 export type { CredentialDetail, ErrorDetail, FedcmButton, PublicSettings };
@@ -18,7 +18,7 @@ export function defineFedcmButton(settings: PublicSettings, tag?: string): void 
   if (color !== undefined && !HEX_COLOR.test(color)) throw new TypeError("brand.color must be #rgb or #rrggbb.");
   if (typeof document === "undefined") return;
   addOriginTrials(settings.originTrialTokens);
-  define(embedSettings(settings), tag);
+  define({ ...embedSettings(settings), mayBeBridge: settings.handOff === undefined }, tag);
 }
 
 export interface FedcmButtonEventMap {

@@ -1,7 +1,7 @@
 // The served frame: connects the element to the query string and to the site's page.
 import { fetchClientInfo, type ClientInfo } from "../common/protocol/client-info.js";
 import { pickLocale } from "../common/labels/locale.js";
-import { CLICK, FOCUS, HELLO, messageFrom, READY, REFRESH, UPDATE } from "../common/protocol/messages.js";
+import { CLICK, FOCUS, HELLO, messageFrom, NEAR, READY, REFRESH, UPDATE } from "../common/protocol/messages.js";
 import { choose, propertyName, readLook } from "../common/look/options.js";
 import { LABELS_PATH } from "../common/protocol/routes.js";
 import { FedcmPersonalizedButton } from "./personalized-button.js";
@@ -48,9 +48,12 @@ function showLook(get: (name: string) => unknown): void {
   document.documentElement.style.colorScheme = embedded || /light|brand/.test(look.theme) ? "light" : "";
 }
 
+const navigates = (): boolean =>
+  !embedded && choose("action", query.get("action"), ["navigate", "message"]) === "navigate";
+
 /** Where a click takes the site's page, unless the site handles it. */
 async function loginUrl(): Promise<string | undefined> {
-  if (embedded || choose("action", query.get("action"), ["navigate", "message"]) === "message") return;
+  if (!navigates()) return;
   const info = await (clientInfo ??= fetchClientInfo(".", button.clientId!));
   if (!info) clientInfo = undefined;
   return info?.enter ?? info?.login;
@@ -61,11 +64,15 @@ showLook((name) => query.get(name));
 button.disabled = query.has("disabled") && query.get("disabled") !== "false";
 // No email matches a space: the face stays generic until the site has sent its real hint, or none.
 if (embedded) button.loginHint = " ";
+button.skipsChooser = navigates();
+
+const recheck = whenVisible(RECHECK_MS, () => void button.refresh());
 
 addEventListener("message", (event) => {
   const { type, options } = messageFrom(event, parent, parentOrigin ?? event.origin);
   if (type === HELLO) tellParent(READY);
   if (type === REFRESH) void button.refresh();
+  if (type === NEAR && "renews" in document.body.dataset) recheck();
   if (type === FOCUS) button.focus();
   if (type === UPDATE && options) {
     embedded = true;
@@ -75,16 +82,14 @@ addEventListener("message", (event) => {
     button.domainHint = String(options.domainHint ?? "");
     button.disabled = options.disabled === true;
     button.busy = options.busy === true;
+    button.skipsChooser = options.skipsChooser === true;
   }
 });
 
 addEventListener("pageshow", (event) => event.persisted && void button.refresh());
 
 // The visitor may have logged out in another tab.
-document.addEventListener(
-  "visibilitychange",
-  whenVisible(RECHECK_MS, () => void button.refresh()),
-);
+document.addEventListener("visibilitychange", recheck);
 
 // Looked up on approach, so that the click itself seldom waits.
 for (const approach of ["pointerover", "focusin"]) button.addEventListener(approach, () => void loginUrl());

@@ -42,6 +42,7 @@ export class FedcmPersonalizedButton extends LitElement {
     domainHint: { attribute: "domain-hint" },
     disabled: { type: Boolean },
     busy: { type: Boolean },
+    skipsChooser: { type: Boolean, attribute: "skips-chooser" },
     labels: { type: Object },
     accounts: { attribute: false },
   };
@@ -87,6 +88,8 @@ export class FedcmPersonalizedButton extends LitElement {
   declare disabled?: boolean;
   /** Shows that a sign-in is under way. @attr busy */
   declare busy?: boolean;
+  /** A click offers no choice of account, so a name shows only if just one is logged in. @attr skips-chooser */
+  declare skipsChooser?: boolean;
   /** Labels by locale, as `buttonLabels()` returns them. @attr labels */
   declare labels?: Catalog;
   /** The browser's answer, or sample accounts for a preview. */
@@ -147,7 +150,9 @@ export class FedcmPersonalizedButton extends LitElement {
   protected override render(): unknown {
     const { look, locale } = this.#face;
     const brand = this.brandName ?? "";
-    const [account = {}, ...others] = matchingAccounts(this.accounts ?? [], this.loginHint, this.domainHint);
+    const all = this.accounts ?? [];
+    const isInDoubt = this.skipsChooser && (all.length > 1 || all[0]?.hasOthers);
+    const [account = {}, ...others] = matchingAccounts(isInDoubt ? [] : all, this.loginHint, this.domainHint);
     const name = displayName(account);
     const sentence = LOOK.context.indexOf(look.context) + (name ? LOOK.context.length : 0);
     const [before, after] = aroundPlaceholder(this.#catalog[locale]![sentence]!);

@@ -1,20 +1,23 @@
 import type { CSSProperties } from "react";
 
-/** As in face.css, which comes with the script. */
+/** As in face.css and overlay.css, which come with the script. */
 const BOXES: Record<string, [width: number, height: number]> = {
   large: [280, 40],
   medium: [240, 32],
   small: [200, 24],
 };
 
+const MIN_WIDTH = 160;
+
 /** Holds the element's place until the script has run. The size is an intrinsic one, so the site's own CSS still wins. */
 export function reservedBox(size: string | undefined, type: string | undefined): CSSProperties {
   const [width, height] = BOXES[size ?? ""] ?? BOXES.large!;
   return {
-    display: "inline-block",
+    display: "inline-grid",
     verticalAlign: "middle",
     contain: "size",
-    containIntrinsicSize: `${type === "icon" ? height : width}px ${height}px`,
+    grid: `${height}px / ${type === "icon" ? `${height}px` : `minmax(${MIN_WIDTH}px, ${width}px)`}`,
+    flexShrink: 0,
     maxWidth: "100%",
   };
 }

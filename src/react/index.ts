@@ -5,7 +5,7 @@ import { propertyName } from "../common/look/options.js";
 import type { CredentialDetail, ErrorDetail, FedcmButton as Element } from "../embed/index.js";
 import { reservedBox } from "./box.js";
 import type { Option } from "./jsx.js";
-import { loadScript } from "./load-script.js";
+import { DEFAULT_TAG, loadScript } from "./load-script.js";
 
 export type { FedcmButtonProps } from "./jsx.js";
 
@@ -38,34 +38,37 @@ export const FedcmButton: ForwardRefExoticComponent<FedcmButtonComponentProps & 
   Element,
   FedcmButtonComponentProps
 >(function FedcmButton({ src, getNonce, onCredential, onCancel, onError, style, ...props }, ref) {
+  // The server cannot know of other providers on the page, so a second provider's button gets its tag once it is mounted.
+  const [tag, setTag] = useState(DEFAULT_TAG);
   const element = useRef<Element>(null);
-  useImperativeHandle(ref, () => element.current!, []);
+  useImperativeHandle(ref, () => element.current!, [tag]);
 
   const handlers = useRef({ onCredential, onCancel, onError });
   useInsertionEffect(() => void (handlers.current = { onCredential, onCancel, onError }));
-  const isListening = useRef(false);
+  const listenedTo = useRef<Element | null>(null);
   // The listeners are never removed: a sign-in goes on after its button has gone, and they go with the element.
   useEffect(() => {
-    if (isListening.current) return;
-    isListening.current = true;
+    if (listenedTo.current === element.current) return;
+    listenedTo.current = element.current;
     element.current!.addEventListener("fedcm-credential", ({ detail }) => handlers.current.onCredential?.(detail));
     element.current!.addEventListener("fedcm-cancel", () => handlers.current.onCancel?.());
     element.current!.addEventListener("fedcm-error", ({ detail }) => handlers.current.onError?.(detail));
-  }, []);
-  useEffect(() => void (element.current!.getNonce = getNonce), [getNonce]);
+  }, [tag]);
+  useEffect(() => void (element.current!.getNonce = getNonce), [getNonce, tag]);
 
   // A prompt must not start from the server's HTML, before there is a nonce or anyone to take its token.
   const [isMounted, setMounted] = useState(false);
   useEffect(() => setMounted(true), []);
 
-  const [isDefined, setDefined] = useState(false);
+  const [definedTag, setDefinedTag] = useState<string>();
   useEffect(() => {
-    if (src) loadScript(src);
-    void customElements.whenDefined("fedcm-button").then(() => setDefined(true));
+    const own = src ? loadScript(src) : DEFAULT_TAG;
+    setTag(own);
+    void customElements.whenDefined(own).then(() => setDefinedTag(own));
   }, [src]);
 
-  const box = isDefined || props.hidden ? undefined : reservedBox(props.size, props.type);
-  return createElement("fedcm-button", {
+  const box = definedTag === tag || props.hidden ? undefined : reservedBox(props.size, props.type);
+  return createElement(tag, {
     ...asAttributes({ ...props, prompt: isMounted && props.prompt }),
     style: { ...box, ...style },
     ref: element,

@@ -1,4 +1,7 @@
 // What the bridge and the integrations share with the server. The package does not export this module.
+export { clientInfo } from "./button/content.js";
+export { DATA_HEADERS } from "./button/headers.js";
+export { UNKNOWN_CLIENT_INFO } from "./button/refusals.js";
 export { now } from "./clock.js";
 export { providerOrigin } from "./config/config.js";
 export { domainHints, publicAccount } from "./fedcm/accounts.js";
@@ -8,5 +11,7 @@ export { jsonReply, READ, type HeaderMap, type Incoming, type Reply, type Route 
 export { createHandler, reporter } from "./http/handler.js";
 export { isPageRequest } from "./http/lax-cookies.js";
 export { readText } from "./http/read-text.js";
-export { BRIDGE_INFO_PATH, CALLBACK_PATH, ENTER_PATH, PROBLEMS_HEADER } from "../common/protocol/routes.js";
+export type { ClientInfo } from "../common/protocol/client-info.js";
+export { HAND_OFF_TOKEN } from "../common/protocol/hand-off.js";
+export * from "../common/protocol/routes.js";
 export { webUrl } from "../common/web-url.js";

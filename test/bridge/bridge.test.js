@@ -37,12 +37,36 @@ for (const bridge of [{ sessionCookie: "sid" }, { tokenCheck: "userinfo" }, { to
   });
 }
 
-test("the dialog relies on a Lax cookie only once, right after the popup has checked it", async (t) => {
+test("the dialog relies on the frame's check of a Lax cookie for two minutes, and not after a logout that the frame saw", async (t) => {
+  const setUp = await startBridge(t, COOKIE_CHECK);
+  const agent = await setUp.logIn();
+  await agent.accounts();
+  t.mock.timers.enable({ apis: ["Date"], now: Date.now() });
+  await shown(agent);
+  const note = (await ourCookies(agent)).find(({ key }) => key.endsWith("checked"));
+  const offered = async (seconds) => {
+    t.mock.timers.tick(seconds * 1000);
+    // The limit must hold even if the browser keeps the cookie.
+    await agent.jar.setCookie(`${note.key}=${note.value}; Path=/button; SameSite=None; Secure`, setUp.origin);
+    return emails(await agent.accounts()).length;
+  };
+  assert.deepEqual([await offered(0), await offered(118), await offered(3)], [1, 1, 0]);
+
+  await shown(agent);
+  const other = await setUp.logIn("grace");
+  await other.accounts();
+  const { key, value } = (await ourCookies(agent)).find((cookie) => cookie.key === note.key);
+  await other.jar.setCookie(`${key}=${value}; Path=/button; SameSite=None; Secure`, setUp.origin);
+  assert.deepEqual([(await agent.accounts()).length, await other.accounts()], [1, []]);
+  await setUp.logOut(agent);
+  assert.deepEqual([await shown(agent), await agent.accounts()], [[], []]);
+});
+
+test("the dialog relies on the popup's check of a Lax cookie only once, right after it", async (t) => {
   const setUp = await startBridge(t, COOKIE_CHECK);
   const agent = await setUp.logIn();
   assert.deepEqual([emails(await agent.accounts()), await agent.accounts()], [["ada@example.com"], []]);
   setUp.world.requests.length = 0;
-  assert.deepEqual([await shown(agent), await agent.accounts()], [["ada@example.com"], []]);
   assert.match((await agent.visit("/button/fedcm/login")).text, /login\.js/);
   assert.deepEqual(emails(await agent.accounts()), ["ada@example.com"]);
   assert.ok(
@@ -117,7 +141,7 @@ test("with only userinfo down, the popup and the dialog still finish", async (t)
   assert.deepEqual(await shown(await setUp.logIn("ada", agent)), ["ada@example.com"]);
 });
 
-test("a provider that is down at start-up stops neither the button nor the hop, and is found later", async (t) => {
+test("a provider that is down at start-up stops neither the button nor the redirect, and is found later", async (t) => {
   const setUp = await startBridge(t);
   setUp.world.intercept = (path, response) => path.endsWith("openid-configuration") && !!response.writeHead(404).end();
   await setUp.restart();
@@ -131,7 +155,7 @@ test("a provider that is down at start-up stops neither the button nor the hop, 
   assert.deepEqual(await shown(await setUp.logIn()), ["ada@example.com"]);
 });
 
-test("the hop ends at the registered URL with iss alone, and approves only the site that was clicked", async (t) => {
+test("the redirect ends at the registered URL with iss alone, and approves only the site that was clicked", async (t) => {
   const setUp = await startBridge(t);
   const { site, otherSite } = setUp.world;
   const agent = new Agent(setUp);
@@ -157,6 +181,20 @@ test("the hop ends at the registered URL with iss alone, and approves only the s
     [login, ["blog", "shop"]],
   );
   assert.equal(failureOn(await agent.visit("/button/enter?client_id=nobody")), "unauthorized_client");
+});
+
+test("the redirect returns to a link on the site's own origins, and to no other", async (t) => {
+  const setUp = await startBridge(t);
+  const { site, otherSite } = setUp.world;
+  const agent = new Agent(setUp);
+  const endOf = async (return_to) => {
+    const page = await agent.visit(`/button/enter?${new URLSearchParams({ client_id: "shop", return_to })}`);
+    return (await setUp.pass(agent, page)).url.href;
+  };
+  for (const url of [`${site}/login?next=/orders/7&a=%26#top`, `${site}/${"x".repeat(2000)}`])
+    assert.equal(await endOf(url), url);
+  for (const url of [otherSite, `${site}@other.example/`, `${site}.other.example`, "//other.example", "javascript:1"])
+    assert.match(await endOf(url), new RegExp(`^${site}/start\\?iss=`));
 });
 
 test("cancelling at the provider goes back to the site, or closes the popup", async (t) => {

@@ -206,13 +206,15 @@ test("the first release's embed.js signs in by pointer and by keyboard with toda
   }
 });
 
-test("release 79abcbd's embed.js shows the name and signs in with today's frame", async (t) => {
-  const { world, visitor } = await start(t);
-  const released = await readFile(new URL("../fixtures/embed-79abcbd.txt", import.meta.url), "utf8");
-  await visitor.becomeKnown();
-  await visitor.open('<fedcm-button client-id="shop"></fedcm-button>');
-  await visitor.page.addScriptTag({ content: released.replaceAll("https://idp.example", world.provider) });
-  await visitor.frameShown();
-  await visitor.sees(/Ada/);
-  assert.equal((await visitor.signIn()).token, "ada@shop");
-});
+for (const release of ["79abcbd", "2de998a"]) {
+  test(`release ${release}'s embed.js shows the name and signs in with today's frame`, async (t) => {
+    const { world, visitor } = await start(t);
+    const released = await readFile(new URL(`../fixtures/embed-${release}.txt`, import.meta.url), "utf8");
+    await visitor.becomeKnown();
+    await visitor.open('<fedcm-button client-id="shop"></fedcm-button>');
+    await visitor.page.addScriptTag({ content: released.replaceAll("https://idp.example", world.provider) });
+    await visitor.frameShown();
+    await visitor.sees(/Ada/);
+    assert.equal((await visitor.signIn()).token, "ada@shop");
+  });
+}

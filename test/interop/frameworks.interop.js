@@ -108,6 +108,25 @@ for (const [version, suffix] of [
     assert.deepEqual(held, await boxes());
   });
 
+  test(`React ${version}: buttons with different scripts each sign in with their own provider`, async (t) => {
+    const { world, visitor, page, react, heard } = await arrive(t, code, () => "<main></main>");
+    const other = await startWorld(t, { brand: { name: "Other" }, clients: world.config.clients });
+    other.result = () => ({ token: "from the other" });
+    await react("render", "several", {
+      sources: [world, other, world].map(({ provider }) => `${provider}/button/embed.js`),
+    });
+    await becomes(
+      () => page.locator("main .text").allTextContents(),
+      ["Example", "Other", "Example"].map((name) => `Sign in with ${name}`),
+    );
+    for (const index of [1, 2]) {
+      await page.locator("main > *").nth(index).click();
+      await visitor.choose();
+      await becomes(async () => (await heard()).length, index);
+    }
+    assert.deepEqual(await heard(), ["credential,from the other", "credential,ada@shop"]);
+  });
+
   test(`React ${version}: props follow each render, and every handler is called`, async (t) => {
     const { visitor, page, react, heard } = await arrive(t, code);
     for (const disabled of [true, "", true, null, true, undefined]) {

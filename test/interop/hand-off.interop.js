@@ -76,15 +76,7 @@ test("with multiSession() and Grace active, choosing Ada signs in Ada", async (t
   const { server, origin } = await listen(t);
   const setUp = await PROVIDERS["better-auth"](t, Object.assign(world, { site: origin }), { before: [multiSession()] });
   server.on("request", createSite({ origin, issuer: setUp.issuer, clientId: "shop", clientSecret: "secret" }));
-  await visitor.atProvider("/blank");
-  for (const { email } of [setUp.user("ada"), setUp.user("grace")]) {
-    const init = {
-      method: "POST",
-      headers: { "Content-Type": "application/json" },
-      body: JSON.stringify({ email, password: setUp.PASSWORD }),
-    };
-    await visitor.page.evaluate(async (init) => void (await fetch("/api/auth/sign-in/email", init)), init);
-  }
+  for (const id of ["ada", "grace"]) await setUp.logInAt(visitor, id);
   await visitor.page.goto(origin);
   await visitor.frameShown();
   await visitor.click();

@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
 import * as hooks from "node:test";
+import { multiSession } from "better-auth/plugins";
+import { Agent } from "../support/agent.js";
 import { useChromium } from "../support/chromium.js";
 import { cli } from "../support/cli.js";
 import { firefox, NEEDS_FIREFOX } from "../support/firefox.js";
@@ -138,3 +140,41 @@ test("in Firefox, over HTTPS on two sites", NEEDS_FIREFOX, async (t) => {
     );
   }
 });
+
+test("with multiSession() and Grace active, a click that offers no choice does not promise Ada", async (t) => {
+  const { world, visitor } = await start(t);
+  const button = { personalizeWithCookies: true };
+  const setUp = await PROVIDERS["better-auth"](t, world, { before: [multiSession()], button });
+  await setUp.logInAt(visitor, "ada");
+  await visitor.openButton();
+  await visitor.signIn();
+  await visitor.openButton('hand-off ux-mode="redirect"');
+  await visitor.sees(PERSONAL);
+
+  await setUp.logInAt(visitor, "grace");
+  await visitor.openButton("hand-off");
+  await visitor.sees(PERSONAL);
+  await visitor.page.$eval("fedcm-button", (element) => (element.uxMode = "redirect"));
+  await visitor.sees(GENERIC);
+
+  const agent = await setUp.logIn("ada");
+  await agent.token();
+  const ask = () =>
+    agent.send(`${setUp.issuer}/button/fedcm/user-info?client_id=shop`, {
+      headers: { "Sec-Fetch-Site": "same-origin" },
+    });
+  assert.equal((await ask()).headers.has("Fedcm-Other-Accounts"), false);
+  await setUp.logIn("grace", agent);
+  assert.equal((await ask()).headers.has("Fedcm-Other-Accounts"), true);
+});
+
+for (const [name, startProvider] of Object.entries(PROVIDERS)) {
+  test(`${name}: a site that the visitor never used gets the same from disconnect(), logged in or out`, async (t) => {
+    const setUp = await startProvider(t, await startWorld(t));
+    const agent = await setUp.logIn();
+    const loggedOut = await new Agent(setUp).disconnect("ada@example.com");
+    assert.deepEqual(await agent.disconnect("ada@example.com"), loggedOut);
+    await agent.token();
+    assert.equal((await agent.disconnect("ada@example.com")).status, 200);
+  });
+}

@@ -96,6 +96,12 @@ export async function startBetterAuth(
       await page.waitForSelector("button");
       await page.click("button").catch(() => {});
     },
+    async logInAt(visitor, id) {
+      await visitor.atProvider("/blank");
+      await visitor.page.evaluate(
+        `${call("/sign-in/email", { email: EMAILS[id], password: PASSWORD })}.then(() => {})`,
+      );
+    },
     async logOutIn(page) {
       await page.goto(`${origin}/sign-out`);
       await page.waitForSelector("p");

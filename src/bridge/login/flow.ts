@@ -29,10 +29,11 @@ export const findSite = ({ bridge }: BridgeRequest, clientId: string | null): Cl
   bridge.config.clients.find(({ id }) => id === clientId);
 
 /** https://openid.net/specs/openid-connect-core-1_0.html#ThirdPartyInitiatedLogin */
-export function toSiteLogin(request: BridgeRequest, { clientId }: Redirect): Result {
+export function toSiteLogin(request: BridgeRequest, { clientId, returnTo }: Redirect): Result {
   const { config } = request.bridge;
   const site = findSite(request, clientId);
-  if (!site?.initiateLoginUri) return UNKNOWN_CLIENT;
+  if (!site) return UNKNOWN_CLIENT;
+  if (returnTo || !site.initiateLoginUri) return { location: returnTo ?? `${site.origins[0]}/` };
   const url = new URL(site.initiateLoginUri);
   url.searchParams.set("iss", config.issuer ?? config.bridge.issuer);
   return { location: url.href };

@@ -10,6 +10,8 @@ import type { Hints } from "../popup-result.js";
 /** A login on the way from a site's page to that site's own login. */
 export interface Redirect {
   clientId: string;
+  /** The URL of the link that was clicked, on one of the site's origins. Without it, the site's `initiateLoginUri`. */
+  returnTo?: string | undefined;
   /** The registered origin that the visitor came from, if it said so. */
   from?: string | undefined;
   /** Whether the visitor clicked on that site. Any page or link can send a browser here. */

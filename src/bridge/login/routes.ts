@@ -1,7 +1,7 @@
 // The pages of the bridge's login: the browser's login popup, the redirect from a site, and the callback of both.
 import { createClosingPage, loginStatusHeaders } from "../../server/index.js";
 import { CALLBACK_PATH, ENTER_PATH, isPageRequest, PROBLEMS_HEADER, webUrl } from "../../server/internal.js";
-import type { Reply, Route } from "../../server/internal.js";
+import { MAX_RETURN_TO_LENGTH, RETURN_TO, type Reply, type Route } from "../../server/internal.js";
 import { whole } from "../profile.js";
 import { BridgeRequest, type Bridge } from "../request.js";
 import { LOGIN_PATH } from "../settings.js";
@@ -22,13 +22,21 @@ const popup: Step = async (request, query) => {
 const enter: Step = async (request, query) => {
   const { http } = request;
   const site = findSite(request, query.get("client_id"));
-  if (!site?.initiateLoginUri) return UNKNOWN_CLIENT;
+  const asked = webUrl(query.get(RETURN_TO));
+  const returnTo = asked && site?.origins.includes(asked.origin) ? asked.href : undefined;
+  if (!site || !(returnTo ?? site.initiateLoginUri)) return UNKNOWN_CLIENT;
   const [referrer, relation] = [http.header("referer"), http.header("sec-fetch-site")];
   const from = site.origins.find((origin) => origin === webUrl(referrer)?.origin);
   // A bare iframe is on our own origin, and sends no referrer. Only an old browser sends no Sec-Fetch-Site.
   const isFromSite = referrer ? !!from : (relation ?? "same-origin") === "same-origin";
-  const redirect = { clientId: site.id, from, isClick: isFromSite && (!relation || !!http.header("sec-fetch-user")) };
-  return isPageRequest(http) ? startLogin(request, { redirect }) : toSiteLogin(request, redirect);
+  const redirect = {
+    clientId: site.id,
+    returnTo,
+    from,
+    isClick: isFromSite && (!relation || !!http.header("sec-fetch-user")),
+  };
+  const fitsCookie = (returnTo?.length ?? 0) <= MAX_RETURN_TO_LENGTH;
+  return isPageRequest(http) && fitsCookie ? startLogin(request, { redirect }) : toSiteLogin(request, redirect);
 };
 
 /** By their paths below `basePath`. */

@@ -1,5 +1,5 @@
 import { isLoopback } from "../../server/config/urls.js";
-import { isSameSite, wellKnownOrigin } from "../domains.js";
+import { isSameSite, wellKnownOrigin } from "../../bridge/domains.js";
 
 export interface Finding {
   /** A stable name, such as `config.content-type`. */

@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import { CLIENT_SETTINGS } from "../../bridge/keycloak.js";
 import { CALLBACK_PATH, WELL_KNOWN_PATH } from "../../common/protocol/routes.js";
-import { wellKnownOrigin } from "../domains.js";
+import { wellKnownOrigin } from "../../bridge/domains.js";
 import { configUrlOf, type Plan } from "./bridge-config.js";
 import { KEYCLOAK_CLIENT_FILE } from "./keycloak-client.js";
 import { KEYCLOAK, type KnownProvider } from "./providers.js";

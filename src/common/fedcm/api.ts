@@ -7,6 +7,8 @@ export interface UserInfo {
   givenName?: string;
   email?: string;
   picture?: string;
+  /** Not from the browser: more accounts are logged in than the provider has listed. */
+  hasOthers?: boolean;
 }
 
 export interface ProviderId {

@@ -10,10 +10,16 @@ export type LabelKey = Context | `${Context}As` | PopupKey;
 /** A provider's own labels, by locale. */
 export type LabelOverrides = Record<string, Partial<Record<LabelKey, string | undefined>>>;
 
-/** Labels by lower-case locale. Rows are positional because keys would cost bytes in every locale. */
+/** Labels by lower-case locale, the fallback first. Rows are positional because keys would cost bytes in every locale. */
 export type Catalog = Record<string, readonly string[]>;
 
 const personalKeys = (): LabelKey[] => LOOK.context.map((context) => `${context}As` as const);
+
+/** The catalog's entries for `locales`, in that order. Without a list, all of them. */
+function only(catalog: Catalog, locales: string[] | undefined): Catalog {
+  const tags = locales?.flatMap((tag) => matchLocale(tag, Object.keys(catalog)) ?? []);
+  return tags?.length ? Object.fromEntries(tags.map((tag) => [tag, catalog[tag]!])) : catalog;
+}
 
 /** A locale that the provider adds starts from the nearest known one, else from English. */
 function applyOverrides(builtIn: Catalog, keys: readonly LabelKey[], overrides: LabelOverrides = {}): Catalog {
@@ -26,17 +32,19 @@ function applyOverrides(builtIn: Catalog, keys: readonly LabelKey[], overrides: 
   return catalog;
 }
 
-export const genericLabels = (overrides?: LabelOverrides): Catalog => applyOverrides(GENERIC, LOOK.context, overrides);
+export const genericLabels = (overrides?: LabelOverrides, locales?: string[]): Catalog =>
+  only(applyOverrides(GENERIC, LOOK.context, overrides), locales);
 
 /** The labels of `<fedcm-personalized-button>`: four generic sentences, then four personal ones. */
-export function buttonLabels(overrides?: LabelOverrides): Catalog {
+export function buttonLabels(overrides?: LabelOverrides, locales?: string[]): Catalog {
   const personal = applyOverrides(PERSONAL, personalKeys(), overrides);
   return Object.fromEntries(
-    Object.entries(genericLabels(overrides)).map(([tag, generic]) => [tag, [...generic, ...personal[tag]!]]),
+    Object.entries(genericLabels(overrides, locales)).map(([tag, generic]) => [tag, [...generic, ...personal[tag]!]]),
   );
 }
 
-export const popupLabels = (overrides?: LabelOverrides): Catalog => applyOverrides(POPUP, POPUP_KEYS, overrides);
+export const popupLabels = (overrides?: LabelOverrides, locales?: string[]): Catalog =>
+  only(applyOverrides(POPUP, POPUP_KEYS, overrides), locales);
 
 /** Each label's English text, which shows the placeholders that it takes. */
 export function englishLabels(): Record<LabelKey, string> {

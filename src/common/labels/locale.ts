@@ -22,14 +22,14 @@ function nearestLang(element: Element | undefined): string | undefined {
   return element.closest<HTMLElement>("[lang]")?.lang ?? nearestLang((element.getRootNode() as ShadowRoot).host);
 }
 
-/** The `locale` option, else the nearest `lang`, else the browser's languages, else English. */
+/** The `locale` option, else the nearest `lang`, else the browser's languages, else the first that is known. */
 export function pickLocale(option: string | null | undefined, known: readonly string[], element?: Element): string {
   if (option?.trim() && !matchLocale(option, known)) warnUnknown("locale", option);
   for (const tag of [option, nearestLang(element), ...navigator.languages]) {
     const match = tag && matchLocale(tag, known);
     if (match) return match;
   }
-  return "en";
+  return known[0]!;
 }
 
 export const direction = (locale: string): "ltr" | "rtl" =>

@@ -8,6 +8,12 @@ export interface ClientInfo {
   login?: string | undefined;
   /** The way there through a bridge, which learns the visitor's name on it. */
   enter?: string | undefined;
+  /** Present if the provider is a bridge. */
+  bridge?: {
+    firstParty: boolean;
+    /** The client's origins on which a click that opens no dialog should go through the bridge. */
+    origins: string[];
+  };
 }
 
 const TIMEOUT_MS = 5000;

@@ -1,6 +1,5 @@
 import { DEFAULT_COLOR, initial, isDark, type Brand } from "../look/brand.js";
 import { genericLabels, type LabelOverrides } from "../labels/catalog.js";
-import { aroundPlaceholder } from "../labels/locale.js";
 import { DEFAULT_BASE_PATH } from "./routes.js";
 
 /** The part of a provider's config that sites may see. */
@@ -15,6 +14,7 @@ export interface PublicSettings {
   personalizeWithCookies?: boolean | undefined;
   originTrialTokens?: string[] | undefined;
   labels?: LabelOverrides | undefined;
+  locales?: string[] | undefined;
 }
 
 /** The settings with all the work done that embed.js would otherwise carry code for. */
@@ -30,9 +30,11 @@ export interface EmbedSettings {
   onDark: boolean;
   popup: boolean;
   handOff: true | undefined;
+  /** A site has bundled the element, and has not said whether its provider is a bridge. */
+  mayBeBridge?: boolean;
   topLevelNonce: true | undefined;
   personalizeWithCookies: true | undefined;
-  /** By locale, the text before and after the name in each sentence, all joined by tabs. That compresses best. */
+  /** By locale, the sentences joined by tabs, with a line break for the brand's name. That compresses best. */
   labels: Record<string, string>;
 }
 
@@ -53,9 +55,9 @@ export function embedSettings(settings: PublicSettings): EmbedSettings {
     topLevelNonce: settings.topLevelNonce || undefined,
     personalizeWithCookies: settings.personalizeWithCookies || undefined,
     labels: Object.fromEntries(
-      Object.entries(genericLabels(settings.labels)).map(([locale, all]) => [
+      Object.entries(genericLabels(settings.labels, settings.locales)).map(([locale, all]) => [
         locale,
-        all.flatMap(aroundPlaceholder).join("\t"),
+        all.map((label) => label.replace(/[\t\n]/g, " ").replaceAll("{brand}", "\n")).join("\t"),
       ]),
     ),
   };

@@ -8,6 +8,8 @@ export const CLICK = "fedcm-button:click";
 export const HELLO = "fedcm-button:hello";
 export const UPDATE = "fedcm-button:update";
 export const REFRESH = "fedcm-button:refresh";
+/** The pointer or the focus has come to the button, so a click may follow. */
+export const NEAR = "fedcm-button:near";
 /** Only earlier scripts send it, which move the focus into the frame. */
 export const FOCUS = "fedcm-button:focus";
 

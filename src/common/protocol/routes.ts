@@ -11,6 +11,12 @@ export const ENTER_PATH = "/enter";
 export const CALLBACK_PATH = "/callback";
 export const BRIDGE_INFO_PATH = "/bridge.json";
 
+/** The longest URL that a bridge carries through its login. It goes in a cookie. */
+export const MAX_RETURN_TO_LENGTH = 512;
+
+/** On the answer of the user-info route, if it leaves out some of the accounts that are logged in. */
+export const OTHER_ACCOUNTS_HEADER = "Fedcm-Other-Accounts";
+
 /** On the answer of a bridge's callback: the codes of the problems that this login met, for the doctor. */
 export const PROBLEMS_HEADER = "Fedcm-Bridge-Problems";
 

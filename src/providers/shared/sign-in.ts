@@ -1,5 +1,6 @@
 // From a request for a token to the provider's answer. The provider's own endpoints decide, every time.
 import type { TokenRequest, TokenResult } from "../../server/index.js";
+import { HAND_OFF_TOKEN } from "../../server/internal.js";
 import { FIELD_SCOPES, scopesFor } from "./fields.js";
 import { newPendingState, now, type Pending } from "./pending.js";
 import { queryFor, type ClientRules, type Query } from "./query.js";
@@ -70,8 +71,7 @@ async function handOff(answer: Accepted | { error: string }): Promise<TokenResul
     await answer.discard();
     await answer.remember();
   }
-  // Browsers want a token. This one is worth nothing.
-  return { token: "hand-off" };
+  return { token: HAND_OFF_TOKEN };
 }
 
 export async function signIn(request: TokenRequest, provider: Authorizer): Promise<TokenResult> {

@@ -2,7 +2,7 @@
 import type { ClientInfo } from "../../common/protocol/client-info.js";
 import { embedSettings } from "../../common/protocol/embed-settings.js";
 import type { Catalog } from "../../common/labels/catalog.js";
-import { USER_INFO_PATH } from "../../common/protocol/routes.js";
+import { ENTER_PATH, USER_INFO_PATH } from "../../common/protocol/routes.js";
 import { queryOf } from "../../common/web-url.js";
 import originTrials from "../../embed/origin-trials-script.ts?bundle";
 import embed from "../../embed/script.ts?bundle";
@@ -55,9 +55,12 @@ export function framePage(config: CheckedConfig, labels: Catalog, locale: string
     labels: JSON.stringify({ [locale]: labels[locale] }),
   }).map(([attribute, value]) => value && markup` ${attribute}="${value}"`);
 
+  // A bridge's dialog relies on the frame's check of the session cookie.
+  const renews = config.bridge?.sessionCookie && markup` data-renews`;
+
   return [
     markup`<!doctype html><html lang="${locale}"><meta charset="utf-8"><title>${name}</title>`,
-    markup`<style>${new Html(style.code)}</style><body data-locales="${Object.keys(labels).join(" ")}">`,
+    markup`<style>${new Html(style.code)}</style><body data-locales="${Object.keys(labels).join(" ")}"${renews}>`,
     markup`<fedcm-personalized-button${attributes}></fedcm-personalized-button>`,
     markup`<script>${new Html(early.code)}</script><script>${new Html(page.code)}</script>`,
   ]
@@ -70,10 +73,12 @@ export const framePolicyStart = (config: CheckedConfig): string =>
   `${pagePolicy(config, `'${early.hash}' '${page.hash}'`, style)}; connect-src 'self'; form-action 'none'; frame-ancestors `;
 
 /** The login URL follows https://openid.net/specs/openid-connect-core-1_0.html#ThirdPartyInitiatedLogin */
-export function clientInfo(config: CheckedConfig, client: Client): string {
+export function clientInfo(config: CheckedConfig, client: Client): ClientInfo {
   const login = client.initiateLoginUri ? new URL(client.initiateLoginUri) : undefined;
   login?.searchParams.set("iss", config.issuer ?? config.bridge?.issuer ?? providerOrigin(config));
   const enter =
-    login && config.bridge && `${providerOrigin(config)}${config.basePath}/enter${queryOf({ client_id: client.id })}`;
-  return JSON.stringify({ origins: client.origins, login: login?.href, enter } satisfies ClientInfo);
+    login &&
+    config.bridge &&
+    `${providerOrigin(config)}${config.basePath}${ENTER_PATH}${queryOf({ client_id: client.id })}`;
+  return { origins: client.origins, login: login?.href, enter };
 }

@@ -36,7 +36,7 @@ export function createButtonHandler<Context = unknown>(
   const config = checkConfig(input);
   const findClient = clientFinder(config);
   const report = reporter(options);
-  const labels = buttonLabels(config.labels);
+  const labels = buttonLabels(config.labels, config.locales);
   const locales = Object.keys(labels);
   const script = embedScript(config);
 
@@ -67,13 +67,15 @@ export function createButtonHandler<Context = unknown>(
     if (!client) return UNKNOWN_CLIENT_FRAME;
     const ancestors = client.origins.join(" ");
     const headers = Object.assign({ "Content-Security-Policy": policyStart + ancestors }, sharedHeaders);
-    const page = frames.get(matchLocale(query.get("locale"), locales) ?? "en")!;
+    const page = frames.get(matchLocale(query.get("locale"), locales) ?? locales[0]!)!;
     // With the ancestors in the ETag, a cache that revalidates learns of a change to them.
     return { ...(await page(incoming, headers, `-${checksum(ancestors)}`)), without: ["X-Frame-Options"] };
   });
 
   const info = perClient((_, client) =>
-    client ? { status: 200, headers: DATA_HEADERS, body: clientInfo(config, client) } : UNKNOWN_CLIENT_INFO,
+    client
+      ? { status: 200, headers: DATA_HEADERS, body: JSON.stringify(clientInfo(config, client)) }
+      : UNKNOWN_CLIENT_INFO,
   );
 
   // Hashing is asynchronous, so the pinned routes are set up by their first request.

@@ -1,4 +1,6 @@
 import type * as z from "zod/mini";
+import { genericLabels } from "../../common/labels/catalog.js";
+import { matchLocale } from "../../common/labels/locale.js";
 import { configError, parseOrExplain } from "./problems.js";
 import { configSchema, lookedUpClient, type clientSchema } from "./schema.js";
 
@@ -26,6 +28,10 @@ export function checkConfig<Context>(config: Config<Context>): CheckedConfig {
   const origin = providerOrigin(checked);
   if (checked.loginUrl && new URL(checked.loginUrl).origin !== origin) {
     throw configError("config", [`loginUrl is on another origin than configURL. Browsers need it on ${origin}.`]);
+  }
+  const missing = checked.locales?.filter((tag) => !matchLocale(tag, Object.keys(genericLabels(checked.labels))));
+  if (missing?.length) {
+    throw configError("config", [`locales has ${missing.join(" and ")}, with no labels. Add some under labels.`]);
   }
   return { ...checked, clients: lookup ?? checked.clients };
 }

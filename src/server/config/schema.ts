@@ -56,6 +56,9 @@ export const clientSchema = z.strictObject({
     "The site's origins. Only they may show the frame or get a token.",
   ),
   initiateLoginUri: optional(secureUrl, "The site's route that starts an ordinary login. It gets `iss`."),
+  firstParty: laterFlag(
+    "On a bridge: the operator's own site. It shows whoever is logged in at the provider, and its click opens no dialog.",
+  ),
   privacyPolicyUrl: optional(secureUrl, "Linked in the dialog and the popup."),
   termsOfServiceUrl: optional(secureUrl, "Linked in the dialog and the popup."),
 });
@@ -90,7 +93,9 @@ const trialToken = z
   .string()
   .check(z.trim(), z.regex(/^[A-Za-z\d+/_-]+={0,2}$/, "is not base64. Paste the token as it was issued, on one line."));
 
-const languageTag = z.string().check(z.regex(/^[a-zA-Z]{2,3}([-_][a-zA-Z\d]{2,8}){0,4}$/));
+const languageTag = z
+  .string()
+  .check(z.regex(/^[a-zA-Z]{2,3}([-_][a-zA-Z\d]{2,8}){0,4}$/, 'is not a language tag. Write one such as "pt-BR".'));
 
 /** The bridge sets these itself, or could not read the answer that they lead to. */
 const OWN_PARAMS =
@@ -197,6 +202,10 @@ export const configSchema = z.strictObject({
     "Where `getUserInfo` is missing, the frame asks the provider with the cookies that the browser sends it.",
   ),
   labels: described(z._default(z.record(languageTag, labels), {}), "Labels to override or add, by language tag."),
+  locales: optional(
+    z.array(languageTag).check(z.minLength(1, 'is empty. List some, such as ["en", "de"], or remove it.')),
+    'The languages to serve, such as `["en", "de"]`. The first is the fallback. By default all.',
+  ),
   bridge: optional(bridgeSchema, "Turns on the bridge, for a provider that speaks only OpenID Connect."),
   clients: described(clientList, "The sites that may use the button."),
 });

@@ -38,9 +38,9 @@ export async function sessionAccounts(provider: Provider, incoming: Incoming): P
   });
 }
 
-export async function requireAccount(provider: Provider, incoming: Incoming, id: string | null): Promise<Account> {
-  const account = (await sessionAccounts(provider, incoming)).find((candidate) => candidate.id === id);
-  if (!account) throw new Refusal(401, "access_denied", "That account is not signed in.");
+export function requireAccount(accounts: Account[], id: string | null, code = "access_denied"): Account {
+  const account = accounts.find((candidate) => candidate.id === id);
+  if (!account) throw new Refusal(401, code, "That account is not signed in.");
   return account;
 }
 

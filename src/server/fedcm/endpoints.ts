@@ -1,8 +1,9 @@
 // The endpoints that the browser calls: https://w3c-fedid.github.io/FedCM/#idp-api
+import { ACCOUNT_GONE, CHOOSE_ACCOUNT_TOKEN } from "../../common/protocol/hand-off.js";
 import { webUrl } from "../../common/web-url.js";
 import type { Client } from "../config/config.js";
 import { jsonReply, type HeaderMap, type Incoming, type Reply, type Route } from "../http/exchange.js";
-import { loginHints, publicAccount, requireAccount, sessionAccounts } from "./accounts.js";
+import { hasApproved, loginHints, publicAccount, requireAccount, sessionAccounts } from "./accounts.js";
 import { DEFAULT_FIELDS, readForm, readList, readParams, requireClient, requireFedcm } from "./checks.js";
 import type { Provider } from "./provider.js";
 import { asRefusal, errorReply, Refusal } from "./refusal.js";
@@ -82,7 +83,10 @@ export const metadataEndpoint = (provider: Provider): Route =>
 export const assertionEndpoint = (provider: Provider): Route =>
   siteEndpoint(provider, async (incoming, form, { client, origin }) => {
     const params = readParams(form.get("params"));
-    const account = await requireAccount(provider, incoming, form.get("account_id"));
+    const handOff = params.hand_off === true;
+    const isAutoSelected = form.get("is_auto_selected") === "true";
+    const accounts = await sessionAccounts(provider, incoming);
+    const account = requireAccount(accounts, form.get("account_id"), handOff ? ACCOUNT_GONE : undefined);
     // Before Chrome 132 there were no `fields`, only this flag for the default three.
     const implied = form.get("disclosure_text_shown") === "true" ? DEFAULT_FIELDS : null;
     const result = await issueToken(provider, {
@@ -96,10 +100,13 @@ export const assertionEndpoint = (provider: Provider): Route =>
       // Browsers that know `fields` send `mode`, and leave `fields` out when the site asks for none.
       fields: readList(form.get("fields") ?? (form.has("mode") ? null : DEFAULT_FIELDS)),
       disclosureShownFor: readList(form.get("disclosure_shown_for") ?? implied),
-      isAutoSelected: form.get("is_auto_selected") === "true",
-      handOff: params.hand_off === true,
+      isAutoSelected,
+      handOff,
       via: "fedcm",
     });
+    // A bridge knows one account, and lists a placeholder beside it.
+    const hasSeveral = accounts.length > 1 && !provider.config.bridge;
+    if (handOff && isAutoSelected && hasSeveral) return { token: CHOOSE_ACCOUNT_TOKEN };
     return "token" in result ? result : { continue_on: result.continueOn };
   });
 
@@ -124,6 +131,8 @@ export const disconnectEndpoint = (provider: Provider): Route =>
       accountHint,
       account,
     });
+    // A site that the visitor has never used must not learn whether they are logged in.
+    if (accounts.every((each) => each.approved_clients && !hasApproved(each, client.id))) throw SIGNED_OUT;
     // Given an id that it does not know, the browser forgets all of this provider's accounts for the site.
     return { account_id: typeof chosen === "string" ? chosen : (account?.id ?? "*") };
   });

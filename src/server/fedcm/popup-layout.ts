@@ -42,13 +42,13 @@ type Wanted = string | null | undefined;
 
 /** Returns a function that gives the layout for the first known of some locales, and for a `context`. */
 export function popupLayouts(config: CheckedConfig): (wanted: Wanted[], context?: Wanted) => Layout {
-  const sentences = buttonLabels(config.labels);
-  const texts = popupLabels(config.labels);
+  const sentences = buttonLabels(config.labels, config.locales);
+  const texts = popupLabels(config.labels, config.locales);
   const locales = Object.keys(texts);
   const { name: brand, logo } = config.brand;
 
   return (wanted, context) => {
-    const locale = wanted.map((tag) => matchLocale(tag, locales)).find(Boolean) ?? "en";
+    const locale = wanted.map((tag) => matchLocale(tag, locales)).find(Boolean) ?? locales[0]!;
     const index = Math.max(0, LOOK.context.indexOf(context as Context));
     const title = sentences[locale]![index]!;
     const text = (key: PopupKey): string => texts[locale]![POPUP_KEYS.indexOf(key)]!;

@@ -68,7 +68,8 @@ export function popupRoute(provider: Provider): Route {
         return page(pages.chooser({ accounts, client, origin, fields, otherAccountUrl }));
       }
 
-      const account = await requireAccount(provider, incoming, (await readForm(incoming)).get("account_id"));
+      const form = await readForm(incoming);
+      const account = requireAccount(await sessionAccounts(provider, incoming), form.get("account_id"));
       const result = await issueToken(provider, {
         request: incoming.request(),
         context: incoming.context,

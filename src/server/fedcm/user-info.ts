@@ -1,7 +1,9 @@
 // The frame's question in browsers without getUserInfo. No browser stands between here and the site, so every guard is ours.
 import type { UserInfo } from "../../common/fedcm/api.js";
-import { jsonReply, type HeaderMap, type Incoming, type Route } from "../http/exchange.js";
+import { OTHER_ACCOUNTS_HEADER } from "../../common/protocol/routes.js";
+import { jsonReply, type HeaderMap, type Incoming, type Reply, type Route } from "../http/exchange.js";
 import { hasApproved, publicAccount, sessionAccounts } from "./accounts.js";
+import type { Account } from "./adapter.js";
 import type { Provider } from "./provider.js";
 import { asRefusal, errorReply, Refusal } from "./refusal.js";
 
@@ -11,7 +13,14 @@ const NOT_EMBEDDABLE: HeaderMap = {
   "Content-Security-Policy": "default-src 'none'; frame-ancestors 'none'",
 };
 
-async function userInfo(provider: Provider, incoming: Incoming): Promise<UserInfo[]> {
+const userInfoOf = ({ name, given_name, email, picture }: Account): UserInfo => ({
+  name,
+  givenName: given_name,
+  email,
+  picture,
+});
+
+async function userInfo(provider: Provider, incoming: Incoming): Promise<Reply> {
   // Before the session is read, so that neither the answer nor its time tells another origin anything.
   if (incoming.header("sec-fetch-site") !== "same-origin") {
     throw new Refusal(403, "invalid_request", "Sec-Fetch-Site must be same-origin.");
@@ -21,17 +30,16 @@ async function userInfo(provider: Provider, incoming: Incoming): Promise<UserInf
 
   const accounts = await sessionAccounts(provider, incoming);
   const approved = accounts.filter((account) => hasApproved(account, client.id));
-  return approved.map((account) => {
-    const { name, given_name, email, picture } = publicAccount(account, provider.origin);
-    return { name, givenName: given_name, email, picture };
-  });
+  const others = approved.length && accounts.length > approved.length && { [OTHER_ACCOUNTS_HEADER]: "1" };
+  const listed = approved.map((account) => userInfoOf(publicAccount(account, provider.origin)));
+  return jsonReply(200, { accounts: listed }, { ...NOT_EMBEDDABLE, ...others });
 }
 
 export const userInfoRoute = (provider: Provider): Route => ({
   methods: ["GET"],
   async reply(incoming) {
     try {
-      return jsonReply(200, { accounts: await userInfo(provider, incoming) }, NOT_EMBEDDABLE);
+      return await userInfo(provider, incoming);
     } catch (thrown) {
       return errorReply(asRefusal(thrown, provider, incoming), NOT_EMBEDDABLE);
     }

@@ -20,6 +20,8 @@ const scenes = {
   component: (props) => (
     <FedcmButton clientId="shop" className="own" getNonce={() => "n"} ref={keep} {...handlers} {...props} />
   ),
+  several: ({ sources }) =>
+    sources.map((src, index) => <FedcmButton key={index} src={src} clientId="shop" {...handlers} />),
   handOff: (props) => (
     <FedcmButton clientId="shop" handOff {...handlers} {...props}>
       <button onClick={hear("own handler")}>Sign in</button>

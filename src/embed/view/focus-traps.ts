@@ -1,18 +1,18 @@
 // What focus traps need to treat the element as a native button.
 
-import type { Host } from "./host.js";
+import type { Host } from "../host.js";
 
 /**
  * Traps find tab stops by their attributes, which are the page's: a framework that hydrates it warns of any that it did
  * not write, and a morph takes them away. So they are written only once the visitor acts, and again each time.
  */
-export function markTabStop(host: Host): void {
+export function markTabStop(host: Host, isDisabled: boolean): void {
   // To the browser, disabled="false" is on.
   if (!host.disabled) host.removeAttribute("disabled");
   for (const frame of host.querySelectorAll<HTMLElement>("[slot=frame]")) frame.tabIndex = -1;
   // A value other than 0 is the site's own, and stays.
   if (Number(host.getAttribute("tabindex"))) return;
-  if (host.matches(":disabled")) host.removeAttribute("tabindex");
+  if (isDisabled) host.removeAttribute("tabindex");
   else host.tabIndex = 0;
 }
 

@@ -1,7 +1,7 @@
-import { dress, type FaceState } from "../common/look/face.js";
-import { LOOK } from "../common/look/options.js";
-import type { EmbedSettings } from "../common/protocol/embed-settings.js";
-import { create } from "./dom.js";
+import { dress, type FaceState } from "../../common/look/face.js";
+import { LOOK } from "../../common/look/options.js";
+import type { EmbedSettings } from "../../common/protocol/embed-settings.js";
+import { create } from "../dom.js";
 
 export interface GenericButton {
   button: HTMLButtonElement;
@@ -21,17 +21,19 @@ function createLogo({ logo, initial }: EmbedSettings): HTMLElement {
   return disc;
 }
 
-/** The button in the site's page. Its markup is that of the frame's generic face. */
+/** The button in the site's page. Its markup is that of the frame's generic button. */
 export function createGenericButton(settings: EmbedSettings): GenericButton {
   const { labels, name } = settings;
   const text = create("span", { className: "text" });
   const button = create("button", {}, createLogo(settings), text);
 
   function draw(face: FaceState): string {
-    const [before, after] = labels[face.locale]!.split("\t").slice(2 * LOOK.context.indexOf(face.look.context));
-    const label = before + name + after;
+    const parts = labels[face.locale]!.split("\t")[LOOK.context.indexOf(face.look.context)]!.split("\n");
+    const label = parts.join(name);
     // Replacing the text under a pressed pointer would lose the click.
-    if (text.textContent !== label) text.replaceChildren(before!, create("bdi", {}, name), after!);
+    if (text.textContent !== label) {
+      text.replaceChildren(...parts.flatMap((part, index) => (index ? [create("bdi", {}, name), part] : part)));
+    }
     dress(button, face);
     return label;
   }

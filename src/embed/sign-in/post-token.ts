@@ -1,4 +1,4 @@
-import { asText, create } from "./dom.js";
+import { asText, create } from "../dom.js";
 
 /** Posts the token as a form, with the hidden inputs among the button's children. */
 export function postToken(button: HTMLElement, action: string, token: unknown): void {

@@ -1,4 +1,4 @@
-import type { FaceState } from "../common/look/face.js";
+import type { FaceState } from "../../common/look/face.js";
 
 const MID_CHANNEL = 127;
 

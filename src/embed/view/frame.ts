@@ -1,6 +1,6 @@
-import type { EmbedSettings } from "../common/protocol/embed-settings.js";
-import { CLICK, HELLO, messageFrom, READY } from "../common/protocol/messages.js";
-import { lookUpClient } from "./registration.js";
+import type { EmbedSettings } from "../../common/protocol/embed-settings.js";
+import { CLICK, HELLO, messageFrom, READY } from "../../common/protocol/messages.js";
+import { lookUpClient } from "../registration.js";
 
 /** A frame that has loaded and then stays silent for this long was probably refused. */
 const SILENCE_MS = 500;

@@ -1,4 +1,4 @@
-import faceStyles from "../common/look/face.css?inline";
+import faceStyles from "../../common/look/face.css?inline";
 import overlayStyles from "./overlay.css?inline";
 
 const sheets = new WeakMap<Window, CSSStyleSheet>();

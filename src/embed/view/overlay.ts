@@ -1,31 +1,39 @@
-import type { FaceState } from "../common/look/face.js";
-import type { EmbedSettings } from "../common/protocol/embed-settings.js";
-import { UPDATE } from "../common/protocol/messages.js";
-import { FRAME_PATH } from "../common/protocol/routes.js";
-import { queryOf } from "../common/web-url.js";
+import type { FaceState } from "../../common/look/face.js";
+import type { EmbedSettings } from "../../common/protocol/embed-settings.js";
+import { UPDATE } from "../../common/protocol/messages.js";
+import { FRAME_PATH } from "../../common/protocol/routes.js";
+import { queryOf } from "../../common/web-url.js";
 import { appearanceOf } from "./appearance.js";
-import { create } from "./dom.js";
+import { create } from "../dom.js";
 import { listenTo, type Frame } from "./frame.js";
-import type { Host } from "./host.js";
+import type { Host } from "../host.js";
+
+/** What the frame must know of its element. */
+export interface FrameState {
+  face: FaceState;
+  title: string;
+  /** A click will lead to the site's login with no choice of account. */
+  skipsChooser: boolean;
+}
 
 export interface Overlay {
   layer: HTMLElement;
   /** Shows the frame of this client, or none. */
   load(clientId: string | null): void;
-  /** Tells the frame how to look. Without arguments, only the page's styles have changed. */
-  update(face?: FaceState, title?: string): void;
+  /** Tells the frame how to look. Without a state, only the page's styles have changed. */
+  update(state?: FrameState): void;
   send(type: string): void;
 }
 
 /** A frame made here says that it is ready before it has painted. An adopted one has been loading for longer. */
 const PAINT_MS = 50;
 
-/** How long the generic button does without its logo, since the frame brings one and drawing it twice is dear. */
+/** How long the generic button does without its logo, since the frame brings one and drawing it twice is slow. */
 const LOGO_WAIT_MS = 500;
 
 let queue: Promise<unknown> = Promise.resolve();
 
-/** Inserting an iframe is the dearest thing that a button does. One at a time, many buttons make no long task. */
+/** Inserting an iframe is the slowest thing that a button does. One at a time, many buttons make no long task. */
 function inTaskOfItsOwn(work: () => void): void {
   queue = queue.then(() => new Promise((resolve) => setTimeout(resolve))).then(work);
 }
@@ -38,17 +46,16 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
   const layer = create("div", { inert: true, ontransitionend: () => update() }, slot);
   let wantedClient: string | null = null;
   let frame: Frame | undefined;
-  let face: FaceState;
-  let title: string;
+  let state: FrameState;
 
   function send(type: string, options?: object): void {
     if (frame?.ready) frame.iframe.contentWindow?.postMessage({ type, options }, settings.origin);
   }
 
-  function update(newFace = face, newTitle = title): void {
-    face = newFace;
-    title = newTitle;
+  function update(newState = state): void {
+    state = newState;
     if (!frame) return;
+    const { face, title, skipsChooser } = state;
     const { disabled, busy } = face;
     // The site's own iframe is not ours to write on.
     const holder = frame.adopted ? slot : frame.iframe;
@@ -57,11 +64,11 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
     if (!frame.ready) return;
     const { loginHint, domainHint } = host;
     const { borderRadius } = getComputedStyle(button);
-    send(UPDATE, { ...appearanceOf(button, face), borderRadius, disabled, busy, loginHint, domainHint });
+    send(UPDATE, { ...appearanceOf(button, face), borderRadius, disabled, busy, loginHint, domainHint, skipsChooser });
   }
 
   /**
-   * Turns the button to glass over the frame.
+   * Makes the button transparent, so that the frame shows through it.
    * Not with `:has()` in the stylesheet, for which WebKit leaves the button's children as they were.
    */
   function showIfReady(): void {
@@ -90,7 +97,7 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
 
   function insertWanted(): void {
     if (frame || !wantedClient) return;
-    const src = frameUrl + queryOf({ client_id: wantedClient, ...appearanceOf(button, face), embed: 1 });
+    const src = frameUrl + queryOf({ client_id: wantedClient, ...appearanceOf(button, state.face), embed: 1 });
     const iframe = create("iframe", { allow: "identity-credentials-get", src });
     attach(iframe, wantedClient, false);
     layer.append(iframe);

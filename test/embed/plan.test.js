@@ -1,0 +1,57 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { PATHS, situationOf } from "../../scripts/click-paths.js";
+import { source } from "../support/source.js";
+
+const { plan } = await source("src/embed/sign-in/plan.ts");
+
+const [DIALOG, POPUP, BRIDGE, LOGIN] = ["dialog", "popup", "bridge", "site-login"];
+const HAND_OFF = { handsOff: true };
+const ON_BRIDGE = { handsOff: true, isBridge: true };
+const NO_FEDCM = { hasFedcm: false, hasActiveMode: false };
+
+for (const [changes, steps] of [
+  [{}, [DIALOG, POPUP, LOGIN]],
+  [{ hasPopup: false }, [DIALOG, LOGIN]],
+  [NO_FEDCM, [POPUP, LOGIN]],
+  [{ uxMode: "popup" }, [POPUP, LOGIN]],
+  [{ uxMode: "redirect" }, [LOGIN]],
+  [{ mayUseProvider: false }, [LOGIN]],
+  [{ dialogKeepsFailing: true }, [POPUP, LOGIN]],
+  [{ hasActiveMode: false, hasPopup: false }, [LOGIN]],
+  [{ hasActiveMode: false, hasPopup: false, hasLoginUrl: false }, [DIALOG, LOGIN]],
+  [{ isPrompt: true, uxMode: "redirect" }, [DIALOG]],
+  [HAND_OFF, [DIALOG, LOGIN]],
+  [{ ...HAND_OFF, isPrompt: true }, [DIALOG, LOGIN]],
+  [{ ...HAND_OFF, ...NO_FEDCM }, [LOGIN]],
+  [{ ...HAND_OFF, hasActiveMode: false, hasPopup: false, hasLoginUrl: false }, [LOGIN]],
+  [{ ...HAND_OFF, uxMode: "popup" }, [LOGIN]],
+  [{ ...HAND_OFF, uxMode: "redirect" }, [LOGIN]],
+  [{ ...HAND_OFF, dialogKeepsFailing: true }, [LOGIN]],
+  [ON_BRIDGE, [DIALOG, LOGIN]],
+  [{ ...ON_BRIDGE, uxMode: "redirect" }, [BRIDGE, LOGIN]],
+  [{ ...ON_BRIDGE, uxMode: "redirect", mayUseProvider: false }, [LOGIN]],
+  [{ ...ON_BRIDGE, isFirstParty: true }, [LOGIN]],
+  [{ ...ON_BRIDGE, isFirstParty: true, needsBridge: true }, [BRIDGE, LOGIN]],
+  [{ ...ON_BRIDGE, ...NO_FEDCM }, [LOGIN]],
+  [{ ...ON_BRIDGE, ...NO_FEDCM, needsBridge: true }, [BRIDGE, LOGIN]],
+  [{ ...ON_BRIDGE, needsBridge: true, dialogKeepsFailing: true }, [LOGIN]],
+]) {
+  test(`${JSON.stringify(changes)} takes ${steps.join(", then ")}`, () =>
+    assert.deepEqual(plan(situationOf(changes)), steps));
+}
+
+test("in every situation, a click's last step is the site's login, and a hand-off opens no popup", () => {
+  const flags = Object.keys(situationOf({})).filter((name) => !["uxMode", "isPrompt"].includes(name));
+  for (const uxMode of ["auto", "popup", "redirect"]) {
+    for (let bits = 0; bits < 2 ** flags.length; bits++) {
+      const situation = { uxMode, ...Object.fromEntries(flags.map((name, index) => [name, !!(bits & (1 << index))])) };
+      const steps = plan(situation);
+      assert.deepEqual([steps.at(-1), situation.handsOff && steps.includes(POPUP)], [LOGIN, false]);
+    }
+  }
+});
+
+test("the manual's rows name only what a situation has", () => {
+  for (const changes of Object.values(PATHS)) for (const name in changes) assert.ok(name in situationOf({}), name);
+});
