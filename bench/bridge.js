@@ -8,14 +8,12 @@ import { interleave, median, round } from "./figures.js";
 const DELAY_MS = 50;
 const ROUNDS = 15;
 
-async function redirectTime(t, { world, origin }, agent) {
+async function redirectTime(t, { world, shareSession }, agent) {
   const browser = await launchChromium();
   t.after(() => browser.close());
-  const { page, context } = await Visitor.arrive(t, browser, world);
-  const { cookies } = await agent.jar.serialize();
-  await context.addCookies(
-    cookies.filter(({ key, path }) => path === "/" && key).map(({ key, value }) => ({ name: key, value, url: origin })),
-  );
+  const visitor = await Visitor.arrive(t, browser, world);
+  const { page, context } = visitor;
+  await shareSession(agent, visitor);
   world.intercept = () => sleep(DELAY_MS);
   world.pages.set("/start", () =>
     sleep(

@@ -17,3 +17,13 @@ export async function interleave(names, rounds, measure) {
   }
   return samples;
 }
+
+/** Gives `work` what the tests' helpers need of a test, and runs their clean-ups when it ends, last first. */
+export async function withCleanUp(work) {
+  const cleanUps = [];
+  try {
+    return await work({ after: (cleanUp) => cleanUps.unshift(cleanUp) });
+  } finally {
+    for (const cleanUp of cleanUps) await cleanUp();
+  }
+}

@@ -110,8 +110,12 @@ export async function pageCost(t) {
   const rows = Object.fromEntries(Object.entries(samples).map(([name, runs]) => [name, rowOf(runs)]));
   console.log(`${SLOWDOWN}x CPU slowdown, medians of ${ROUNDS}`);
   console.table(rows);
-  const ratio = rows["1 × button"]["CPU ms"] / rows["1 × empty iframe"]["CPU ms"];
-  budget(`one button within 1.7 of the floor's CPU time: ${round(ratio, 2)}`, ratio <= 1.7);
+  const ratioTo = (name) => rows["1 × button"]["CPU ms"] / rows[`1 × ${name}`]["CPU ms"];
+  console.log(`One button takes ${round(ratioTo("empty iframe"), 2)} times the CPU time of an empty iframe.`);
+  budget(
+    `one button within 1.5 of the least script's CPU time: ${round(ratioTo("least script"), 2)}`,
+    ratioTo("least script") <= 1.5,
+  );
   // Wall time also counts waiting for a core, while the browser starts the frame's process and the slowdown spins.
   budget("no task over 50 ms of CPU with ten buttons", rows["10 × button"]["longest task, CPU ms"] <= 50);
 

@@ -2,22 +2,20 @@
 import { cpus } from "node:os";
 import { bridge } from "./bridge.js";
 import { bytes } from "./bytes.js";
+import { withCleanUp } from "./figures.js";
+import { firstView } from "./first-view.js";
+import { journeys } from "./journeys.js";
 import { pageCost } from "./page-cost.js";
 import { serving } from "./serving.js";
 import { timeToName } from "./time-to-name.js";
 
-const PARTS = { bytes, time: timeToName, page: pageCost, serving, bridge };
+const PARTS = { bytes, journeys, time: timeToName, "first-view": firstView, page: pageCost, serving, bridge };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => Object.hasOwn(PARTS, name)))
   throw new Error(`The parts are ${Object.keys(PARTS).join(", ")}.`);
 
 console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}`);
 for (const name of chosen) {
-  const cleanUps = [];
   console.log(`\n${name}`);
-  try {
-    await PARTS[name]({ after: (cleanUp) => cleanUps.unshift(cleanUp) });
-  } finally {
-    for (const cleanUp of cleanUps) await cleanUp();
-  }
+  await withCleanUp(PARTS[name]);
 }

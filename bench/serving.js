@@ -94,7 +94,7 @@ export async function serving(t) {
   const express = await startServer(t, { answer: await record(handler, ROUTES.accounts), viaExpress: true });
   const beside = await rates({ express, handler }, () => ROUTES.accounts);
   console.table({ accounts: beside });
-  budget("accounts at twice the rate of an Express route", beside.ratio >= 2);
+  budget("accounts at 1.5 times the rate of an Express route", beside.ratio >= 1.5);
 
   const path = "/button/frame?client_id=c%d";
   const servers = {

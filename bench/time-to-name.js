@@ -7,7 +7,7 @@ const DELAY_MS = 50;
 const ROUNDS = 31;
 
 /** Runs in every frame, and notes the first animation frame in which that frame has done its part. */
-function probe() {
+export function probe() {
   const done = () => {
     const element = document.querySelector("fedcm-button, fedcm-personalized-button");
     if (window !== top) return (element?.shadowRoot ?? document.querySelector("p"))?.textContent.includes("Ada");
@@ -16,6 +16,22 @@ function probe() {
   const tick = () =>
     done() ? console.debug(`shown ${performance.timeOrigin} ${performance.now()}`) : requestAnimationFrame(tick);
   requestAnimationFrame(tick);
+}
+
+/** Milliseconds from the start of navigation to the name. The visitor's context must have `probe`. */
+export async function timeView(visitor, url, isCold = false) {
+  await visitor.page.goto("about:blank");
+  if (isCold) await visitor.cdp.send("Network.clearBrowserCache");
+  await sleep(300);
+  visitor.logs.length = 0;
+  await visitor.page.goto(url);
+  const marks = () =>
+    visitor.logs.filter((line) => line.startsWith("shown ")).map((line) => line.split(" ").slice(1).map(Number));
+  for (let waited = 0; marks().length < 2; waited += 100) {
+    if (waited > 15_000) throw new Error(`${url} never showed the name.`);
+    await sleep(100);
+  }
+  return Math.max(...marks().map(([origin, now]) => origin + now)) - Math.min(...marks().map(([origin]) => origin));
 }
 
 export async function timeToName(t) {
@@ -61,20 +77,7 @@ export async function timeToName(t) {
     ),
   );
 
-  async function measure(name, cold) {
-    await visitor.page.goto("about:blank");
-    if (cold) await visitor.cdp.send("Network.clearBrowserCache");
-    await sleep(300);
-    visitor.logs.length = 0;
-    await visitor.page.goto(`${world.site}/bench-${names.indexOf(name)}`);
-    const marks = () =>
-      visitor.logs.filter((line) => line.startsWith("shown ")).map((line) => line.split(" ").slice(1).map(Number));
-    for (let waited = 0; marks().length < 2; waited += 100) {
-      if (waited > 15_000) throw new Error(`${name} never showed the name.`);
-      await sleep(100);
-    }
-    return Math.max(...marks().map(([origin, now]) => origin + now)) - Math.min(...marks().map(([origin]) => origin));
-  }
+  const measure = (name, isCold) => timeView(visitor, `${world.site}/bench-${names.indexOf(name)}`, isCold);
 
   const rows = Object.fromEntries(names.map((name) => [name, {}]));
   for (const cache of ["cold", "warm"]) {

@@ -60,5 +60,9 @@ await once(bridge.stdout, "data");
 console.log(`The files that init wrote are in ${out}`);
 console.log(`Keycloak's console is at ${PROVIDER.origin}/admin/, for "admin" with the password ${adminPassword}`);
 console.log('Log in as "ada" with "ada-password", or as "bob" with "bob-password".');
-console.log(`Log out at ${issuer}/protocol/openid-connect/logout`);
-startSite({ issuer, clientId: "shop", clientSecret: shopSecret });
+startSite({
+  issuer,
+  clientId: "shop",
+  clientSecret: shopSecret,
+  logoutUrl: `${issuer}/protocol/openid-connect/logout`,
+});

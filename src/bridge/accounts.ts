@@ -2,10 +2,13 @@
 import { visitOf, type Account, type Adapter } from "../server/index.js";
 import { HAND_OFF_TOKEN } from "../server/internal.js";
 import { findAccount } from "./account-cache.js";
+import { APPROVALS_COOKIE } from "./approvals.js";
 import { takePopupResult } from "./popup-result.js";
 import { isKnownToOtherRealm } from "./realms.js";
 import { noteCheck, wasCheckedLately } from "./recent-check.js";
 import { BridgeRequest, type Bridge } from "./request.js";
+import { sessionValues } from "./session-cookie.js";
+import { learnsInFrame } from "./settings.js";
 import { findVisitor, lastProfile } from "./visitor.js";
 
 const PLACEHOLDER_ID = "fedcm-button-nobody";
@@ -17,6 +20,10 @@ const placeholder = ({ bridge }: BridgeRequest): Account => ({
   approved_clients: [],
 });
 
+/** The frame may learn the name now or in a later session, and on another site it cannot set the login status again. */
+const mayBeLearnt = (request: BridgeRequest): boolean =>
+  learnsInFrame(request.bridge.config) && !!(sessionValues(request).length || request.jar.text(APPROVALS_COOKIE));
+
 export async function listAccounts(request: BridgeRequest): Promise<Account[]> {
   const { jar, http } = request;
   const found = await findAccount(request);
@@ -27,7 +34,7 @@ export async function listAccounts(request: BridgeRequest): Promise<Account[]> {
   if (http.header("sec-fetch-site") === "same-origin") {
     if (isActive) noteCheck(request, found);
     if (isActive) return [account!];
-    return account || isKnownToOtherRealm(request) ? [placeholder(request)] : [];
+    return account || isKnownToOtherRealm(request) || mayBeLearnt(request) ? [placeholder(request)] : [];
   }
 
   // The dialog asks. With no account, the browser opens the login popup.

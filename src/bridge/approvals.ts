@@ -38,18 +38,21 @@ function trimmed(stored: Stored): Stored {
 
 export class Approvals {
   readonly #idsByTag: Map<string, string>;
+  readonly #firstParty: string[];
 
   constructor(clients: Client[]) {
     this.#idsByTag = new Map(clients.map(({ id }) => [tagOf(id), id]));
+    this.#firstParty = clients.filter(({ firstParty }) => firstParty).map(({ id }) => id);
   }
 
-  /** It also runs for nobody, so that a rotation of the keys reaches those who are logged out. */
+  /** The sites that may show this account. It also runs for nobody, so that a rotation of the keys reaches those who are logged out. */
   list(jar: CookieJar, sub: string | undefined): string[] {
     const own = sub && accountTagOf(sub);
     const sites = jar.read<Stored>(APPROVALS_COOKIE)?.find(([account]) => account === own)?.[1];
-    return tagsIn(sites)
+    const used = tagsIn(sites)
       .map((tag) => this.#idsByTag.get(tag))
       .filter((id) => id !== undefined);
+    return this.#firstParty.length ? [...new Set([...used, ...this.#firstParty])] : used;
   }
 
   add(jar: CookieJar, sub: string, clientId: string): void {

@@ -29,6 +29,7 @@ export class CookieJar {
   /** When the first of the cookies that have been read ends, in seconds since 1970. */
   firstExpiry = Infinity;
   readonly #received: Map<string, string[]>;
+  readonly #values = new Map<string, unknown>();
   readonly #changes = new Map<string, string>();
   readonly #cipher: CookieCipher;
   readonly #config: BridgeConfig;
@@ -66,18 +67,21 @@ export class CookieJar {
     return COOKIE_PREFIX.length + name.length + this.text(name).length;
   }
 
-  /** A value under an older key is encrypted again with the first. */
+  /** What this request has written or removed counts. A value under an older key is encrypted again with the first. */
   read<Value>(name: string): Value | undefined {
+    if (this.#values.has(name)) return this.#values.get(name) as Value | undefined;
     const text = this.text(name);
     const found = text ? this.#cipher.decrypt<Value>(kindOf(name), text) : undefined;
     if (found) this.firstExpiry = Math.min(this.firstExpiry, found.exp);
-    if (found?.hasOldKey && !this.#changes.has(name)) {
+    if (found?.hasOldKey) {
       this.#set(name, this.#cipher.encrypt(kindOf(name), found.value, found.exp), { maxAge: found.exp - now() });
     }
+    this.#values.set(name, found?.value);
     return found?.value;
   }
 
   write(name: string, value: unknown, seconds: number): void {
+    this.#values.set(name, value);
     this.#set(name, this.#cipher.encrypt(kindOf(name), value, now() + seconds), { maxAge: Math.ceil(seconds) });
   }
 
@@ -87,6 +91,7 @@ export class CookieJar {
   }
 
   remove(name: string, path = this.#config.basePath): void {
+    this.#values.set(name, undefined);
     if (this.#received.has(COOKIE_PREFIX + name)) this.#set(name, "", { maxAge: 0, path });
   }
 

@@ -1,5 +1,5 @@
 import { getDomain } from "tldts";
-import { isLoopback } from "../server/index.js";
+import { isLoopback } from "../server/internal.js";
 
 export const registrableDomain = (hostname: string): string =>
   getDomain(hostname, { allowPrivateDomains: true }) ?? hostname;

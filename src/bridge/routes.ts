@@ -1,7 +1,7 @@
 // The routes that the bridge answers itself. The server's two handlers answer the rest.
 import type { Client, ErrorHook, Handler } from "../server/index.js";
 import { BRIDGE_INFO_PATH, createHandler, answerInJson, jsonReply } from "../server/internal.js";
-import { READ, reporter, requireFedcm, SIGNED_OUT, type Route } from "../server/internal.js";
+import { READ, reporter, requireFedcm, SIGNED_OUT, type Report, type Route } from "../server/internal.js";
 import {
   CLIENT_PATH,
   clientInfo,
@@ -15,7 +15,7 @@ import { isSameSite } from "./domains.js";
 import { loginRoutes } from "./login/routes.js";
 import { knownCookiePath } from "./problems.js";
 import { BridgeRequest, type Bridge } from "./request.js";
-import type { BridgeConfig } from "./settings.js";
+import { learnsInFrame, type BridgeConfig } from "./settings.js";
 
 /** What the doctor may know of a bridge's config. A browser's requests show all of it. */
 export interface BridgeInfo {
@@ -25,8 +25,7 @@ export interface BridgeInfo {
 }
 
 /** Each page view asks for the accounts, so this route goes round the adapter and the `Request` that it needs. */
-function accountsRoute(bridge: Bridge, onError: ErrorHook | undefined): Route {
-  const report = reporter({ onError });
+function accountsRoute(bridge: Bridge, report: Report): Route {
   return {
     methods: ["GET"],
     async reply(incoming) {
@@ -47,7 +46,7 @@ function accountsRoute(bridge: Bridge, onError: ErrorHook | undefined): Route {
  * which is worth a redirect only where the frame gets its cookies in a browser without FedCM.
  */
 function originsThatNeedBridge(config: BridgeConfig, { origins, firstParty }: Client): string[] {
-  if (firstParty) return config.personalizeWithCookies && config.bridge.sessionCookie ? [] : origins;
+  if (firstParty) return learnsInFrame(config) ? [] : origins;
   const isBeside = (origin: string): boolean => isSameSite(new URL(origin), new URL(config.configURL));
   return config.personalizeWithCookies ? origins.filter(isBeside) : [];
 }
@@ -73,11 +72,12 @@ function infoRoute({ config }: Bridge): Route {
 }
 
 export function createRoutes(bridge: Bridge, onError: ErrorHook | undefined): Handler {
+  const report = reporter({ onError });
   const below = {
-    "/fedcm/accounts": accountsRoute(bridge, onError),
+    "/fedcm/accounts": accountsRoute(bridge, report),
     [CLIENT_PATH]: clientRoute(bridge),
     [BRIDGE_INFO_PATH]: infoRoute(bridge),
-    ...loginRoutes(bridge),
+    ...loginRoutes(bridge, report),
   };
   const routes = new Map(Object.entries(below).map(([path, route]) => [bridge.config.basePath + path, route]));
   // A config that was released with this name for its FedCM config file keeps it.

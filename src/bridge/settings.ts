@@ -20,6 +20,10 @@ export const LOGIN_PATH = "/fedcm/login";
 export const routeUrl = ({ configURL, basePath }: CheckedConfig, path: string): string =>
   new URL(basePath + path, configURL).href;
 
+/** Without the session cookie to go by, every view of a stranger would cost the provider a request. */
+export const learnsInFrame = (config: BridgeConfig): boolean =>
+  !!(config.personalizeWithCookies && config.bridge.sessionCookie);
+
 export function checkSettings(input: Config, { clientSecret, cookieKeys }: Partial<BridgeOptions> = {}): BridgeConfig {
   const config = checkConfig(input);
   const secret = typeof clientSecret === "string" ? clientSecret.trim() : "";

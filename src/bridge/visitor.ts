@@ -1,4 +1,5 @@
 // Who the bridge last saw logged in, and whether they still are.
+import { now } from "../server/internal.js";
 import { isKeycloak } from "./keycloak.js";
 import type { LoginResult, TokenStatus } from "./oidc/client.js";
 import { Problem } from "./problems.js";
@@ -6,12 +7,15 @@ import { jsonBytes, profileOf, type Profile } from "./profile.js";
 import { markRealm } from "./realms.js";
 import type { BridgeRequest } from "./request.js";
 import { compareSession, digestSession, type SessionDigest } from "./session-cookie.js";
+import { ruleOutSession } from "./silent-attempts.js";
 
 interface StoredVisitor {
   profile: Profile;
   session?: SessionDigest | undefined;
   /** Left out if it cannot be checked. With `tokenCheck`, the button then stays generic. */
   token?: string | undefined;
+  /** When that token expires, in seconds since 1970. */
+  tokenExp?: number | undefined;
   /** Userinfo failed and the ID token had no name, so the next click asks again. */
   isPartial?: true | undefined;
 }
@@ -27,6 +31,7 @@ export interface Visitor {
 export const VISITOR_COOKIE = "visitor";
 /** Encrypted, this makes a cookie of under 3,900 bytes. */
 const MAX_BYTES = 2650;
+const CLOCK_SLACK_SECONDS = 30;
 const TOKEN_CHECK = "token check";
 const STAYS_GENERIC = "The button stays generic";
 
@@ -61,7 +66,7 @@ function profileOfLogin({ claims, userinfoProblem }: LoginResult, request: Bridg
 }
 
 /** Stores who has just logged in. Throws a Problem if the bridge cannot name them. */
-export function remember(request: BridgeRequest, login: LoginResult): Profile {
+export function remember(request: BridgeRequest, login: LoginResult): { profile: Profile; isCheckable: boolean } {
   const { basePath, bridge: settings } = request.bridge.config;
   const session = digestSession(request);
   if (settings.sessionCookie && !session) {
@@ -69,6 +74,7 @@ export function remember(request: BridgeRequest, login: LoginResult): Profile {
   }
   const profile = profileOfLogin(login, request);
   const visitor: StoredVisitor = { profile, session, token: checkableToken(request, login) };
+  if (visitor.token && login.tokens.expires_in) visitor.tokenExp = now() + login.tokens.expires_in;
   if (login.userinfoProblem && !profile.name && !profile.username) {
     visitor.isPartial = true;
     request.report(`${STAYS_GENERIC}, as userinfo gave no answer`, login.userinfoProblem);
@@ -81,7 +87,7 @@ export function remember(request: BridgeRequest, login: LoginResult): Profile {
   }
   request.jar.write(VISITOR_COOKIE, visitor, settings.maxAge);
   markRealm(request, true);
-  return profile;
+  return { profile, isCheckable: !visitor.isPartial && (!settings.tokenCheck || !!visitor.token) };
 }
 
 export function forget(request: BridgeRequest): void {
@@ -101,8 +107,16 @@ function reportTokenStatus(request: BridgeRequest, status: TokenStatus): void {
 export const lastProfile = ({ jar }: BridgeRequest): Profile | undefined =>
   jar.read<StoredVisitor>(VISITOR_COOKIE)?.profile;
 
+/**
+ * Keycloak times out each client's part of a session by itself, so the bridge's token can end while other apps keep the
+ * session alive. The frame then logs in once more, which fails if the whole session has ended. After a token that has
+ * simply expired it must not, because each login would reset the idle timeout.
+ */
+const mayOnlyBeIdle = ({ bridge }: BridgeRequest, { tokenExp = 0 }: StoredVisitor): boolean =>
+  isKeycloak(bridge.config) && now() + CLOCK_SLACK_SECONDS < tokenExp;
+
 /** Runs the configured checks. A visitor whose session has ended is forgotten. */
-export async function findVisitor(request: BridgeRequest): Promise<Visitor | undefined> {
+export async function findVisitor(request: BridgeRequest, { checksToken = true } = {}): Promise<Visitor | undefined> {
   const stored = request.jar.read<StoredVisitor>(VISITOR_COOKIE);
   if (!stored) return undefined;
   const { profile, token } = stored;
@@ -111,11 +125,14 @@ export async function findVisitor(request: BridgeRequest): Promise<Visitor | und
   const cookie = sessionCookie ? compareSession(request, stored.session) : "same";
   if (cookie === "other") return void forget(request);
   let status: TokenStatus = { is: tokenCheck ? "unknown" : "active" };
-  if (tokenCheck && token) {
+  if (tokenCheck && token && checksToken) {
     status = await request.bridge.oidc.checkToken(token, profile.id);
     reportTokenStatus(request, status);
   }
-  if (status.is === "inactive") return void forget(request);
+  if (status.is === "inactive") {
+    if (stored.session && !mayOnlyBeIdle(request, stored)) ruleOutSession(request, stored.session);
+    return void forget(request);
+  }
   const byCookie = cookie === "same" ? "active" : "cookie-unseen";
   const session = status.is === "active" && !stored.isPartial ? byCookie : "unchecked";
   return { profile, session, sessionTag: stored.session?.hash.slice(0, 12) };

@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
 import { buttonLabels } from "../common/labels/catalog.js";
 import { LABELS_PATH, LOGIN_SCRIPT_PATH } from "../common/protocol/routes.js";
-import { clientInfo, embedScript, framePage, loginScript, pinInfo, pinnedName } from "../server/button/content.js";
+import { clientInfo } from "../server/button/client-info.js";
+import { embedScript, framePage, loginScript, pinInfo, pinnedName } from "../server/button/content.js";
 import type { FileConfig } from "./config-file.js";
 
 /** A client id is any text, so its file is named by its hash. */

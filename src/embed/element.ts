@@ -233,6 +233,8 @@ export class FedcmButton extends BaseElement {
   }
 
   async #run(isPrompt: boolean): Promise<void> {
+    // An element that was never in the page has no locale yet.
+    this.#draw();
     const running = this.#controller.run(this, isPrompt, this.#face.locale);
     this.#draw();
     const outcome = await running;

@@ -11,6 +11,7 @@ import { whenVisible } from "./when-visible.js";
 const CORNERS = /^[\d.e+px%/ ]+$/;
 
 const RECHECK_MS = 5000;
+const RELEARN_MS = 1000;
 
 const button = document.body.firstElementChild as FedcmPersonalizedButton;
 const query = new URLSearchParams(location.search);
@@ -66,13 +67,14 @@ button.disabled = query.has("disabled") && query.get("disabled") !== "false";
 if (embedded) button.loginHint = " ";
 button.skipsChooser = navigates();
 
-const recheck = whenVisible(RECHECK_MS, () => void button.refresh());
+const refresh = (): void => void button.refresh();
+const renewCheck = whenVisible(RECHECK_MS, refresh);
 
 addEventListener("message", (event) => {
   const { type, options } = messageFrom(event, parent, parentOrigin ?? event.origin);
   if (type === HELLO) tellParent(READY);
-  if (type === REFRESH) void button.refresh();
-  if (type === NEAR && "renews" in document.body.dataset) recheck();
+  if (type === REFRESH) refresh();
+  if (type === NEAR && "renews" in document.body.dataset) renewCheck();
   if (type === FOCUS) button.focus();
   if (type === UPDATE && options) {
     embedded = true;
@@ -86,10 +88,15 @@ addEventListener("message", (event) => {
   }
 });
 
-addEventListener("pageshow", (event) => event.persisted && void button.refresh());
-
-// The visitor may have logged out in another tab.
-document.addEventListener("visibilitychange", recheck);
+// The visitor may have logged out in another tab. A bridge takes a whole login to learn the next one's name, so its
+// button is generic meanwhile, and is soon asked again.
+const learns = !!button.dataset.bridge;
+const recheck = whenVisible(learns ? RELEARN_MS : RECHECK_MS, refresh);
+document.addEventListener("visibilitychange", () => {
+  if (learns) button.accounts = [];
+  recheck();
+});
+addEventListener("pageshow", (event) => event.persisted && refresh());
 
 // Looked up on approach, so that the click itself seldom waits.
 for (const approach of ["pointerover", "focusin"]) button.addEventListener(approach, () => void loginUrl());

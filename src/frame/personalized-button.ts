@@ -10,7 +10,7 @@ import { warn } from "../common/log.js";
 import { pictureUrl } from "../common/web-url.js";
 import { displayName, explainRejection, matchingAccounts } from "./accounts.js";
 import personalStyles from "./personal.css?inline";
-import { requestUserInfo, type EarlyRequest } from "./user-info.js";
+import type { AccountSource } from "./user-info.js";
 
 /** How long a name may stay up while a refresh gets no answer. */
 const STALE_MS = 5000;
@@ -108,10 +108,8 @@ export class FedcmPersonalizedButton extends LitElement {
       if (request === this.#latestRequest) this.accounts = accounts;
     };
     const stale = setTimeout(show, STALE_MS, []);
-    const answer = (this as EarlyRequest).earlyRequest ?? requestUserInfo(configUrl, clientId, this.userInfoUrl);
-    (this as EarlyRequest).earlyRequest = undefined;
     try {
-      show([...(await answer)]);
+      show([...(await (this as unknown as AccountSource).findAccounts())]);
     } catch (error) {
       explainRejection(error as Error, configUrl);
       show([]);

@@ -26,7 +26,7 @@ for (const bridge of [{ sessionCookie: "sid" }, { tokenCheck: "userinfo" }, { to
     assert.equal((await agent.token()).token, "hand-off");
 
     await setUp.logOut(agent);
-    assert.deepEqual([await agent.accounts(), await shown(agent), (await agent.token()).status], [[], [], 401]);
+    assert.deepEqual([await shown(agent), await agent.accounts(), (await agent.token()).status], [[], [], 401]);
     await setUp.logIn("grace", agent);
     assert.deepEqual([await shown(agent), await approved(agent)], [[setUp.users.get("grace").email], []]);
     await setUp.logOut(agent);

@@ -8,12 +8,11 @@ import { present, settle } from "../support/wait.js";
 /** Ada is logged in at the provider, and has signed in to the site once by the button. */
 async function returning(t, options = { bridge: { sessionCookie: "sid" } }) {
   const setUp = await startBridge(t, options);
-  const { world, origin } = setUp;
+  const { world } = setUp;
   const visitor = await Visitor.arrive(t, await onDisk(t), world);
   async function logIn(id) {
     const agent = await setUp.logIn(id);
-    const own = (await agent.jar.serialize()).cookies.filter(({ path, key }) => path === "/" && key);
-    await visitor.context.addCookies(own.map(({ key, value }) => ({ name: key, value, url: origin, sameSite: "Lax" })));
+    await setUp.shareSession(agent, visitor);
     return agent;
   }
   async function open(attributes = "") {

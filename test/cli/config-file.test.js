@@ -11,7 +11,7 @@ const { readConfigFile } = await source("src/cli/config-file.ts");
 
 const text = await readFile(join(ROOT, "test/fixtures/config-v1.jsonc"), "utf8");
 const clean = parse(text);
-const LATER_KEYS = ["bridge", "topLevelNonce", "personalizeWithCookies"];
+const LATER_KEYS = ["locales", "bridge", "topLevelNonce", "personalizeWithCookies"];
 const read = async (t, content) => readConfigFile(await writeConfig(await scratch(t), content));
 
 for (const [name, content] of Object.entries({

@@ -66,6 +66,25 @@ test("for Keycloak it puts the routes under the realm, comments each key, and pr
     assert.match(stdout, step);
 });
 
+test("it turns personalizeWithCookies on, and marks the sites on the provider's registrable domain as first-party", async (t) => {
+  const sites = [
+    "app=https://app.example.com",
+    "mixed=https://a.example.com",
+    "mixed=https://a.example.org",
+    "b=https://notexample.com",
+  ];
+  const { config, text } = await init(
+    t,
+    KEYCLOAK,
+    sites.flatMap((site) => ["--site", site]),
+  );
+  assert.deepEqual(
+    [config.personalizeWithCookies, config.clients.filter(({ firstParty }) => firstParty).map(({ id }) => id)],
+    [true, ["app"]],
+  );
+  assert.match(text, /whoever is logged in.*\n.*\n *"firstParty"/);
+});
+
 test("it recognises other providers, says which were not tested, and guesses for the rest", async (t) => {
   for (const [metadata, check, said] of [
     [

@@ -163,12 +163,7 @@ test("a card that a grid centres fits a window of 320 px, and the script shifts 
 async function onBridge(t, options) {
   const setUp = await startBridge(t, { bridge: { sessionCookie: "sid" }, ...options });
   const visitor = await start.visitor(t, setUp.world, {});
-  const agent = await setUp.logIn();
-  const { cookies } = await agent.jar.serialize();
-  const own = cookies.filter(({ path, key }) => path === "/" && key);
-  await visitor.context.addCookies(
-    own.map(({ key, value }) => ({ name: key, value, url: setUp.origin, sameSite: "Lax" })),
-  );
+  await setUp.shareSession(await setUp.logIn(), visitor);
   return { setUp, world: setUp.world, visitor };
 }
 

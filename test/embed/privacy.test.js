@@ -24,6 +24,11 @@ for (const attributes of ["", 'login-hint="ada@example.com"']) {
     const observed = await observe(known, attributes, /Ada/);
     assert.deepEqual(observed, await observe(unknown, attributes, "Sign in with Example"));
     assert.deepEqual(observed.messages, [[world.provider, { type: "fedcm-button:ready" }]]);
+    const asked = observed.requests.map((request) => new URL(JSON.parse(request).name).pathname);
+    assert.deepEqual(
+      asked.filter((path) => path.startsWith("/button")),
+      ["/button/embed.js", "/button/frame"],
+    );
     assert.deepEqual([observed.loads, observed.sizes], [1, [[280, 40]]]);
   });
 }

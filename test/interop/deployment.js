@@ -60,8 +60,9 @@ export async function deploy(t, kind, options = {}) {
     return stdout;
   });
   await stopProxy();
+  const log = join(out, "provider.log");
   const folders = [...(beside?.folders ?? []), ...(hasOwnHost ? [] : [out])];
-  stopProxy = await PROXIES[proxy](t, { origin: issuerOrigin, upstream, folders });
+  stopProxy = await PROXIES[proxy](t, { origin: issuerOrigin, upstream, folders, log });
   await kind.importClient?.(out);
 
   const path = join(out, "bridge.json");
@@ -86,7 +87,6 @@ export async function deploy(t, kind, options = {}) {
     discoveryUrl: config.bridge.discoveryUrl,
     clientSecret: SECRET,
     script: `${origin}${config.basePath}/embed.js`,
-    params: kind.siteParams,
     fetch: hosts && direct,
   };
   const deployment = {
@@ -103,10 +103,19 @@ export async function deploy(t, kind, options = {}) {
   for (const [id, site] of Object.entries(sites)) {
     const clientId = id === "stranger" ? "shop" : id;
     deployment[id] = site.origin;
-    site.server.on("request", (...exchange) =>
-      createSite({ ...siteOptions, origin: site.origin, clientId, attributes: deployment.attributes })(...exchange),
-    );
+    site.server.on("request", (...exchange) => {
+      const { attributes, head, params = kind.siteParams } = deployment;
+      createSite({ ...siteOptions, origin: site.origin, clientId, attributes, head, params })(...exchange);
+    });
   }
+
+  /** The request lines that nginx has passed to the provider since the last call, the bridge's own included. */
+  let taken = 0;
+  deployment.takeRequests = async () => {
+    const lines = (await readFile(log, "utf8")).split("\n").slice(taken, -1);
+    taken += lines.length;
+    return lines.map((line) => line.split('"')[1]);
+  };
 
   deployment.doctor = async (cookie) => {
     const args = ["doctor", config.configURL, "--client-id", "shop", "--origin", deployment.shop, "--json"];

@@ -82,7 +82,7 @@ test("with multiSession() and Grace active, choosing Ada signs in Ada", async (t
   await visitor.click();
   const { accounts } = await present(() => visitor.dialogs[0]);
   await visitor.choose(accounts.findIndex(({ email }) => email === "ada@example.com"));
-  await becomes(() => visitor.page.innerText("body"), /^Signed in as ada@/);
+  await becomes(() => visitor.page.innerText("body"), /Signed in as ada@/);
   assert.deepEqual(visitor.popups, []);
 });
 

@@ -41,6 +41,7 @@ export async function signIn(visitor, { kind, issuerOrigin }, site, user, { by =
       await answer(page).catch(() => {});
     assert.match(await visitor.page.innerText("body"), new RegExp(`Signed in as ${user}@example.com`));
   }, 40_000);
+  await visitor.page.evaluate(() => fetch("/logout", { method: "POST", redirect: "manual" }).then(() => {}));
   return seen;
 }
 

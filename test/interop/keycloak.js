@@ -29,6 +29,7 @@ export function useKeycloak({ after }) {
       origin: keycloak.origin,
       port: new URL(keycloak.origin).port,
       issuerPath: `/realms/${realm}`,
+      logoutPath: `/realms/${realm}/protocol/openid-connect/logout`,
       fields: ["#username", "#password", "#kc-login"],
       userPath: async (name) => `/users/${(await admin("GET", `/users?username=${name}`))[0].id}`,
       async start(t, port, origin, [, ...sites]) {

@@ -12,6 +12,7 @@ export const PLAIN_PROVIDERS = {
     fields: ["[name=username]", "[name=password]", "button"],
     logOut: (page, origin) => page.goto(`${origin}/accounts/logout/`),
     issuerPath: "/o",
+    logoutPath: "/accounts/logout/",
     async start(t, port, origin, clients) {
       const script = join(ROOT, "test/interop/django-provider/provider_app.py");
       await serve(t, `http://127.0.0.1:${port}/`, [

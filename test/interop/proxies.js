@@ -25,13 +25,13 @@ async function startProcess(t, port, file, args, cwd) {
 
 /** Each takes the public `origin`, the provider's `upstream` origin, and the `folders` that init wrote. */
 export const PROXIES = {
-  nginx: (t, { origin, upstream, folders }) =>
+  nginx: (t, { origin, upstream, folders, log = "off" }) =>
     startNginx(
       t,
       new URL(origin).port,
       `${folders.map((folder) => `include ${folder}/nginx.conf;`).join("")}
       location / {
-        proxy_pass ${upstream}; proxy_buffer_size 16k; proxy_buffers 4 16k;
+        access_log ${log}; proxy_pass ${upstream}; proxy_buffer_size 16k; proxy_buffers 4 16k;
         proxy_set_header Host $http_host; proxy_set_header X-Forwarded-Proto $scheme; proxy_set_header X-Forwarded-Host $http_host;
       }`,
       origin.startsWith("https") ? `ssl_certificate ${TLS.certFile}; ssl_certificate_key ${TLS.keyFile};` : "",

@@ -170,7 +170,7 @@ test("with multiSession() and Grace active, a click that offers no choice does n
 
 for (const [name, startProvider] of Object.entries(PROVIDERS)) {
   test(`${name}: a site that the visitor never used gets the same from disconnect(), logged in or out`, async (t) => {
-    const setUp = await startProvider(t, await startWorld(t));
+    const setUp = await startProvider(t, await startWorld(t), { stored: true });
     const agent = await setUp.logIn();
     const loggedOut = await new Agent(setUp).disconnect("ada@example.com");
     assert.deepEqual(await agent.disconnect("ada@example.com"), loggedOut);

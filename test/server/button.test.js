@@ -13,7 +13,11 @@ function button(changes, options) {
 const get = button();
 const text = async (response) => (await response).text();
 
-for (const changes of [{}, { personalizeWithCookies: true, topLevelNonce: true }]) {
+for (const changes of [
+  {},
+  { personalizeWithCookies: true, topLevelNonce: true },
+  { personalizeWithCookies: true, bridge: { issuer: PROVIDER, clientId: "b", sessionCookie: "sid" } },
+]) {
   test(`embed.js is at most 10,000 bytes of brotli, 8,500 in English alone, and 19,750 with the frame in any language: ${JSON.stringify(changes)}`, async (t) => {
     const ask = button(changes);
     const size = async (path) => brotliCompressSync(await text(ask(path))).length;

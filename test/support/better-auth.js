@@ -17,8 +17,12 @@ const EMAILS = { ada: ADA.email, grace: GRACE.email };
 const call = (path, body) =>
   `fetch("/api/auth${path}", { method: "POST", headers: { "Content-Type": "application/json" }, body: '${JSON.stringify(body)}' })`;
 const PAGES = {
+  // Within a site's login, the library signs the query and wants it back.
   "/sign-in": `<button>Log in</button><script>document.querySelector("button").onclick = async () => {
-    await ${call("/sign-in/email", { email: ADA.email, password: PASSWORD })}; location.pathname = "/signed-in" }</script>`,
+    const oauth_query = location.search.includes("sig=") ? location.search.slice(1) : undefined;
+    const body = JSON.stringify({ email: "${ADA.email}", password: "${PASSWORD}", oauth_query });
+    const response = await fetch("/api/auth/sign-in/email", { method: "POST", headers: { "Content-Type": "application/json" }, body });
+    location.href = (await response.json()).url ?? "/signed-in" + location.search }</script>`,
   "/signed-in": '<script src="/api/auth/button/login.js"></script>',
   "/sign-out": `<script>${call("/sign-out", {})}.then(() => document.write("<p>Done</p>"))</script>`,
 };
@@ -27,7 +31,7 @@ const PAGES = {
 export async function startBetterAuth(
   t,
   world,
-  { options, oauth, client, button, before = [], after = [], migrate } = {},
+  { options, oauth, client, button, before = [], after = [], migrate, blogOrigin } = {},
 ) {
   const origin = world.provider;
   const issuer = `${origin}/api/auth`;
@@ -57,7 +61,11 @@ export async function startBetterAuth(
   const auth = replica();
   const { adapter, internalAdapter } = await auth.$context;
   const clientSecret = createHash("sha256").update("secret").digest("base64url");
-  for (const data of [{ clientId: "shop", ...client }, { clientId: "blog" }])
+  const blog = blogOrigin && { redirectUris: [`${blogOrigin}/callback`], skipConsent: true };
+  for (const data of [
+    { clientId: "shop", ...client },
+    { clientId: "blog", ...blog },
+  ])
     await adapter.create({
       model: "oauthClient",
       data: { clientSecret, redirectUris: [`${world.site}/callback`], ...data },

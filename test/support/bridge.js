@@ -99,6 +99,11 @@ export async function startBridge(
       await setUp.pass(agent, await agent.visit("/button/fedcm/login"), id);
       return Object.assign(agent, { accountId: id });
     },
+    /** Gives a visitor in Chromium the agent's session at the provider, and none of the bridge's cookies. */
+    async shareSession(agent, { context }) {
+      const own = (await agent.jar.serialize()).cookies.filter(({ path, key }) => path === "/" && key);
+      await context.addCookies(own.map(({ key, value }) => ({ name: key, value, url: origin, sameSite: "Lax" })));
+    },
     async logOut(agent) {
       const [, xsrf] = /name="xsrf" value="(.+?)"/.exec((await agent.visit("/session/end")).text);
       await agent.post("/session/end/confirm", { xsrf, logout: "yes" });

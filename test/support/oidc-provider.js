@@ -33,7 +33,17 @@ export async function startOidcProvider(
   t,
   world,
   library,
-  { configuration, client, button, path = "", stored, origin = world.provider, prepare, records = new Map() } = {},
+  {
+    configuration,
+    client,
+    button,
+    path = "",
+    stored,
+    origin = world.provider,
+    prepare,
+    records = new Map(),
+    blogOrigin = world.site,
+  } = {},
 ) {
   quietly(t);
   const { default: Provider, interactionPolicy } = await import(library);
@@ -42,7 +52,7 @@ export async function startOidcProvider(
   const redirect_uris = [`${world.site}/callback`];
   const clients = [
     { client_id: "shop", client_secret: "secret", redirect_uris, ...client },
-    { client_id: "blog", client_secret: "secret", redirect_uris },
+    { client_id: "blog", client_secret: "secret", redirect_uris: [`${blogOrigin}/callback`] },
   ];
   for (const each of clients) records.set(`Client:${each.client_id}`, each);
   const provider = new Provider(origin + path, {

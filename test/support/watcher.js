@@ -17,12 +17,17 @@ export const WATCHER = `<script>
 /** Runs in the page, and returns all that it has seen. */
 export function readTrace() {
   const root = document.querySelector("fedcm-button").shadowRoot;
-  const resources = performance.getEntriesByType("resource").map(({ name }) => name);
+  const requests = performance
+    .getEntriesByType("resource")
+    .filter(({ name }) => !name.endsWith("favicon.ico"))
+    .map(({ name, initiatorType, responseStatus, redirectStart, decodedBodySize }) =>
+      JSON.stringify({ name, initiatorType, responseStatus, isRedirected: redirectStart > 0, decodedBodySize }),
+    );
   return {
     ...window.seen,
     events: window.events,
     html: root.innerHTML,
     nestedFrames: root.querySelector("iframe").contentWindow.length,
-    resources: resources.filter((name) => !name.endsWith("favicon.ico")).sort(),
+    requests: requests.sort(),
   };
 }

@@ -91,16 +91,23 @@ export async function webkit(t) {
     choose: () =>
       element("[name=account_id][aria-disabled=false]").then(() => browser.click("[name=account_id]").catch(() => {})),
     openTab: async () => command("POST", "/window", await command("POST", "/window/new", { type: "tab" })),
+    async inOtherTab(work) {
+      await browser.openTab();
+      await work();
+      await browser.closeWindow();
+      await command("POST", "/window", { handle: main });
+    },
+    windows: async () => (await others()).length,
     closeWindow: () => command("DELETE", "/window"),
     element,
 
     /** The face in the element's frame, or in a bare one. */
-    async face() {
+    async face(index = 0) {
       const id = await present(() =>
-        run(() => {
-          const root = document.querySelector("fedcm-button")?.shadowRoot;
+        run((at) => {
+          const root = document.querySelectorAll("fedcm-button")[at]?.shadowRoot;
           return root ? root.querySelector("div:not([inert]) iframe") : document.querySelector("iframe");
-        }),
+        }, index),
       );
       await command("POST", "/frame", { id });
       try {

@@ -2,9 +2,10 @@
 import type { Client, Ending, LoginStatus } from "../../server/index.js";
 import { leavePopupResult } from "../popup-result.js";
 import { Problem } from "../problems.js";
-import type { BridgeRequest } from "../request.js";
-import { findVisitor, forget, remember } from "../visitor.js";
 import { isKnownToOtherRealm } from "../realms.js";
+import type { BridgeRequest } from "../request.js";
+import { clearAttempt } from "../silent-attempts.js";
+import { findVisitor, forget, remember } from "../visitor.js";
 import { hasStuckRedirect, purposeInState, secretsFor, storeLogin, takeLogin } from "./pending.js";
 import type { Purpose, Redirect } from "./pending.js";
 
@@ -104,9 +105,10 @@ export async function finishLogin(request: BridgeRequest, query: URLSearchParams
   if (!login) return withoutLogin(request, state);
   if (query.get("error") === "access_denied") return denied(request, login);
   try {
-    const { id } = remember(request, await request.bridge.oidc.redeem(`?${query}`, login));
+    const { profile } = remember(request, await request.bridge.oidc.redeem(`?${query}`, login));
     request.jar.remove(DENIED);
-    return finish(request, login, id);
+    clearAttempt(request);
+    return finish(request, login, profile.id);
   } catch (problem) {
     // Someone else may have just logged in.
     forget(request);

@@ -1,17 +1,26 @@
-// The pages of the bridge's login: the browser's login popup, the redirect from a site, and the callback of both.
+// The three ways into the bridge's login, and their callback: the browser's popup, a redirect from a site, and the frame.
 import { createClosingPage, loginStatusHeaders } from "../../server/index.js";
 import { CALLBACK_PATH, ENTER_PATH, isPageRequest, PROBLEMS_HEADER, webUrl } from "../../server/internal.js";
 import { MAX_RETURN_TO_LENGTH, RETURN_TO, type Reply, type Route } from "../../server/internal.js";
+import {
+  answerOwnFrame,
+  UNKNOWN_CLIENT as UNKNOWN_CLIENT_ID,
+  USER_INFO_PATH,
+  type Incoming,
+  type Report,
+} from "../../server/internal.js";
 import { whole } from "../profile.js";
 import { BridgeRequest, type Bridge } from "../request.js";
 import { LOGIN_PATH } from "../settings.js";
 import { findSite, finishLogin, startLogin, toSiteLogin, UNKNOWN_CLIENT, type Result } from "./flow.js";
+import { answerFrame, finishSilentLogin, isSilentState } from "./silent.js";
 
 const HINT_BYTES = 255;
 
 type Step = (request: BridgeRequest, query: URLSearchParams) => Promise<Result>;
+type Answer = (request: BridgeRequest, query: URLSearchParams, incoming: Incoming) => Promise<Reply>;
 
-// Both ways in answer only pages. Where a fetch or a frame ended would tell its maker whether the visitor is logged in.
+// The first two answer only pages. Where a fetch or a frame ended would tell its maker whether the visitor is logged in.
 
 const popup: Step = async (request, query) => {
   if (!isPageRequest(request.http)) return { ending: { error: "invalid_request" }, status: 400 };
@@ -39,11 +48,18 @@ const enter: Step = async (request, query) => {
   return isPageRequest(http) && fitsCookie ? startLogin(request, { redirect }) : toSiteLogin(request, redirect);
 };
 
+const userInfo: Answer = async (request, query) => {
+  const site = findSite(request, query.get("client_id"));
+  if (!site) throw UNKNOWN_CLIENT_ID;
+  // A link on the provider's own pages is same-origin too.
+  return answerFrame(request, site, query.has("learn") && request.http.header("sec-fetch-dest") === "empty");
+};
+
 /** By their paths below `basePath`. */
-export function loginRoutes(bridge: Bridge): Record<string, Route> {
+export function loginRoutes(bridge: Bridge, report: Report): Record<string, Route> {
   const closingPage = createClosingPage(bridge.config);
 
-  function replyTo({ http, jar, problems }: BridgeRequest, result: Result): Reply {
+  function replyTo({ http, problems }: BridgeRequest, result: Result): Reply {
     const page = "ending" in result ? closingPage(result.ending, http.header("accept-language")) : undefined;
     const headers = {
       ...page?.headers,
@@ -55,15 +71,39 @@ export function loginRoutes(bridge: Bridge): Record<string, Route> {
       "Referrer-Policy": "no-referrer",
     };
     const status = "location" in result ? 303 : (result.status ?? 200);
-    return { status, headers, body: page?.body, cookies: jar.setCookieLines };
+    return { status, headers, body: page?.body };
   }
 
-  const route = (step: Step): Route => ({
+  const forPage =
+    (step: Step): Answer =>
+    async (request, query) =>
+      replyTo(request, await step(request, query));
+
+  const forFrame =
+    (answer: Answer): Answer =>
+    (request, query, incoming) =>
+      answerOwnFrame({ report }, incoming, () => answer(request, query, incoming));
+
+  const route = (answer: Answer): Route => ({
     methods: ["GET"],
     async reply(incoming) {
       const request = new BridgeRequest(bridge, incoming);
-      return replyTo(request, await step(request, new URLSearchParams(incoming.search)));
+      const reply = await answer(request, new URLSearchParams(incoming.search), incoming);
+      return { ...reply, cookies: request.jar.setCookieLines };
     },
   });
-  return { [LOGIN_PATH]: route(popup), [ENTER_PATH]: route(enter), [CALLBACK_PATH]: route(finishLogin) };
+
+  const callback: Answer = (request, query, incoming) =>
+    (isSilentState(query.get("state") ?? "") ? forFrame(finishSilentLogin) : forPage(finishLogin))(
+      request,
+      query,
+      incoming,
+    );
+
+  return {
+    [LOGIN_PATH]: route(forPage(popup)),
+    [ENTER_PATH]: route(forPage(enter)),
+    [CALLBACK_PATH]: route(callback),
+    ...(bridge.config.personalizeWithCookies && { [USER_INFO_PATH]: route(forFrame(userInfo)) }),
+  };
 }

@@ -75,10 +75,19 @@ export class OidcClient {
     return Promise.race([this.discover().catch(() => known), sleep(REDISCOVERY_PATIENCE_MS, known, { ref: false })]);
   }
 
-  /** The bridge would never hear of a browser that it sent to an endpoint that has moved, so it asks discovery first. */
-  async authorizationUrl(secrets: FlowSecrets, params: Record<string, string>): Promise<URL> {
+  /**
+   * The bridge would never hear of a browser that it sent to an endpoint that has moved, so it asks discovery first.
+   * A page view does not wait for that, and leaves the new document to the next visitor.
+   */
+  async authorizationUrl(
+    secrets: FlowSecrets,
+    params: Record<string, string>,
+    { isPageView = false } = {},
+  ): Promise<URL> {
+    const rediscovered = this.#rediscover();
+    const { forLogin } = (isPageView && this.#connection) || (await rediscovered);
     const { scope, authorizationParams } = this.#config.bridge;
-    return openid.buildAuthorizationUrl((await this.#rediscover()).forLogin, {
+    return openid.buildAuthorizationUrl(forLogin, {
       ...authorizationParams,
       ...params,
       redirect_uri: routeUrl(this.#config, CALLBACK_PATH),

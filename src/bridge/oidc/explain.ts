@@ -20,7 +20,11 @@ export function explain(error: unknown, endpoint: Endpoint): Problem | SetUpErro
 
   const oauthError = word(chain[0]?.error);
   if (error instanceof AuthorizationResponseError) {
-    return new Problem("request_refused", `the provider answers the authorization request with ${oauthError}`);
+    const wantsPage = /^(consent|interaction|account_selection)_required$/.test(oauthError ?? "");
+    return new Problem(
+      wantsPage ? "needs_page" : "request_refused",
+      `the provider answers the authorization request with ${oauthError}`,
+    );
   }
   const status = chain.find((link) => link.status)?.status;
   const answer = `the ${endpoint} endpoint answers ${[status, oauthError].filter(Boolean).join(" ")}`;

@@ -1,4 +1,5 @@
 // Writes bridge.json, with a comment on each choice.
+import { isSameSite } from "../../bridge/domains.js";
 import type { Choice } from "./providers.js";
 
 export interface Site {
@@ -32,17 +33,28 @@ function render(value: unknown, indent: string): string {
   }
   if (!(value instanceof Commented)) return JSON.stringify(value);
   const lines = Object.entries(value.choices).flatMap(([key, choice]) =>
-    choice ? `${inner}// ${choice.why}\n${inner}${JSON.stringify(key)}: ${render(choice.value, inner)}` : [],
+    choice
+      ? `${inner}// ${choice.why.replaceAll("\n", `\n${inner}// `)}\n${inner}${JSON.stringify(key)}: ${render(choice.value, inner)}`
+      : [],
   );
   return `{\n${lines.join(",\n")}\n${indent}}`;
 }
 
 export const configUrlOf = ({ origin, basePath }: Plan): string => `${origin}${basePath}/fedcm.json`;
 
-const clientEntry = ({ id, origins, initiateLoginUri }: Site): Commented =>
+const clientEntry = ({ id, origins, initiateLoginUri }: Site, plan: Plan): Commented =>
   new Commented({
     id: { value: id, why: "What the site writes in client-id." },
     origins: { value: origins, why: "Only pages on these origins may show the button." },
+    firstParty: origins.every((origin) => isSameSite(new URL(origin), new URL(plan.origin)))
+      ? {
+          value: true,
+          why:
+            "This site shares the provider's domain, so it is taken to be your own. Its button shows the name, email\n" +
+            "and picture of whoever is logged in, even if they have never used it. The page cannot read them.\n" +
+            "Remove this line if someone else runs the site.",
+        }
+      : undefined,
     initiateLoginUri: initiateLoginUri
       ? { value: initiateLoginUri, why: "The site's login route, for a button that wraps no link." }
       : undefined,
@@ -64,8 +76,14 @@ export function bridgeConfig(plan: Plan): string {
       value: { name: plan.brandName },
       why: 'The button says "Sign in with" this name. You can add a logo and a color.',
     },
+    personalizeWithCookies: {
+      value: true,
+      why:
+        "The name shows on the first view, and in browsers without FedCM, wherever the frame gets the provider's cookies.\n" +
+        "The bridge then sees which site a visitor is on before any click, and logs in once for each session.",
+    },
     bridge: { value: bridge, why: "How the bridge learns who is logged in, and checks that they still are." },
-    clients: { value: plan.sites.map(clientEntry), why: "The sites that may use the button." },
+    clients: { value: plan.sites.map((site) => clientEntry(site, plan)), why: "The sites that may use the button." },
   });
   return `${render(config, "")}\n`;
 }

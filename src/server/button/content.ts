@@ -1,16 +1,14 @@
 // What the button's routes answer with. The handler and the static build both take it from here.
-import type { ClientInfo } from "../../common/protocol/client-info.js";
 import { embedSettings } from "../../common/protocol/embed-settings.js";
 import type { Catalog } from "../../common/labels/catalog.js";
-import { ENTER_PATH, USER_INFO_PATH } from "../../common/protocol/routes.js";
-import { queryOf } from "../../common/web-url.js";
+import { USER_INFO_PATH } from "../../common/protocol/routes.js";
 import originTrials from "../../embed/origin-trials-script.ts?bundle";
 import embed from "../../embed/script.ts?bundle";
 import early from "../../frame/early.ts?bundle";
 import style from "../../frame/page.css?bundle";
 import page from "../../frame/page.ts?bundle";
 import login from "../../login/script.ts?bundle";
-import { providerOrigin, type CheckedConfig, type Client } from "../config/config.js";
+import { providerOrigin, type CheckedConfig } from "../config/config.js";
 import { digest, fingerprint } from "../http/digest.js";
 import { Html, markup } from "../http/html.js";
 import { pagePolicy } from "../page-headers.js";
@@ -41,8 +39,8 @@ export async function pinInfo(config: CheckedConfig, script: string): Promise<st
   });
 }
 
-/** The frame in one language. It is the same for all clients, so it is compressed once however many there are. */
-export function framePage(config: CheckedConfig, labels: Catalog, locale: string): string {
+/** The frame in one language. It is the same for all clients but a bridge's first-party ones, so it is compressed once however many there are. */
+export function framePage(config: CheckedConfig, labels: Catalog, locale: string, isFirstParty = false): string {
   const { name, logo, color } = config.brand;
   const attributes = Object.entries({
     "config-url": config.configURL,
@@ -51,6 +49,7 @@ export function framePage(config: CheckedConfig, labels: Catalog, locale: string
     "brand-color": color,
     "picture-origins": config.pictureOrigins.join(" "),
     "user-info-url": config.personalizeWithCookies ? `.${USER_INFO_PATH}` : undefined,
+    "data-bridge": config.bridge && config.personalizeWithCookies && (isFirstParty ? "first" : "second"),
     locale,
     labels: JSON.stringify({ [locale]: labels[locale] }),
   }).map(([attribute, value]) => value && markup` ${attribute}="${value}"`);
@@ -71,14 +70,3 @@ export function framePage(config: CheckedConfig, labels: Catalog, locale: string
 /** The frame's policy up to its list of ancestors. `getUserInfo` needs configURL in `connect-src`. */
 export const framePolicyStart = (config: CheckedConfig): string =>
   `${pagePolicy(config, `'${early.hash}' '${page.hash}'`, style)}; connect-src 'self'; form-action 'none'; frame-ancestors `;
-
-/** The login URL follows https://openid.net/specs/openid-connect-core-1_0.html#ThirdPartyInitiatedLogin */
-export function clientInfo(config: CheckedConfig, client: Client): ClientInfo {
-  const login = client.initiateLoginUri ? new URL(client.initiateLoginUri) : undefined;
-  login?.searchParams.set("iss", config.issuer ?? config.bridge?.issuer ?? providerOrigin(config));
-  const enter =
-    login &&
-    config.bridge &&
-    `${providerOrigin(config)}${config.basePath}${ENTER_PATH}${queryOf({ client_id: client.id })}`;
-  return { origins: client.origins, login: login?.href, enter };
-}

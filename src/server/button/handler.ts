@@ -6,16 +6,8 @@ import { createAsset, type Asset } from "../http/asset.js";
 import { checksum } from "../http/digest.js";
 import { READ, textReply, type HeaderMap, type Incoming, type Reply, type Route } from "../http/exchange.js";
 import { createHandler, reporter, type ErrorHook, type Handler } from "../http/handler.js";
-import {
-  clientInfo,
-  embedScript,
-  framePage,
-  framePolicyStart,
-  loginScript,
-  pinInfo,
-  PINNED_NAME,
-  pinnedName,
-} from "./content.js";
+import { clientInfo } from "./client-info.js";
+import { embedScript, framePage, framePolicyStart, loginScript, pinInfo, PINNED_NAME, pinnedName } from "./content.js";
 import { DATA_HEADERS, frameHeaders, PINNED_HEADERS, SCRIPT_HEADERS } from "./headers.js";
 import { UNKNOWN_CLIENT_FRAME, UNKNOWN_CLIENT_INFO } from "./refusals.js";
 
@@ -60,14 +52,19 @@ export function createButtonHandler<Context = unknown>(
     },
   });
 
-  const frames = new Map<string, Asset>(locales.map((tag) => [tag, createAsset(() => framePage(config, labels, tag))]));
+  const framesFor = (isFirstParty: boolean): Map<string, Asset> =>
+    new Map(locales.map((tag) => [tag, createAsset(() => framePage(config, labels, tag, isFirstParty))]));
+  const frames = framesFor(false);
+  const firstPartyFrames = config.bridge ? framesFor(true) : frames;
   const sharedHeaders = frameHeaders(config);
   const policyStart = framePolicyStart(config);
   const frame = perClient(async (incoming, client, query) => {
     if (!client) return UNKNOWN_CLIENT_FRAME;
     const ancestors = client.origins.join(" ");
     const headers = Object.assign({ "Content-Security-Policy": policyStart + ancestors }, sharedHeaders);
-    const page = frames.get(matchLocale(query.get("locale"), locales) ?? locales[0]!)!;
+    const page = (client.firstParty ? firstPartyFrames : frames).get(
+      matchLocale(query.get("locale"), locales) ?? locales[0]!,
+    )!;
     // With the ancestors in the ETag, a cache that revalidates learns of a change to them.
     return { ...(await page(incoming, headers, `-${checksum(ancestors)}`)), without: ["X-Frame-Options"] };
   });

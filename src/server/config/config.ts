@@ -29,6 +29,8 @@ export function checkConfig<Context>(config: Config<Context>): CheckedConfig {
   if (checked.loginUrl && new URL(checked.loginUrl).origin !== origin) {
     throw configError("config", [`loginUrl is on another origin than configURL. Browsers need it on ${origin}.`]);
   }
+  const firstParty = checked.bridge ? -1 : checked.clients.findIndex((client) => client.firstParty);
+  if (firstParty >= 0) throw configError("config", [`clients[${firstParty}].firstParty needs "bridge". Remove it.`]);
   const missing = checked.locales?.filter((tag) => !matchLocale(tag, Object.keys(genericLabels(checked.labels))));
   if (missing?.length) {
     throw configError("config", [`locales has ${missing.join(" and ")}, with no labels. Add some under labels.`]);

@@ -64,7 +64,7 @@ export const clientSchema = z.strictObject({
 });
 
 /** A client from the provider's own records keeps its other fields. */
-export const lookedUpClient = z.looseObject(clientSchema.shape);
+export const lookedUpClient = z.looseObject(z.omit(clientSchema, { firstParty: true }).shape);
 
 const clientList = z.array(clientSchema).check(
   z.superRefine((clients, context) => {
@@ -199,7 +199,7 @@ export const configSchema = z.strictObject({
   legacyChrome: flag(false, "Also emit the names that Chrome 116 to 119 used."),
   topLevelNonce: laterFlag("Also send the nonce as FedCM's older top-level field, for providers that read only that."),
   personalizeWithCookies: laterFlag(
-    "Where `getUserInfo` is missing, the frame asks the provider with the cookies that the browser sends it.",
+    "The frame asks the provider with its cookies where `getUserInfo` is missing. A bridge then also learns the name without a click.",
   ),
   labels: described(z._default(z.record(languageTag, labels), {}), "Labels to override or add, by language tag."),
   locales: optional(

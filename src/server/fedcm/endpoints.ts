@@ -6,7 +6,7 @@ import { jsonReply, type HeaderMap, type Incoming, type Reply, type Route } from
 import { hasApproved, loginHints, publicAccount, requireAccount, sessionAccounts } from "./accounts.js";
 import { DEFAULT_FIELDS, readForm, readList, readParams, requireClient, requireFedcm } from "./checks.js";
 import type { Provider } from "./provider.js";
-import { asRefusal, errorReply, Refusal } from "./refusal.js";
+import { asRefusal, errorReply, Refusal, UNKNOWN_CLIENT } from "./refusal.js";
 import { issueToken } from "./token.js";
 
 export const SIGNED_OUT = new Refusal(401, "access_denied", "Nobody is signed in.");
@@ -70,7 +70,7 @@ export const metadataEndpoint = (provider: Provider): Route =>
   getEndpoint(provider, async (incoming) => {
     const query = new URLSearchParams(incoming.search);
     const client = await provider.findClient(query.get("client_id"), incoming.context);
-    if (!client) throw new Refusal(404, "unauthorized_client", "Unknown client_id.");
+    if (!client) throw UNKNOWN_CLIENT;
     // Sent when the site is in another's frame. Unless told otherwise, the dialog names that outer site alone.
     const top = query.get("top_frame_origin");
     return {

@@ -12,6 +12,8 @@ export class Refusal {
   ) {}
 }
 
+export const UNKNOWN_CLIENT = new Refusal(404, "unauthorized_client", "Unknown client_id.");
+
 /** Anything else that was thrown is the provider's fault: it goes to the error hook, and no detail goes out. */
 export function asRefusal(thrown: unknown, provider: Pick<Provider, "report">, incoming: Incoming): Refusal {
   if (thrown instanceof Refusal) return thrown;

@@ -5,10 +5,10 @@ import { jsonReply, type HeaderMap, type Incoming, type Reply, type Route } from
 import { hasApproved, publicAccount, sessionAccounts } from "./accounts.js";
 import type { Account } from "./adapter.js";
 import type { Provider } from "./provider.js";
-import { asRefusal, errorReply, Refusal } from "./refusal.js";
+import { asRefusal, errorReply, Refusal, UNKNOWN_CLIENT } from "./refusal.js";
 
 /** Beside these, a JSON reply is not stored and has no CORS. */
-const NOT_EMBEDDABLE: HeaderMap = {
+export const USER_INFO_HEADERS: HeaderMap = {
   "Cross-Origin-Resource-Policy": "same-origin",
   "Content-Security-Policy": "default-src 'none'; frame-ancestors 'none'",
 };
@@ -20,28 +20,37 @@ const userInfoOf = ({ name, given_name, email, picture }: Account): UserInfo => 
   picture,
 });
 
-async function userInfo(provider: Provider, incoming: Incoming): Promise<Reply> {
-  // Before the session is read, so that neither the answer nor its time tells another origin anything.
-  if (incoming.header("sec-fetch-site") !== "same-origin") {
-    throw new Refusal(403, "invalid_request", "Sec-Fetch-Site must be same-origin.");
-  }
-  const client = await provider.findClient(new URLSearchParams(incoming.search).get("client_id"), incoming.context);
-  if (!client) throw new Refusal(404, "unauthorized_client", "Unknown client_id.");
+/** `accounts` have been through `publicAccount`. */
+export const userInfoReply = (accounts: Account[], headers?: HeaderMap): Reply =>
+  jsonReply(200, { accounts: accounts.map(userInfoOf) }, { ...USER_INFO_HEADERS, ...headers });
 
+/** Only the provider's own frame gets past this, so neither an answer nor its time tells another origin anything. */
+export async function answerOwnFrame(
+  provider: Pick<Provider, "report">,
+  incoming: Incoming,
+  answer: () => Promise<Reply>,
+): Promise<Reply> {
+  try {
+    if (incoming.header("sec-fetch-site") !== "same-origin") {
+      throw new Refusal(403, "invalid_request", "Sec-Fetch-Site must be same-origin.");
+    }
+    return await answer();
+  } catch (thrown) {
+    return errorReply(asRefusal(thrown, provider, incoming), USER_INFO_HEADERS);
+  }
+}
+
+async function userInfo(provider: Provider, incoming: Incoming): Promise<Reply> {
+  const client = await provider.findClient(new URLSearchParams(incoming.search).get("client_id"), incoming.context);
+  if (!client) throw UNKNOWN_CLIENT;
   const accounts = await sessionAccounts(provider, incoming);
   const approved = accounts.filter((account) => hasApproved(account, client.id));
-  const others = approved.length && accounts.length > approved.length && { [OTHER_ACCOUNTS_HEADER]: "1" };
-  const listed = approved.map((account) => userInfoOf(publicAccount(account, provider.origin)));
-  return jsonReply(200, { accounts: listed }, { ...NOT_EMBEDDABLE, ...others });
+  const hasOthers = approved.length > 0 && accounts.length > approved.length;
+  const listed = approved.map((account) => publicAccount(account, provider.origin));
+  return userInfoReply(listed, hasOthers ? { [OTHER_ACCOUNTS_HEADER]: "1" } : undefined);
 }
 
 export const userInfoRoute = (provider: Provider): Route => ({
   methods: ["GET"],
-  async reply(incoming) {
-    try {
-      return await userInfo(provider, incoming);
-    } catch (thrown) {
-      return errorReply(asRefusal(thrown, provider, incoming), NOT_EMBEDDABLE);
-    }
-  },
+  reply: (incoming) => answerOwnFrame(provider, incoming, () => userInfo(provider, incoming)),
 });

@@ -44,6 +44,7 @@ django.setup()
 
 from django.contrib.auth import get_user_model
 from django.core.management import call_command
+from django.http import HttpResponse
 from django.urls import include, path
 from oauth2_provider.models import get_application_model
 from oauth2_provider.oauth2_validators import OAuth2Validator
@@ -54,7 +55,16 @@ class WithProfile(OAuth2Validator):
         return {"name": request.user.first_name, "email": request.user.email}
 
 
-urlpatterns = [path("accounts/", include("django.contrib.auth.urls")), path("o/", include("oauth2_provider.urls"))]
+def anonymous_session(request):
+    request.session["cart"] = []
+    return HttpResponse("Started")
+
+
+urlpatterns = [
+    path("accounts/", include("django.contrib.auth.urls")),
+    path("o/", include("oauth2_provider.urls")),
+    path("anonymous-session/", anonymous_session),
+]
 
 call_command("migrate", verbosity=0)
 for name in ("ada", "bob"):
