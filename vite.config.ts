@@ -52,7 +52,10 @@ const dependencies = { ...manifest.dependencies, ...manifest.peerDependencies };
 
 export default defineConfig({
   plugins: [inlineBundles()],
+  // A library that is no dependency is bundled, with only the parts that are used, and never in a browser's variant.
+  resolve: { mainFields: ["module", "main"], conditions: ["module", "import"] },
   build: {
+    license: { fileName: "THIRD-PARTY-LICENSES.md" },
     ...TARGETS,
     minify: false,
     cssMinify: true,

@@ -21,7 +21,8 @@ async function listen(port: number, host: string): Promise<[Server, string]> {
 export async function startDemo(providerPort: number, sitePort: number): Promise<Demo> {
   const [providerServer, provider] = await listen(providerPort, "localhost");
   const [siteServer, site] = await listen(sitePort, "127.0.0.1");
-  const registration = { provider, site, clientId: "shop", clientSecret: randomBytes(32).toString("hex") };
+  const ownSite = site.replace("127.0.0.1", "localhost");
+  const registration = { provider, site, ownSite, clientId: "shop", clientSecret: randomBytes(32).toString("hex") };
 
   // A request that comes while the pages are being built waits for them.
   const providerApp = createProvider(registration);

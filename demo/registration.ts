@@ -2,6 +2,10 @@
 export interface Registration {
   provider: string;
   site: string;
+  /** The same site under the provider's host name, where it is first-party. */
+  ownSite: string;
   clientId: string;
   clientSecret: string;
 }
+
+export const BRIDGE = { basePath: "/bridge", clientId: "fedcm-button" };

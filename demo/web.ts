@@ -31,7 +31,7 @@ export async function createApp(script: URL): Promise<App> {
   return app;
 }
 
-export const page = (title: string, stylesheet: string, body: Markup): Markup =>
+export const page = (title: string, stylesheet: string, body: Markup, { hasScript = true } = {}): Markup =>
   html`<!doctype html>
     <html lang="en">
       <head>
@@ -41,7 +41,7 @@ export const page = (title: string, stylesheet: string, body: Markup): Markup =>
         <link rel="icon" href="/assets/logo.svg" />
         <link rel="stylesheet" href="/assets/base.css" />
         <link rel="stylesheet" href="/assets/${stylesheet}" />
-        <script type="module" src="/script.js"></script>
+        ${hasScript && html`<script type="module" src="/script.js"></script>`}
       </head>
       <body>
         ${body}

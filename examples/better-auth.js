@@ -1,5 +1,5 @@
 // npm run example:better-auth
-// The login page is filled in. The SQL database is in memory, so each start begins anew.
+// The SQL database is in memory, so each start begins anew.
 import { createServer } from "node:http";
 import { oauthProvider } from "@better-auth/oauth-provider";
 import { betterAuth } from "better-auth";
@@ -9,6 +9,7 @@ import { jwt } from "better-auth/plugins";
 import { fedcmButton } from "fedcm-button/better-auth";
 import { SqliteDialect } from "kysely";
 import Database from "libsql";
+import { sendPage } from "./page.js";
 import { PROVIDER, SITE, startSite } from "./site.js";
 
 const options = {
@@ -25,37 +26,41 @@ const options = {
 await (await getMigrations(options)).runMigrations();
 const auth = betterAuth(options);
 
-// One user, who registers one client. The library lets only a native client come back to loopback.
-const ada = { name: "Ada Lovelace", email: "ada@example.com", password: "analytical engine" };
-const { headers } = await auth.api.signUpEmail({ body: ada, returnHeaders: true });
+// Two users, of whom one registers the client. The library lets only a native client come back to loopback.
+const signUp = (name, id) =>
+  auth.api.signUpEmail({ body: { name, email: `${id}@example.com`, password: `${id}-password` }, returnHeaders: true });
+await signUp("Bob Taylor", "bob");
+const { headers } = await signUp("Ada Lovelace", "ada");
 const client = await auth.api.createOAuthClient({
   headers: { Cookie: headers.getSetCookie()[0].split(";")[0] },
   body: { client_name: "Shop", application_type: "native", redirect_uris: [`${SITE.origin}/callback`] },
 });
 
 /** A form that posts its fields to the library, and goes on to `next` with the query that it came with. */
-const form = (path, next, fields) => `<form>${fields}</form><p></p><script>
+const form = (path, next, fields) => `<p role="alert"></p><form>${fields}</form><script>
   document.forms[0].onsubmit = async (event) => {
     event.preventDefault();
-    // Within an ordinary login, the library signs the query and wants it back.
+    // Within a site's login, the library signs the query and wants it back.
     const oauth_query = location.search.includes("sig=") ? location.search.slice(1) : undefined;
-    const body = JSON.stringify({ ...Object.fromEntries(new FormData(event.target)), accept: true, oauth_query });
+    const body = JSON.stringify({ ...Object.fromEntries(new FormData(event.target)), accept: event.submitter.name !== "deny", oauth_query });
     const response = await fetch("/api/auth${path}", { method: "POST", headers: { "Content-Type": "application/json" }, body });
     const { url, message } = await response.json();
     if (response.ok) location.href = url ?? "${next}" + location.search;
     else document.querySelector("p").textContent = message;
   };</script>`;
 
+const TO_SITE = `<p><a href="${SITE}">Go to the shop</a></p>`;
+const LOGIN_FIELDS = `<label>Email <input name="email" value="ada@example.com"></label>
+  <label>Password <input name="password" type="password" value="ada-password"></label><button>Log in</button>
+  <p>Or log in as bob@example.com, with bob-password. To cancel, close this window or go back.</p>`;
+const CONSENT_FIELDS = '<button>Share my name and email with Shop</button> <button name="deny">Cancel</button>';
+
 const PAGES = {
-  "/sign-in": form(
-    "/sign-in/email",
-    "/signed-in",
-    `<label>Email <input name="email" value="${ada.email}"></label><br>
-    <label>Password <input name="password" type="password" value="${ada.password}"></label><br><button>Log in</button>`,
-  ),
-  "/signed-in": '<p>You are logged in.</p><script src="/api/auth/button/login.js"></script>',
-  "/consent": form("/oauth2/consent", "/", "<button>Share my name and email with Shop</button>"),
-  "/sign-out": form("/sign-out", "/sign-in", "<button>Log out</button>"),
+  "/sign-in": { title: "Log in", body: form("/sign-in/email", "/signed-in", LOGIN_FIELDS) },
+  "/signed-in": { title: "Logged in", body: `${TO_SITE}<script src="/api/auth/button/login.js"></script>` },
+  "/consent": { title: "Allow Shop?", body: form("/oauth2/consent", "/signed-in", CONSENT_FIELDS) },
+  "/sign-out": { title: "Log out", body: form("/sign-out", "/signed-out", "<button>Log out</button>") + TO_SITE },
+  "/signed-out": { title: "Logged out", body: TO_SITE },
 };
 
 const handleAuth = toNodeHandler(auth);
@@ -63,8 +68,14 @@ createServer((request, response) => {
   const page = PAGES[request.url.split("?")[0]];
   // All else goes to the library, /.well-known/web-identity included.
   if (!page) return handleAuth(request, response);
-  response.writeHead(200, { "Content-Type": "text/html" }).end(`<!doctype html><title>Example</title>${page}`);
+  sendPage(response, 200, page.title, page.body);
 }).listen(PROVIDER.port, "127.0.0.1", () => {
-  console.log(`The login page is filled in. Log out at ${PROVIDER.origin}/sign-out`);
-  startSite({ issuer: `${PROVIDER.origin}/api/auth`, clientId: client.client_id, clientSecret: client.client_secret });
+  console.log("The login page is filled in for Ada, and says how to log in as Bob.");
+  const { client_id: clientId, client_secret: clientSecret } = client;
+  startSite({
+    issuer: `${PROVIDER.origin}/api/auth`,
+    clientId,
+    clientSecret,
+    logoutUrl: `${PROVIDER.origin}/sign-out`,
+  });
 });

@@ -1,27 +1,28 @@
 // npm run example:bridge
-// Log in as "ada", with any password. oidc-provider stands in for any provider here, and is not told of the button.
+// oidc-provider stands in for any provider here, and is not told of the button.
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { createBridgeHandler } from "fedcm-button/bridge";
 import { toNodeHandler } from "fedcm-button/server";
 import Provider from "oidc-provider";
+import { addLoginPage, SETTINGS } from "./login-pages.js";
 import { PROVIDER, SITE, startSite } from "./site.js";
 
 const [bridgeSecret, shopSecret, cookieKey] = [1, 2, 3].map(() => crypto.randomUUID());
-const ada = { sub: "ada", name: "Ada Lovelace", given_name: "Ada", email: "ada@example.com" };
 
 const provider = new Provider(PROVIDER.origin, {
+  ...SETTINGS,
   clients: [
     { client_id: "fedcm-button", client_secret: bridgeSecret, redirect_uris: [`${PROVIDER.origin}/button/callback`] },
     { client_id: "shop", client_secret: shopSecret, redirect_uris: [`${SITE.origin}/callback`] },
   ],
-  claims: { profile: ["name", "given_name"], email: ["email"] },
-  findAccount: (_, id) => (id === ada.sub ? { accountId: id, claims: () => ada } : undefined),
-}).callback();
+});
+addLoginPage(provider);
+const toProvider = provider.callback();
 
 // This server stands in for the provider's proxy.
 let bridge = (request, response, next) => next();
-const proxy = createServer((request, response) => bridge(request, response, () => provider(request, response)));
+const proxy = createServer((request, response) => bridge(request, response, () => toProvider(request, response)));
 await once(proxy.listen(PROVIDER.port, "127.0.0.1"), "listening");
 
 const config = {
@@ -32,5 +33,6 @@ const config = {
 };
 bridge = toNodeHandler(await createBridgeHandler(config, { clientSecret: bridgeSecret, cookieKeys: [cookieKey] }));
 
-console.log(`Log in as "ada", with any password. Log out at ${PROVIDER.origin}/session/end`);
-startSite({ issuer: PROVIDER.origin, clientId: "shop", clientSecret: shopSecret });
+console.log('Log in as "ada" or "bob".');
+const logoutUrl = `${PROVIDER.origin}/session/end`;
+startSite({ issuer: PROVIDER.origin, clientId: "shop", clientSecret: shopSecret, logoutUrl });

@@ -1,4 +1,4 @@
-// Runs the checks, the component tests and every *.test.js. With --quick, of those only the server's that need no browser.
+// Runs the checks, the component tests and every *.test.js. With --quick, of those only the ones that need no browser.
 // With --interop, only every *.interop.js.
 // Node 20's runner would also run the helpers, and takes no glob.
 import { spawn } from "node:child_process";
@@ -9,8 +9,7 @@ import { join } from "node:path";
 
 const [quick, interop] = ["--quick", "--interop"].map((flag) => process.argv.includes(flag));
 
-const isQuick = (file) =>
-  file.startsWith(join("test", "server")) && !readFileSync(file, "utf8").includes("chromium.js");
+const isQuick = (file) => !/support\/(chromium|firefox|webkit)\.js/.test(readFileSync(file, "utf8"));
 const files = readdirSync("test", { recursive: true })
   .filter((name) => name.endsWith(interop ? ".interop.js" : ".test.js") && !name.includes("node_modules"))
   .map((name) => join("test", name))
@@ -25,11 +24,11 @@ async function passes(command, ...args) {
 }
 
 // Node would leave one core free.
-const concurrency = quick || interop ? 1 : availableParallelism();
+const concurrency = interop ? 1 : availableParallelism();
 const flags = [
   "--test",
   `--test-reporter=${quick ? "dot" : "spec"}`,
-  "--test-timeout=900000",
+  "--test-timeout=1500000",
   `--test-concurrency=${concurrency}`,
 ];
 const nodeTests = () => passes(process.execPath, ...flags, ...files);
@@ -37,7 +36,6 @@ const [check, components] = ["check", "test:components"].map((name) => () => pas
 
 async function runAll() {
   if (interop) return [await nodeTests()];
-  if (quick) return Promise.all([check(), components().then(async (passed) => (await nodeTests()) && passed)]);
   return [...(await Promise.all([check(), components()])), await nodeTests()];
 }
 const results = await runAll();

@@ -54,7 +54,12 @@ export function grantToken({ oidc }: State, grant: Grant): Promise<string> {
 export const createAdapter = (state: State): Adapter<User> => ({
   accounts: (request) => state.users.signedIn(request),
 
-  async issueToken({ account, client, nonce, fields }) {
+  async issueToken({ request, account, client, nonce, fields, handOff }) {
+    if (handOff && state.switches.outcome === "token") {
+      approve(account, client.id);
+      state.users.noteChoice(request, account);
+      return { token: "hand-off" };
+    }
     const grant = { user: account, clientId: client.id, nonce, fields };
     switch (state.switches.outcome) {
       case "token":

@@ -1,8 +1,9 @@
 import type { RequestListener } from "node:http";
 import { getRequestListener } from "@hono/node-server";
 import { createButtonHandler, createFedcmHandler, toNodeHandler, type NodeHandler } from "fedcm-button/server";
-import type { Registration } from "../registration.js";
+import { BRIDGE, type Registration } from "../registration.js";
 import { createApp } from "../web.js";
+import { startBridge } from "./bridge.js";
 import { buttonConfig, createAdapter, type State, type Switches } from "./fedcm.js";
 import { createOidc, isOidcPath } from "./oidc.js";
 import { addRoutes } from "./routes.js";
@@ -44,9 +45,15 @@ export async function createProvider(
   const pages = getRequestListener(app.fetch, { overrideGlobalObjects: false });
   const oidc = state.oidc.callback();
 
+  // The bridge reads this provider's discovery document, so it starts once the provider is serving.
+  let bridge: Promise<NodeHandler> | undefined;
+
   return {
-    listener: (request, response) =>
-      button(request, response, () => void (isOidcPath(request.url) ? oidc : pages)(request, response)),
+    async listener(request, response) {
+      if (request.url?.startsWith(`${BRIDGE.basePath}/`))
+        (await (bridge ??= startBridge(registration)))(request, response);
+      else button(request, response, () => void (isOidcPath(request.url) ? oidc : pages)(request, response));
+    },
     scriptUrl: () => `${registration.provider}/button/embed.js${revision}`,
   };
 }

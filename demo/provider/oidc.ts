@@ -1,8 +1,8 @@
-// An ordinary OpenID provider. Nothing in this file knows about FedCM.
+// A plain OpenID provider. Nothing in this file knows about FedCM.
 import { randomBytes } from "node:crypto";
 import { exportJWK, generateKeyPair } from "jose";
-import Provider, { interactionPolicy, type Adapter, type AdapterPayload } from "oidc-provider";
-import type { Registration } from "../registration.js";
+import Provider, { type Adapter, type AdapterPayload } from "oidc-provider";
+import { BRIDGE, type Registration } from "../registration.js";
 import type { User, Users } from "./users.js";
 
 const TEN_MINUTES = 600;
@@ -23,32 +23,32 @@ function memoryStore(): Adapter {
   };
 }
 
-const claimsOf = ({ id, name, email, picture }: User) => ({ sub: id, name, email, picture });
+const claimsOf = ({ id, name, given_name, email, picture }: User) => ({ sub: id, name, given_name, email, picture });
 
 export async function createOidc(registration: Registration, users: Users): Promise<Provider> {
   const { privateKey } = await generateKeyPair("RS256", { extractable: true });
-  // The demo's own session decides who is signed in, so every authorization goes by its login page.
-  const policy = interactionPolicy.base();
-  policy
-    .get("login")!
-    .checks.add(new interactionPolicy.Check("choose", "Choose an account", (ctx) => !ctx.oidc.result?.login));
 
-  return new Provider(registration.provider, {
+  const provider = new Provider(registration.provider, {
     adapter: memoryStore,
     clients: [
       {
         client_id: registration.clientId,
         client_secret: registration.clientSecret,
-        redirect_uris: [`${registration.site}/callback`],
+        redirect_uris: [`${registration.site}/callback`, `${registration.ownSite}/callback`],
         token_endpoint_auth_method: "client_secret_post",
+      },
+      {
+        client_id: BRIDGE.clientId,
+        client_secret: registration.clientSecret,
+        redirect_uris: [`${registration.provider}${BRIDGE.basePath}/callback`],
       },
     ],
     jwks: { keys: [await exportJWK(privateKey)] },
     cookies: { keys: [randomBytes(32).toString("hex")] },
-    claims: { openid: ["sub"], profile: ["name", "picture"], email: ["email"] },
+    claims: { openid: ["sub"], profile: ["name", "given_name", "picture"], email: ["email"] },
     conformIdTokenClaims: false,
     features: { devInteractions: { enabled: false } },
-    interactions: { policy, url: (_, { uid }) => `/interaction/${uid}` },
+    interactions: { url: (_, { uid }) => `/interaction/${uid}` },
     routes: Object.fromEntries(
       ["authorization", "token", "jwks", "userinfo", "end_session", "pushed_authorization_request"].map((name) => [
         name,
@@ -67,6 +67,12 @@ export async function createOidc(registration: Registration, users: Users): Prom
       ctx.body = `${error}: ${error_description}`;
     },
   });
+  // The demo's own session decides who is signed in, so the library never sees its session of an earlier login.
+  provider.use((ctx, next) => {
+    ctx.headers.cookie = ctx.headers.cookie?.replace(/\b_session[\w.]*=[^;]*;? ?/g, "");
+    return next();
+  });
+  return provider;
 }
 
 export interface Grant {

@@ -20,6 +20,12 @@ const card = (title: string, content: Markup): Markup =>
 const person = ({ picture, name, email }: User): Markup =>
   html`<img src="${picture}" alt="" /><span><b>${name}</b> ${email}</span>`;
 
+const sites = ({ registration }: State): Markup =>
+  html`<p class="row">
+    <a href="${registration.site}/back">Back to the playground</a>
+    <a href="${registration.ownSite}/first-view">The name on the first view</a>
+  </p>`;
+
 export const loginPage = (users: User[], hint?: string): Markup =>
   card(
     "Sign in",
@@ -31,8 +37,12 @@ export const loginPage = (users: User[], hint?: string): Markup =>
   );
 
 /** A page that hands a task to browser/script.ts. */
-export const scriptPage = (title: string, task: Task): Markup =>
-  card(title, html`<p data-task="${JSON.stringify(task)}"><a href="/">Go to your account</a></p>`);
+export const scriptPage = (title: string, task: Task, state: State): Markup =>
+  card(
+    title,
+    html`<p data-task="${JSON.stringify(task)}"><a href="/">Go to your account</a></p>
+      ${sites(state)}`,
+  );
 
 export const consentPage = ({ user, clientId }: Grant): Markup =>
   card(
@@ -48,8 +58,9 @@ export const helpPage = (): Markup =>
     html`<p>Your <a href="/">account page</a> has the provider set to answer with an error.</p>`,
   );
 
-export const accountPage = ({ switches, registration }: State, signedIn: User[], error?: string): Markup =>
-  card(
+export const accountPage = (state: State, signedIn: User[], error?: string): Markup => {
+  const { switches } = state;
+  return card(
     "Your account",
     html`${signedIn.map((user) => html`<div class="person">${person(user)}</div>`)}
       ${signedIn.length ? "" : html`<p class="muted">Nobody is signed in.</p>`}
@@ -83,6 +94,8 @@ export const accountPage = ({ switches, registration }: State, signedIn: User[],
         <label
           >Chrome 116–119 names <input type="checkbox" name="legacyChrome" ${switches.legacyChrome && "checked"}
         /></label>
-        <p class="row"><button>Save</button> <a href="${registration.site}">Back to the site</a></p>
-      </form>`,
+        <button>Save</button>
+      </form>
+      ${sites(state)}`,
   );
+};

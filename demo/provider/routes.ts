@@ -35,13 +35,13 @@ export function addRoutes(app: App, state: State, applySwitches: (switches: Swit
   app.post("/login", async (c) => {
     const user = await logIn(c);
     if (!user) return c.html(loginPage(users.all), 400);
-    return c.html(scriptPage(`Signed in as ${user.name}`, { status: "logged-in", ...legacy(state) }));
+    return c.html(scriptPage(`Signed in as ${user.name}`, { status: "logged-in", ...legacy(state) }, state));
   });
 
   app.post("/logout", (c) => {
     users.endSession(c.req.raw);
     setStatus(c, "logged-out");
-    return c.html(scriptPage("Signed out", { status: "logged-out", ...legacy(state) }));
+    return c.html(scriptPage("Signed out", { status: "logged-out", ...legacy(state) }, state));
   });
 
   // The browser is not told, so it still believes that the visitor is logged in.
@@ -72,16 +72,16 @@ export function addRoutes(app: App, state: State, applySwitches: (switches: Swit
     if (!grant || !users.signedIn(c.req.raw).includes(grant.user)) return c.text("This request has expired.", 404);
     if (c.req.method === "GET") return c.html(consentPage(grant));
     continuations.delete(id);
-    return c.html(scriptPage("Allowed", { token: await grantToken(state, grant), clientId: grant.clientId }));
+    return c.html(scriptPage("Allowed", { token: await grantToken(state, grant), clientId: grant.clientId }, state));
   });
 
-  // The login step of the authorization-code flow.
-  app.get("/interaction/:uid", (c) => c.html(loginPage(users.all)));
-  app.post("/interaction/:uid", async (c) => {
+  // The login step of the authorization-code flow. It shows a page only if the session does not say who is there.
+  app.on(["GET", "POST"], "/interaction/:uid", async (c) => {
     const { incoming, outgoing } = c.env;
     const details = await oidc.interactionDetails(incoming, outgoing).catch(() => undefined);
-    const user = details && (await logIn(c));
-    if (!user) return c.text("This request has expired.", 400);
+    if (!details) return c.text("This request has expired.", 400);
+    const user = c.req.method === "POST" ? await logIn(c) : users.takeChoice(c.req.raw);
+    if (!user) return c.html(loginPage(users.all));
     const clientId = String(details.params.client_id);
     const grant = new oidc.Grant({ accountId: user.id, clientId });
     grant.addOIDCScope(String(details.params.scope));

@@ -15,16 +15,20 @@ const SAMPLES = [
   ["alan", "Alan Turing", "alan@example.com"],
 ] as const;
 
+export const SESSION_COOKIE = "orbit_session_http";
+
 /** FedCM sends only SameSite=None cookies, which must be Secure. WebKit drops those on plain HTTP, so it gets a second. */
 const COOKIES = [
   ["orbit_session", { sameSite: "None", secure: true }],
-  ["orbit_session_http", { sameSite: "Lax" }],
+  [SESSION_COOKIE, { sameSite: "Lax" }],
 ] as const;
 
 /** The sample accounts and their sessions, in memory. A real provider has these already. */
 export class Users {
   readonly all: User[];
   #sessions = new Map<string | undefined, User[]>();
+  /** By session, the account that was last chosen in the dialog for a hand-off. */
+  #choices = new Map<string | undefined, User>();
 
   constructor(origin: string) {
     this.all = SAMPLES.map(([id, name, email]) => ({
@@ -44,6 +48,18 @@ export class Users {
 
   signedIn(request: Request): User[] {
     return this.#sessions.get(sessionId(request)) ?? [];
+  }
+
+  noteChoice(request: Request, user: User): void {
+    this.#choices.set(sessionId(request), user);
+  }
+
+  /** Who a site's login signs in with no page: the account just chosen in the dialog, or else the session's only one. */
+  takeChoice(request: Request): User | undefined {
+    const signedIn = this.signedIn(request);
+    const chosen = signedIn.find((user) => user === this.#choices.get(sessionId(request)));
+    this.#choices.delete(sessionId(request));
+    return chosen ?? (signedIn.length === 1 ? signedIn[0] : undefined);
   }
 
   /** Adds the user to the session, under a new id. Returns the Set-Cookie values. */

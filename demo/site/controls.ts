@@ -29,8 +29,20 @@ const EXAMPLES: Record<string, string> = {
   radius: "pixels",
 };
 
-export function control({ name, description, type }: Attribute, value: string | undefined): Markup {
-  const words = name === "locale" ? ["", ...Object.keys(buttonLabels()).sort()] : type.text.match(/(?<=")\w+(?=")/g);
+const LOOK = ["context", "type", "theme", "size", "shape", "radius", "logo-align", "locale", "disabled"];
+
+export const isLook = (name: string): boolean => LOOK.includes(name);
+
+/** The first word is the default. Where that depends on something else, it is empty. */
+function wordsFor({ name, type }: Attribute): string[] | null {
+  const listed = type.text.match(/(?<=")\w+(?=")/g);
+  if (name === "locale") return ["", ...Object.keys(buttonLabels()).sort()];
+  return name === "mediation" ? ["", ...listed!] : listed;
+}
+
+export function control(attribute: Attribute, value: string | undefined): Markup {
+  const { name, description, type } = attribute;
+  const words = wordsFor(attribute);
   let input = html`<input name="${name}" value="${value}" placeholder="${EXAMPLES[name]}" spellcheck="false" />`;
   if (type.text === "boolean")
     input = html`<input type="checkbox" name="${name}" value="" ${value !== undefined && "checked"} />`;
@@ -39,5 +51,7 @@ export function control({ name, description, type }: Attribute, value: string | 
     input = html`<select name="${name}">
       ${options([...new Set([...words, value ?? words[0]!])], value)}
     </select>`;
-  return html`<label title="${description}"><code>${name}</code>${input}</label>`;
+  return html`<label title="${description}" class="${isLook(name) ? "look" : "behaviour"}"
+    ><code>${name}</code>${input}</label
+  >`;
 }

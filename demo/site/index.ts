@@ -3,6 +3,7 @@ import { getRequestListener } from "@hono/node-server";
 import { html } from "hono/html";
 import type { Registration } from "../registration.js";
 import { createApp } from "../web.js";
+import { firstViewPage } from "./first-view.js";
 import { playgroundPage } from "./playground.js";
 import { newNonce, sessionOf } from "./sessions.js";
 import { addSignIn } from "./sign-in.js";
@@ -27,6 +28,11 @@ export async function createSite(registration: Registration, scriptUrl: () => st
     return c.html(
       playgroundPage(registration, scriptUrl(), query, { visitor: session.visitor, nonce: newNonce(session) }),
     );
+  });
+  app.get("/first-view", (c) => {
+    if (new URL(c.req.url).origin !== registration.ownSite) return c.redirect(`${registration.ownSite}/first-view`);
+    c.header("Cache-Control", "no-store");
+    return c.html(firstViewPage(registration, sessionOf(c).visitor));
   });
   for (const [name, text] of Object.entries(NOTICES)) {
     app.get(`/${name}`, (c) =>

@@ -4,34 +4,44 @@ import type { Registration } from "../registration.js";
 import { page, type Markup } from "../web.js";
 import type { SessionState } from "./browser/session.js";
 import { CONDITIONS } from "./conditions.js";
-import { ATTRIBUTES, control } from "./controls.js";
+import { ATTRIBUTES, control, isLook } from "./controls.js";
 
 type Query = Record<string, string | undefined>;
 
-const LOOK = ["context", "type", "theme", "size", "shape", "radius", "logo-align", "locale", "disabled"];
+/** What most people want to try. */
+const MAIN = ["hand-off", "mediation", "context", "theme", "size", "shape"];
 
 function settingsForm(query: Query): Markup {
-  const controls = (isLook: boolean): Markup[] =>
-    ATTRIBUTES.filter(({ name }) => LOOK.includes(name) === isLook).map((each) => control(each, query[each.name]));
+  const controls = (names: string[]): Markup[] =>
+    names.map((name) =>
+      control(
+        ATTRIBUTES.find((attribute) => attribute.name === name)!,
+        query[name],
+      ),
+    );
   const checkbox = (name: string, label: string): Markup =>
     html`<label>${label} <input type="checkbox" name="${name}" value="" ${name in query && "checked"} /></label>`;
+  const folded = (title: string, names: string[], content: unknown): Markup =>
+    html`<details class="fields" ${names.some((name) => name in query) && "open"}>
+      <summary>${title}</summary>
+      ${content}
+    </details>`;
+  const others = ATTRIBUTES.map(({ name }) => name).filter((name) => !MAIN.includes(name));
+  const [look, signIn] = [others.filter(isLook), others.filter((name) => !isLook(name))];
+  const conditions = Object.entries(CONDITIONS).map(([name, { label }]) => checkbox(name, label));
+
   return html`<form id="settings" class="card" aria-label="Settings">
-    <fieldset id="look" class="fields">
-      <legend>Look</legend>
-      ${controls(true)}
-    </fieldset>
-    <fieldset id="behaviour" class="fields">
-      <legend>Sign-in</legend>
-      ${controls(false)}
-    </fieldset>
     <fieldset class="fields">
-      <legend>Page</legend>
-      ${checkbox("dark", "Dark background")}
+      <legend>Settings</legend>
+      ${controls(MAIN)}
+      <label
+        >Width in pixels
+        <input type="number" name="width" min="24" max="600" value="${query.width}" placeholder="default"
+      /></label>
     </fieldset>
-    <fieldset id="conditions" class="fields">
-      <legend>Act as if</legend>
-      ${Object.entries(CONDITIONS).map(([name, { label }]) => checkbox(name, label))}
-    </fieldset>
+    ${folded("More of the look", [...look, "dark"], [controls(look), checkbox("dark", "Dark background")])}
+    ${folded("More of the sign-in", signIn, controls(signIn))}
+    ${folded("Act as if", Object.keys(CONDITIONS), html`<div id="conditions">${conditions}</div>`)}
   </form>`;
 }
 
@@ -53,7 +63,7 @@ export function playgroundPage(
     "site.css",
     html`<header>
         <h1>fedcm-button <span class="muted">playground</span></h1>
-        <a href="${provider}">Your ${BRAND.name} account and provider switches</a>
+        <nav class="row"><a href="${registration.ownSite}/first-view">The name on the first view</a> <a href="${provider}">Your ${BRAND.name} account and provider switches</a></nav>
       </header>
       <main data-provider="${provider}" data-client="${clientId}" data-session="${JSON.stringify(session)}">
         <div id="results" class="${"dark" in query ? "dark" : ""}">
@@ -61,6 +71,7 @@ export function playgroundPage(
             <h2>Live button</h2>
             <fedcm-button${attributes}><a href="/login">Sign in with ${BRAND.name}</a></fedcm-button>
             <p id="status" role="status"></p>
+            <p class="muted hint">With <code>hand-off</code>, press it again once you are signed in. A returning visitor gets no chooser, unless they signed out or did this in the last ten minutes.</p>
             <p class="row">
               <button id="sign-out" disabled>Sign out of the site</button>
               <button id="disconnect" disabled>Disconnect</button>

@@ -1,4 +1,6 @@
 // The site's server side: a token from the button, or else an authorization-code flow, starts its own session.
+import type { Context } from "hono";
+import { getCookie } from "hono/cookie";
 import { createRemoteJWKSet, jwtVerify } from "jose";
 import * as oidc from "openid-client";
 import type { Registration } from "../registration.js";
@@ -7,8 +9,16 @@ import { newNonce, sessionOf, startSession, type Session, type Visitor } from ".
 
 const visitorOf = ({ sub, name, email }: Record<string, unknown>): Visitor => ({ sub, name, email }) as Visitor;
 
-export function addSignIn(app: App, { provider, site, clientId, clientSecret }: Registration): void {
+export function addSignIn(app: App, { provider, ownSite, clientId, clientSecret }: Registration): void {
   const keys = createRemoteJWKSet(new URL("/oidc/jwks", provider));
+
+  /** The page that the visitor was on, with the settings that its script has left in a cookie. */
+  const back = (c: Context): Response => {
+    const settings = String(new URLSearchParams(getCookie(c, "playground_settings")));
+    return c.redirect(new URL(c.req.url).origin === ownSite ? "/first-view" : `/${settings && "?"}${settings}`, 303);
+  };
+  app.get("/back", back);
+  app.post("/sign-out", (c) => (startSession(c), back(c)));
 
   async function verify(token: string, session: Session): Promise<Visitor> {
     const { payload } = await jwtVerify(token, keys, {
@@ -27,9 +37,7 @@ export function addSignIn(app: App, { provider, site, clientId, clientSecret }: 
     try {
       const visitor = await verify(String((await c.req.parseBody()).token), sessionOf(c));
       const session = startSession(c, visitor);
-      return c.req.header("accept") === "application/json"
-        ? c.json({ visitor, nonce: newNonce(session) })
-        : c.redirect("/", 303);
+      return c.req.header("accept") === "application/json" ? c.json({ visitor, nonce: newNonce(session) }) : back(c);
     } catch (error) {
       return c.json({ error: `The token was refused: ${(error as Error).message}.` }, 401);
     }
@@ -46,7 +54,7 @@ export function addSignIn(app: App, { provider, site, clientId, clientSecret }: 
     const login = { verifier: oidc.randomPKCECodeVerifier(), state: oidc.randomState(), nonce: oidc.randomNonce() };
     sessionOf(c).login = login;
     const url = oidc.buildAuthorizationUrl(await discover(), {
-      redirect_uri: `${site}/callback`,
+      redirect_uri: new URL("/callback", c.req.url).href,
       scope: "openid profile email",
       code_challenge: await oidc.calculatePKCECodeChallenge(login.verifier),
       code_challenge_method: "S256",
@@ -66,7 +74,7 @@ export function addSignIn(app: App, { provider, site, clientId, clientSecret }: 
         expectedNonce: login.nonce,
       });
       startSession(c, visitorOf(tokens.claims()!));
-      return c.redirect("/");
+      return back(c);
     } catch (error) {
       return c.text(`The login failed: ${(error as Error).message}.`, 400);
     }

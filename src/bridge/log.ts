@@ -1,4 +1,5 @@
 import type { ErrorHook } from "../server/index.js";
+import { Notice, reportError } from "../server/internal.js";
 
 const QUIET_MS = 3_600_000;
 
@@ -12,10 +13,7 @@ export class Log {
   }
 
   write(message: string, request: () => Request): void {
-    const print = (): void => console.error(`fedcm-button: ${message}`);
-    const onError = this.#onError;
-    if (!onError) return print();
-    void (async () => onError(new Error(message), { request: request(), context: undefined }))().catch(print);
+    reportError(this.#onError, new Notice(message), { request });
   }
 
   /** For a problem that every visitor would meet again. It writes a topic at most once an hour. */

@@ -2,7 +2,7 @@ import { ATTRIBUTES } from "../common/attributes.js";
 import { browser } from "../common/fedcm/api.js";
 import { pickLocale } from "../common/labels/locale.js";
 import { warn } from "../common/log.js";
-import type { FaceState } from "../common/look/face.js";
+import type { ButtonState } from "../common/look/button-state.js";
 import { readLook, type Choice } from "../common/look/options.js";
 import type { EmbedSettings } from "../common/protocol/embed-settings.js";
 import { ACCOUNT_GONE } from "../common/protocol/hand-off.js";
@@ -100,7 +100,7 @@ export class FedcmButton extends BaseElement {
   readonly #overlay: Overlay;
   readonly #controller: Controller;
   readonly #syncPrompt: (isWanted: boolean) => void;
-  #face!: FaceState;
+  #state!: ButtonState;
   /** False for a lazy button until it has come into view. */
   #mayLoad = false;
 
@@ -113,7 +113,7 @@ export class FedcmButton extends BaseElement {
     new MutationObserver(updateAll).observe(document, { subtree: true, attributeFilter: ["lang"] });
     function onInput(): void {
       hasVisitorActed = true;
-      connected.forEach((button) => markTabStop(button, button.#face.disabled));
+      connected.forEach((button) => markTabStop(button, button.#state.disabled));
     }
     for (const type of ["keydown", "pointerdown"]) addEventListener(type, onInput, true);
   }
@@ -235,7 +235,7 @@ export class FedcmButton extends BaseElement {
   async #run(isPrompt: boolean): Promise<void> {
     // An element that was never in the page has no locale yet.
     this.#draw();
-    const running = this.#controller.run(this, isPrompt, this.#face.locale);
+    const running = this.#controller.run(this, isPrompt, this.#state.locale);
     this.#draw();
     const outcome = await running;
     const isGone = outcome.kind === "failed" && outcome.error.code === ACCOUNT_GONE;
@@ -254,14 +254,14 @@ export class FedcmButton extends BaseElement {
       if (this.isConnected) this.#syncFrame();
       // A listener that sets a new nonce must not start a new prompt for the click to replace.
       if (this.#isClicked) return;
-      this.#syncPrompt(this.isConnected && this.prompt && !this.#face.disabled && !!this.clientId && hasFedcm());
+      this.#syncPrompt(this.isConnected && this.prompt && !this.#state.disabled && !!this.clientId && hasFedcm());
     });
   }
 
   #draw(): void {
     const { color, onDark, labels } = this.#settings;
     const { attempt } = this.#controller;
-    this.#face = {
+    this.#state = {
       look: readLook((name) => this.getAttribute(name)),
       locale: pickLocale(this.locale, Object.keys(labels), this),
       color,
@@ -269,10 +269,14 @@ export class FedcmButton extends BaseElement {
       disabled: this.#isDisabled,
       busy: attempt?.host === this && !attempt.isPrompt,
     };
-    if (hasVisitorActed) markTabStop(this, this.#face.disabled);
-    const title = this.#generic.draw(this.#face);
+    if (hasVisitorActed) markTabStop(this, this.#state.disabled);
+    const title = this.#generic.draw(this.#state);
     const [firstStep] = this.#controller.plan(this);
-    this.#overlay.update({ face: this.#face, title, skipsChooser: firstStep !== "dialog" && firstStep !== "popup" });
+    this.#overlay.update({
+      buttonState: this.#state,
+      title,
+      skipsChooser: firstStep !== "dialog" && firstStep !== "popup",
+    });
   }
 
   #syncFrame(): void {

@@ -12,7 +12,7 @@ export const matchingAccounts = (accounts: UserInfo[], loginHint?: string, domai
       (!loginHint || email === loginHint) && (!domainHint || domainHint === "any" || email?.endsWith(`@${domainHint}`)),
   );
 
-/** Logs how to mend a mistake in set-up. Any other rejection only means that the visitor is unknown. */
+/** Logs how to fix a mistake in set-up. Any other rejection only means that the visitor is unknown. */
 export function explainRejection(error: Error | undefined, configURL: string): void {
   const origin = webUrl(configURL)?.origin;
   if (origin !== location.origin) {

@@ -63,7 +63,7 @@ async function loginUrl(): Promise<string | undefined> {
 customElements.define("fedcm-personalized-button", FedcmPersonalizedButton);
 showLook((name) => query.get(name));
 button.disabled = query.has("disabled") && query.get("disabled") !== "false";
-// No email matches a space: the face stays generic until the site has sent its real hint, or none.
+// No email matches a space: the button stays generic until the site has sent its real hint, or none.
 if (embedded) button.loginHint = " ";
 button.skipsChooser = navigates();
 

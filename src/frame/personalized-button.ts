@@ -1,7 +1,7 @@
 import { html, LitElement, nothing, unsafeCSS, type PropertyDeclarations, type PropertyValues } from "lit";
 import { DEFAULT_COLOR, HEX_COLOR, initial, isDark } from "../common/look/brand.js";
-import faceStyles from "../common/look/face.css?inline";
-import { dress, type FaceState } from "../common/look/face.js";
+import buttonStyles from "../common/look/button.css?inline";
+import { applyState, type ButtonState } from "../common/look/button-state.js";
 import type { UserInfo } from "../common/fedcm/api.js";
 import type { Catalog } from "../common/labels/catalog.js";
 import { aroundPlaceholder, pickLocale } from "../common/labels/locale.js";
@@ -34,7 +34,7 @@ const TEXT_ATTRIBUTES = [
  * @tag fedcm-personalized-button
  */
 export class FedcmPersonalizedButton extends LitElement {
-  static override styles = unsafeCSS(faceStyles + personalStyles);
+  static override styles = unsafeCSS(buttonStyles + personalStyles);
 
   static override properties: PropertyDeclarations = {
     ...Object.fromEntries(TEXT_ATTRIBUTES.map((attribute) => [propertyName(attribute), { attribute, reflect: true }])),
@@ -95,7 +95,7 @@ export class FedcmPersonalizedButton extends LitElement {
   /** The browser's answer, or sample accounts for a preview. */
   declare accounts?: UserInfo[];
 
-  #face!: FaceState;
+  #state!: ButtonState;
   #latestRequest = 0;
   #brokenImages = new Set<string | null | undefined>();
 
@@ -135,7 +135,7 @@ export class FedcmPersonalizedButton extends LitElement {
       void this.refresh();
     }
     const color = HEX_COLOR.test(this.brandColor!) ? this.brandColor! : DEFAULT_COLOR;
-    this.#face = {
+    this.#state = {
       look: readLook((name) => this[propertyName(name) as keyof this]),
       locale: pickLocale(this.locale, Object.keys(this.#catalog), this),
       color,
@@ -146,7 +146,7 @@ export class FedcmPersonalizedButton extends LitElement {
   }
 
   protected override render(): unknown {
-    const { look, locale } = this.#face;
+    const { look, locale } = this.#state;
     const brand = this.brandName ?? "";
     const all = this.accounts ?? [];
     const isInDoubt = this.skipsChooser && (all.length > 1 || all[0]?.hasOthers);
@@ -155,7 +155,7 @@ export class FedcmPersonalizedButton extends LitElement {
     const sentence = LOOK.context.indexOf(look.context) + (name ? LOOK.context.length : 0);
     const [before, after] = aroundPlaceholder(this.#catalog[locale]![sentence]!);
 
-    // The button and the logo are the same nodes on both faces, so neither focus nor the load event can tell them apart.
+    // The button and the logo are the same nodes on the generic and the personalized button, so neither focus nor the load event can tell them apart.
     // prettier-ignore
     return html`<button>${
       name && html`<bdi class="avatar" aria-hidden="true">${initial(name)}${this.#picture(account)}</bdi>`
@@ -169,7 +169,7 @@ export class FedcmPersonalizedButton extends LitElement {
   }
 
   protected override updated(): void {
-    dress(this.#button!, this.#face);
+    applyState(this.#button!, this.#state);
   }
 
   #picture({ picture }: UserInfo): unknown {

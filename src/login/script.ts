@@ -5,5 +5,7 @@ import { closeLoginPopup, resolveContinuation } from "./index.js";
 const { returnTo, cancelled, token, clientId = "" } = document.currentScript?.dataset ?? {};
 
 if (token) void resolveContinuation(token, { clientId });
-else if (cancelled !== undefined) browser.IdentityProvider?.close?.();
-else void closeLoginPopup(returnTo || undefined);
+else if (cancelled === undefined) void closeLoginPopup(returnTo || undefined);
+// The provider's own popup has an opener, and the browser's login popup has none.
+else if (window.opener) close();
+else browser.IdentityProvider?.close?.();

@@ -1,6 +1,6 @@
 import type { CSSProperties } from "react";
 
-/** As in face.css and overlay.css, which come with the script. */
+/** As in button.css and overlay.css, which come with the script. */
 const BOXES: Record<string, [width: number, height: number]> = {
   large: [280, 40],
   medium: [240, 32],

@@ -6,7 +6,7 @@ import Provider from "oidc-provider";
 import { clickToClose, faceText, useChromium } from "../support/chromium.js";
 import { firefox, NEEDS_FIREFOX } from "../support/firefox.js";
 import { CLAIMS, quietly } from "../support/oidc-provider.js";
-import { becomes, settle } from "../support/wait.js";
+import { becomes, present, settle } from "../support/wait.js";
 import { source } from "../support/source.js";
 
 const { startDemo } = await source("demo/demo.ts");
@@ -32,6 +32,7 @@ async function arrive(t, query = "") {
   const home = (search = "") => page.goto(`${demo.site}/${search}`);
   await home(query);
   return {
+    unfold: () => page.$$eval("details", (all) => all.forEach((each) => (each.open = true))),
     demo,
     visitor,
     page,
@@ -102,7 +103,7 @@ test("the site takes a token once, from its own browser, and only with the provi
   assert.deepEqual([elsewhere.status, await post(forged), await post(token), await post(token)], [401, 401, 200, 401]);
 });
 
-test("the provider's switches give an error and a continuation, and Disconnect turns the face generic", async (t) => {
+test("the provider's switches give an error and a continuation, and Disconnect turns the button generic", async (t) => {
   const { demo, visitor, page, home, status, logIn, click } = await arrive(t);
   await logIn();
   async function signInWith(outcome) {
@@ -128,30 +129,79 @@ test("the provider's switches give an error and a continuation, and Disconnect t
 });
 
 test("login-uri signs in through a form, and the switch for no FedCM leads to the popup", async (t) => {
-  const { visitor, page, status } = await arrive(t, "?login-uri=/session");
+  const { visitor, page, status, unfold } = await arrive(t, "?login-uri=/session");
+  await unfold();
   await Promise.all([page.waitForEvent("load"), page.check("[name=no-fedcm]")]);
+  await becomes(() => page.evaluate(() => document.activeElement.name), "no-fedcm");
   await visitor.click();
   const popup = await visitor.popup();
   await popup.click("[name=account][value=ada]");
   await clickToClose(popup, "[name=account_id]");
   await status(SIGNED_IN);
+  assert.match(page.url(), /login-uri=.*no-fedcm/);
+  await page.press("#sign-out", "Enter");
+  await becomes(() => page.evaluate(() => document.activeElement.localName), "fedcm-button");
 });
 
-test("the hand-off switch leads from the dialog to the site's ordinary login", async (t) => {
+test("with hand-off, the account chosen in the dialog is signed in with no page, and the settings and the log stay", async (t) => {
   const { visitor, page, home, status, logIn, click } = await arrive(t);
-  await logIn();
-  await home();
-  await page.check("[name=hand-off]");
-  assert.match(await page.textContent("#snippets pre"), /hand-off>\s*<a href="\/login">/);
-  await click();
-  await visitor.choose();
-  await page.click("[value=ada]");
-  await status(SIGNED_IN);
+  for (const [id, chosen, name] of [
+    ["ada", "ada", "Ada Lovelace"],
+    ["grace", "grace", "Grace Hopper"],
+    ["alan", "ada", "Ada Lovelace"],
+  ]) {
+    await logIn(id);
+    await home("?theme=brand");
+    await page.check("[name=hand-off]");
+    assert.match(await page.textContent("#snippets pre"), /hand-off>\s*<a href="\/login">/);
+    await click();
+    const { accounts } = await present(() => visitor.dialogs[0]);
+    await Promise.all([
+      page.waitForEvent("load"),
+      visitor.choose(accounts.findIndex(({ accountId }) => accountId === chosen)),
+    ]);
+    await status(`Signed in to this site as ${name}.`);
+    assert.equal(new URL(page.url()).search, "?hand-off=&theme=brand");
+  }
+  assert.equal(await page.locator("#log li").count(), 3);
+});
+
+test("the page about the first view shows each user's name before any click, and one click signs in", async (t) => {
+  const { visitor, page, home, status, logIn, click } = await arrive(t);
+  for (const [id, name] of Object.entries({ ada: "Ada Lovelace", alan: "Alan Turing" })) {
+    await logIn(id);
+    await home();
+    await page.click("text=The name on the first view");
+    await visitor.sees(new RegExp(`^Sign in as ${name.split(" ")[0]} `));
+    await click();
+    await status(`Signed in to this site as ${name}.`);
+    await page.click("text=Sign out of the site");
+    await page.goto(visitor.world.provider);
+    await page.getByRole("button", { name: "Sign out" }).click();
+    await page.getByText("Signed out").waitFor();
+  }
+  assert.deepEqual([visitor.dialogs, visitor.popups], [[], []]);
+});
+
+test("the playground follows the system's dark mode, and its width control sizes the buttons and the snippet", async (t) => {
+  const { visitor, page } = await arrive(t);
+  await page.emulateMedia({ colorScheme: "dark" });
+  await page.fill("[name=width]", "340");
+  await visitor.inFrame().locator("button.dark").waitFor();
+  for (const selector of ["fedcm-button", "#previews fedcm-personalized-button"])
+    assert.equal((await page.locator(selector).first().boundingBox()).width, 340);
+  assert.match(await page.textContent("#snippets pre"), /style="width: 340px"/);
+  await page.evaluate(axe.source);
+  assert.deepEqual(
+    (await page.evaluate(() => window.axe.run({ iframes: false }))).violations.map(({ id }) => id),
+    [],
+  );
 });
 
 test("the playground's controls drive the button, the previews, the URL and the snippets", async (t) => {
-  const { visitor, page } = await arrive(t);
-  const names = await page.$$eval(":is(#look, #behaviour) [name]", (controls) => controls.map(({ name }) => name));
+  const { visitor, page, unfold } = await arrive(t);
+  await unfold();
+  const names = await page.$$eval(":is(.look, .behaviour) [name]", (controls) => controls.map(({ name }) => name));
   assert.deepEqual(
     names.sort(),
     await page.evaluate(() => [...customElements.get("fedcm-button").observedAttributes].sort()),
@@ -213,21 +263,19 @@ test(
 
     const urls = [];
     page.on("request", (request) => urls.push(request.url()));
-    for (const [query, id, name] of [
-      ["coop", "grace", "Grace Hopper"],
-      ["blocked-popups", "alan", "Alan Turing"],
-    ]) {
+    for (const query of ["coop", "blocked-popups"]) {
       await open(`${demo.site}/?${query}`);
+      await page.click("#sign-out");
+      await status("Not signed in to this site.");
       await click();
-      await (await page.waitForSelector(`[value=${id}]`)).click();
-      await status(`Signed in to this site as ${name}.`);
+      await status(SIGNED_IN);
     }
     assert.ok(urls.some((url) => url.includes("code_challenge_method=S256")));
 
     const body = new URLSearchParams({ popup: "on", personalizeWithCookies: "on" });
     await fetch(`${demo.provider}/switches`, { method: "POST", headers: { Origin: demo.provider }, body });
     await page.evaluate(() => location.assign("/"));
-    await sees("Sign in as Alan alan@example.com");
+    await sees("Sign in as Ada ada@example.com");
   },
 );
 

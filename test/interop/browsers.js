@@ -67,7 +67,15 @@ async function realFirefox(t) {
 
 async function realWebKit(t) {
   const browser = await webkit(t);
-  return { ...browser, label: browser.face, inOtherTab: (work) => browser.inOtherTab(() => work(browser)) };
+  return {
+    ...browser,
+    label: browser.face,
+    async inOtherTab(work) {
+      await browser.inOtherTab(() => work(browser));
+      // Under WebDriver, MiniBrowser keeps every tab visible.
+      await browser.inFrame(() => document.dispatchEvent(new Event("visibilitychange")));
+    },
+  };
 }
 
 export const BROWSERS = {

@@ -30,6 +30,9 @@ async function views(browser, site, label) {
   await becomes(browser.label, label);
 }
 
+/** WebKitGTK has no window manager here, so its focus comes and goes, and two timers of the element can end in either order. */
+const withoutRaces = (trace) => ({ ...trace, focus: undefined, dom: [...new Set(trace.dom.map(String))].sort() });
+
 /** The bridge's authorization requests that the provider has had since the last call. */
 const flows = async (deployment) =>
   (await deployment.takeRequests()).filter((line) => /client_id=fedcm-button/.test(line)).length;
@@ -128,7 +131,8 @@ for (const [provider, kindOf, needs] of [
             const trace = (label) =>
               views(browser, app, label)
                 .then(settle)
-                .then(() => browser.run(readTrace));
+                .then(() => browser.run(readTrace))
+                .then(withoutRaces);
             await logOutAtProvider(browser, deployment);
             const stranger = await trace(GENERIC);
             await logInByLink(browser, deployment, blog, "ada");

@@ -247,16 +247,28 @@ for (const [plugins, options, message] of [
   });
 }
 
-test("a version that is not known switches the button off, says so, and leaves the ordinary login", async (t) => {
-  const logged = t.mock.method(console, "error", () => {});
+test("a later minor version gets a warning and a working button", async (t) => {
+  const warned = t.mock.method(console, "warn", () => {});
   const plugins = [
     jwt(),
     { ...oauth(), version: "1.8.0" },
     fedcmButton({ brand: { name: "Example" }, clients: ["shop"] }),
   ];
+  const agent = await (await start(t, { options: { plugins } })).logIn();
+  assert.match(warned.mock.calls[0].arguments[0], /oauth-provider 1.8.0 has not been tested/);
+  assert.ok((await agent.token()).token);
+});
+
+test("an earlier version switches the button off, says so, and leaves the site's login", async (t) => {
+  const logged = t.mock.method(console, "error", () => {});
+  const plugins = [
+    jwt(),
+    { ...oauth(), version: "1.6.0" },
+    fedcmButton({ brand: { name: "Example" }, clients: ["shop"] }),
+  ];
   const setUp = await start(t, { options: { plugins } });
   const agent = await setUp.logIn();
-  assert.match(logged.mock.calls[0].arguments[0], /oauth-provider 1.8.0 is not supported, so THE BUTTON IS OFF/);
+  assert.match(logged.mock.calls[0].arguments[0], /oauth-provider 1.6.0 is not supported, so THE BUTTON IS OFF/);
   assert.ok(await redeem(setUp, await setUp.consent(agent, await agent.visit(codeRequest(setUp)))));
   assert.equal((await agent.visit(`${setUp.base}/embed.js`)).status, 404);
 });

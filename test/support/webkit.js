@@ -101,8 +101,10 @@ export async function webkit(t) {
     closeWindow: () => command("DELETE", "/window"),
     element,
 
-    /** The face in the element's frame, or in a bare one. */
-    async face(index = 0) {
+    /** The label in the element's frame, or in a bare one. */
+    face: (index) => browser.inFrame(faceText, index),
+    /** Calls `code` in that frame, with its element. */
+    async inFrame(code, index = 0) {
       const id = await present(() =>
         run((at) => {
           const root = document.querySelectorAll("fedcm-button")[at]?.shadowRoot;
@@ -111,7 +113,7 @@ export async function webkit(t) {
       );
       await command("POST", "/frame", { id });
       try {
-        return await run(faceText, await element("fedcm-personalized-button"));
+        return await run(code, await element("fedcm-personalized-button"));
       } finally {
         await command("POST", "/frame", { id: null });
       }

@@ -1,4 +1,5 @@
 import type {} from "fedcm-button/embed";
+import { logEvents } from "./event-log.js";
 import { showPreviews } from "./previews.js";
 import { connectSession, type SessionState } from "./session.js";
 import { showSnippets } from "./snippets.js";
@@ -25,37 +26,46 @@ const chosenIn = (selector: string): Record<string, string> =>
   );
 
 function apply(): void {
-  const look = chosenIn("#look");
-  const behaviour = chosenIn("#behaviour");
+  const look = chosenIn(".look");
+  const behaviour = chosenIn(".behaviour");
   const values: Record<string, string> = { "client-id": client, "auth-nonce": nonce, ...look, ...behaviour };
-  for (const { name } of controlsIn(":is(#look, #behaviour)")) {
+  for (const { name } of controlsIn(":is(.look, .behaviour)")) {
     if (values[name] === undefined) button.removeAttribute(name);
     else if (button.getAttribute(name) !== values[name]) button.setAttribute(name, values[name]);
   }
 
   const settings = chosenIn("#settings");
-  history.replaceState(null, "", `/?${new URLSearchParams(settings)}`.replace(/\?$/, ""));
+  const query = String(new URLSearchParams(settings));
+  history.replaceState(null, "", query ? `/?${query}` : "/");
+  // The site's login comes back to these settings.
+  document.cookie = `playground_settings=${encodeURIComponent(query)}; SameSite=Lax`;
   document.querySelector("#results")!.classList.toggle("dark", "dark" in settings);
-  showPreviews(look);
+  const style = Number(settings.width) > 0 ? `width: ${Number(settings.width)}px` : "";
+  button.style.cssText = style;
+  showPreviews({ ...look, style });
   const { offsetWidth: width, offsetHeight: height } = document.querySelector("fedcm-personalized-button")!;
-  showSnippets({ provider, clientId: values["client-id"]!, look, behaviour, width, height });
+  showSnippets({ provider, clientId: values["client-id"]!, look, behaviour, width, height, hasOwnWidth: !!style });
 }
+
+const FOCUS_KEY = "playground-focus";
 
 form.addEventListener("submit", (event) => event.preventDefault());
 form.addEventListener("input", ({ target }) => {
   apply();
-  if ((target as Element).closest("#conditions")) location.reload();
+  if (!(target as Control).closest("#conditions")) return;
+  // A condition must be in place before the button's script runs.
+  sessionStorage.setItem(FOCUS_KEY, (target as Control).name);
+  location.reload();
 });
 
-for (const type of ["fedcm-credential", "fedcm-cancel", "fedcm-error"] as const) {
-  button.addEventListener(type, ({ detail }) => {
-    const shortened = JSON.stringify(detail ?? undefined, (key, value) =>
-      key === "token" ? `${value.slice(0, 24)}…` : value,
-    );
-    const entry = Object.assign(document.createElement("li"), { textContent: `${type} ${shortened ?? ""}` });
-    document.querySelector("#log")!.prepend(entry);
-  });
+const focused = controlsIn("#conditions").find(({ name }) => name === sessionStorage.getItem(FOCUS_KEY));
+sessionStorage.removeItem(FOCUS_KEY);
+if (focused) {
+  focused.closest("details")!.open = true;
+  focused.focus();
 }
+
+logEvents(button);
 
 connectSession(button, JSON.parse(session) as SessionState, (fresh) => {
   nonce = fresh;

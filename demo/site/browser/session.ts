@@ -20,6 +20,8 @@ export function connectSession(button: FedcmButton, initial: SessionState, onNon
     status.textContent = visitor
       ? `Signed in to this site as ${visitor.name ?? visitor.email ?? visitor.sub}.`
       : "Not signed in to this site.";
+    // A button that is disabled drops the focus.
+    if (!visitor && document.activeElement?.matches("#sign-out, #disconnect")) button.focus();
     signOut.disabled = disconnect.disabled = !visitor;
     onNonce(state.nonce);
   }

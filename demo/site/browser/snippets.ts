@@ -11,6 +11,7 @@ export interface Design {
   behaviour: Values;
   width: number;
   height: number;
+  hasOwnWidth: boolean;
 }
 
 /** HTML, JSX and Vue templates all read these entities. */
@@ -38,17 +39,18 @@ export function SignIn(${parameters}) {
 }`;
 }
 
-function snippetsFor({ provider, clientId, look, behaviour, width, height }: Design): Values {
+function snippetsFor({ provider, clientId, look, behaviour, width, height, hasOwnWidth }: Design): Values {
   const script = `<script async src="${provider}/button/embed.js"></script>`;
   const own = Object.entries({ "client-id": clientId, ...look, ...behaviour }).filter(
     ([name]) => name !== "auth-nonce",
   );
-  const all = attributes(Object.fromEntries(own));
+  const all = attributes({ ...Object.fromEntries(own), ...(hasOwnWidth && { style: `width: ${width}px` }) });
+  const reactStyle = hasOwnWidth ? ` style={{ width: ${width} }}` : "";
   const frameUrl = `${provider}/button/frame?${new URLSearchParams({ client_id: clientId, ...look })}`;
   const link = '<a href="/login">Sign in</a>';
   const handingOff = "hand-off" in behaviour && {
     Script: `${script}\n<fedcm-button ${all}>\n  ${link}\n</fedcm-button>`,
-    React: inReact(provider, own, "", `>\n      ${link}\n    </FedcmButton>`),
+    React: inReact(provider, own, "", `${reactStyle}>\n      ${link}\n    </FedcmButton>`),
     Vue: `${vueNotes(script)}\n<template>\n  <fedcm-button ${all}>${link}</fedcm-button>\n</template>`,
   };
   return {
@@ -60,7 +62,7 @@ function snippetsFor({ provider, clientId, look, behaviour, width, height }: Des
       provider,
       own,
       "{ getNonce, onToken }",
-      "\n      getNonce={getNonce} onCredential={({ token }) => onToken(token)} />",
+      `${reactStyle}\n      getNonce={getNonce} onCredential={({ token }) => onToken(token)} />`,
     ),
     Vue: `${vueNotes(script)}
 <script setup>

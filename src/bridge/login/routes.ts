@@ -28,6 +28,12 @@ const popup: Step = async (request, query) => {
   return startLogin(request, { hints: { loginHint, domainHint } });
 };
 
+/** WebKit never sends Sec-Fetch-User, so there the site's referrer has to do. A page cannot change the User-Agent. */
+function wasActivated(http: BridgeRequest["http"]): boolean {
+  const agent = http.header("user-agent") ?? "";
+  return !!http.header("sec-fetch-user") || (agent.includes("AppleWebKit/") && !agent.includes("Chrome/"));
+}
+
 const enter: Step = async (request, query) => {
   const { http } = request;
   const site = findSite(request, query.get("client_id"));
@@ -42,7 +48,7 @@ const enter: Step = async (request, query) => {
     clientId: site.id,
     returnTo,
     from,
-    isClick: isFromSite && (!relation || !!http.header("sec-fetch-user")),
+    isClick: isFromSite && (!relation || wasActivated(http)),
   };
   const fitsCookie = (returnTo?.length ?? 0) <= MAX_RETURN_TO_LENGTH;
   return isPageRequest(http) && fitsCookie ? startLogin(request, { redirect }) : toSiteLogin(request, redirect);

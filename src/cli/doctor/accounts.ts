@@ -10,10 +10,8 @@ export const listOf = (answer: Answer | undefined): Account[] =>
   answer?.ok && Array.isArray(answer.json?.accounts) ? (answer.json.accounts as Account[]) : [];
 
 function checkRouted(exam: Examination, answer: Answer): boolean {
-  const mend = "Have your proxy send this path to the provider, not to the button.";
-  return (
-    checkNoRedirect(exam, "accounts", answer) && checkStatus(exam, "accounts", answer, answer.status === 404, mend)
-  );
+  const fix = "Have your proxy send this path to the provider, not to the button.";
+  return checkNoRedirect(exam, "accounts", answer) && checkStatus(exam, "accounts", answer, answer.status === 404, fix);
 }
 
 async function checkSignedOut(exam: Examination, url: URL, loginUrl: URL | undefined): Promise<boolean> {
@@ -25,10 +23,10 @@ async function checkSignedOut(exam: Examination, url: URL, loginUrl: URL | undef
   if (!exam.deployment.cookie && !isOwn && !checkRouted(exam, answer)) return false;
 
   if (!exam.deployment.cookie) checkResourcePolicy(exam, "accounts", answer, "site");
-  const mend = "Answer 401 when nobody is signed in.";
-  exam.check("accounts.signed-out", listOf(answer).length > 0 && `With no cookie, ${url} lists accounts.`, mend);
+  const fix = "Answer 401 when nobody is signed in.";
+  exam.check("accounts.signed-out", listOf(answer).length > 0 && `With no cookie, ${url} lists accounts.`, fix);
   const odd = !answer.ok && ![400, 401, 403].includes(answer.status);
-  exam.lenient.check("accounts.signed-out", odd && `With no cookie, ${url} answers ${answer.status}.`, mend);
+  exam.lenient.check("accounts.signed-out", odd && `With no cookie, ${url} answers ${answer.status}.`, fix);
 
   if (exam.deployment.cookie) return true;
   const plain = await ask(exam, "accounts", url);
@@ -44,8 +42,8 @@ function checkEntries(exam: Examination, accounts: Account[]): Account[] {
   const seenIds = new Set<string>();
   const valid = accounts.filter((account, index) => {
     const problem = accountProblem(account, seenIds);
-    const mend = "Give each account a string id of its own, and a name or email. One bad account fails the list.";
-    return exam.check("accounts.fields", problem && `Account ${index} ${problem}.`, mend);
+    const fix = "Give each account a string id of its own, and a name or email. One bad account fails the list.";
+    return exam.check("accounts.fields", problem && `Account ${index} ${problem}.`, fix);
   });
   const camelCase = valid.some((account) => "givenName" in account && !account.given_name);
   exam.lenient.check("accounts.given-name", camelCase && "An account has givenName.", "Name it given_name here.");
@@ -77,8 +75,8 @@ export async function checkAccounts(exam: Examination, url: URL, loginUrl: URL |
   if (!answer || !checkRouted(exam, answer) || (answer.ok && !checkJson(exam, "accounts", answer))) return [];
   const accounts = listOf(answer);
   const empty = !accounts.length && `With the cookie, ${url} answers ${answer.status} and lists no accounts.`;
-  const mend = `Sign in, and copy the Cookie header of a request under ${basePath}/, since a cookie may have that path. Answer {"accounts": [...]}.`;
-  if (!exam.check("accounts.list", empty, mend)) return [];
+  const fix = `Sign in, and copy the Cookie header of a request under ${basePath}/, since a cookie may have that path. Answer {"accounts": [...]}.`;
+  if (!exam.check("accounts.list", empty, fix)) return [];
 
   checkResourcePolicy(exam, "accounts", answer, "site");
   // Within one site, browsers send every cookie.

@@ -5,24 +5,24 @@ import { shown, type Examination } from "./examination.js";
 
 export function checkNoRedirect(exam: Examination, subject: string, answer: Answer): boolean {
   const location = redirectOf(answer);
-  const mend = "Answer at this very URL. Browsers follow no redirect here, not even to a login page.";
-  return exam.check(`${subject}.redirect`, location && `${answer.url} redirects to ${shown(location)}.`, mend);
+  const fix = "Answer at this very URL. Browsers follow no redirect here, not even to a login page.";
+  return exam.check(`${subject}.redirect`, location && `${answer.url} redirects to ${shown(location)}.`, fix);
 }
 
-/** Where a status is a proxy's own, it has a mend of its own. */
+/** Where a status is a proxy's own, it has a fix of its own. */
 export function checkStatus(
   exam: Examination,
   subject: string,
   answer: Answer,
   isWrong: boolean,
-  mend: string,
+  fix: string,
 ): boolean {
   const { url, status } = answer;
   const isProxys = status === 502 || status === 504;
   return exam.check(
     `${subject}.status`,
     isWrong && `${url} answers ${status}.`,
-    isProxys ? "The proxy gets no answer from the server behind it. Start that, or correct its address." : mend,
+    isProxys ? "The proxy gets no answer from the server behind it. Start that, or correct its address." : fix,
   );
 }
 

@@ -53,11 +53,11 @@ export async function ask(
     const reason = timedOut
       ? `timed out after ${timeoutMs / 1000} s`
       : (error.cause?.code ?? error.cause?.message ?? error.message);
-    const mend =
+    const fix =
       error instanceof RangeError
         ? "Send a smaller answer."
         : "Check that the server is up, and its address and certificate.";
-    exam.check(`${subject}.reachable`, `${url}: ${reason}.`, mend);
+    exam.check(`${subject}.reachable`, `${url}: ${reason}.`, fix);
     return undefined;
   }
 }

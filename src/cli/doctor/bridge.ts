@@ -72,9 +72,9 @@ export async function checkBridge(exam: Examination, loginUrl: URL): Promise<voi
   const request = locationOf(answer);
   const isStarted = request?.searchParams.has("redirect_uri");
   const fault = !isStarted && `${loginUrl} answers ${answer.status}, and starts no login at the provider.`;
-  const mend = "The bridge must be able to read the provider's discovery document. Its log says why it cannot.";
+  const fix = "The bridge must be able to read the provider's discovery document. Its log says why it cannot.";
   checkOpenerPolicy(exam, "login", answer);
-  const isStartable = exam.check("bridge.discovery", fault, mend);
+  const isStartable = exam.check("bridge.discovery", fault, fix);
   const providerPage = (isStartable && (await checkRedirectUri(exam, request!))) || undefined;
   if (providerPage) checkOpenerPolicy(exam, "bridge", providerPage);
 

@@ -2,7 +2,7 @@ import { DEFAULT_BASE_PATH } from "../../common/protocol/routes.js";
 import { configSchema } from "../../server/config/schema.js";
 import { originProblem, urlProblem } from "../../server/config/urls.js";
 import { EXIT, InputError, parseArguments, required, urlArgument, type Command } from "../command.js";
-import type { Deployment } from "./examination.js";
+import type { Deployment, Finding } from "./examination.js";
 import { examine } from "./examine.js";
 import { formatReport } from "./report.js";
 
@@ -44,8 +44,11 @@ function readArguments(args: string[]): Deployment & { json: boolean } {
   };
 }
 
+/** Before version 0.4, the JSON called the fix `mend`. */
+const withOldName = (finding: Finding): object => ({ ...finding, mend: finding.fix });
+
 export const doctorCommand: Command = {
-  summary: "Check a deployment, and say how to mend each fault",
+  summary: "Check a deployment, and say how to fix each fault",
   usage: `Usage: fedcm-button doctor CONFIG_URL --client-id ID --origin SITE [options]
 
   --client-id ID     The site's client id
@@ -56,13 +59,13 @@ export const doctorCommand: Command = {
                      It is never printed. The provider may record consent for the account.
   --base-path PATH   Where the button is served. Default ${DEFAULT_BASE_PATH}, or the like path that the accounts are under
   --timeout SECONDS  For each request. Default ${DEFAULT_TIMEOUT}
-  --json             Print {ok, findings: [{check, status, message, mend}]}`,
+  --json             Print {ok, findings: [{check, status, message, fix}]}`,
 
   async run(args) {
     const { json, ...deployment } = readArguments(args);
     const findings = await examine(deployment);
     const ok = findings.every(({ status }) => status !== "fail");
-    console.log(json ? JSON.stringify({ ok, findings }, null, 2) : formatReport(findings));
+    console.log(json ? JSON.stringify({ ok, findings: findings.map(withOldName) }, null, 2) : formatReport(findings));
     return ok ? EXIT.ok : EXIT.failed;
   },
 };

@@ -7,7 +7,7 @@ export interface Finding {
   /** `fail` means that the browser fails at this provider, or that it is unsafe. Only that changes the exit code. */
   status: "ok" | "warn" | "fail" | "skip";
   message: string;
-  mend?: string;
+  fix?: string;
 }
 
 export interface Deployment {
@@ -42,9 +42,9 @@ export class Examination {
   }
 
   /** Records a check. `fault` is what is wrong, if anything. Returns whether it passed. */
-  check(check: string, fault: string | false | null | undefined, mend: string): boolean {
+  check(check: string, fault: string | false | null | undefined, fix: string): boolean {
     const status = this.gravest;
-    this.findings.push(fault ? { check, status, message: fault, mend } : { check, status: "ok", message: PASSED });
+    this.findings.push(fault ? { check, status, message: fault, fix } : { check, status: "ok", message: PASSED });
     return !fault;
   }
 

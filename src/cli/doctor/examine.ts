@@ -22,14 +22,14 @@ export async function examine(deployment: Deployment): Promise<Finding[]> {
   const { accounts_endpoint, id_assertion_endpoint, disconnect_endpoint, client_metadata_endpoint, login_url } =
     endpoints;
   await checkWellKnown(exam, endpoints);
-  const isOn = await checkScript(exam);
+  const facts = await checkScript(exam);
   const accounts = accounts_endpoint ? await checkAccounts(exam, accounts_endpoint, login_url) : [];
   checkAccountLabel(exam, accountLabel, accounts);
 
   if (id_assertion_endpoint) {
     const accountId = accounts[0]?.id;
     const works =
-      deployment.issueToken && (await checkToken(exam, id_assertion_endpoint, accountId, !!isOn?.("topLevelNonce")));
+      deployment.issueToken && (await checkToken(exam, id_assertion_endpoint, accountId, !!facts?.topLevelNonce));
     // Once a token has come, a faulty refusal costs the site only its error code.
     await checkRefusal(works ? exam.lenient : exam, "assertion", id_assertion_endpoint, login_url);
     await checkTokenGuards(exam, id_assertion_endpoint, accountId);
@@ -37,11 +37,11 @@ export async function examine(deployment: Deployment): Promise<Finding[]> {
   if (disconnect_endpoint) await checkRefusal(exam, "disconnect", disconnect_endpoint, login_url);
   if (client_metadata_endpoint) await checkMetadata(exam.lenient, client_metadata_endpoint);
   // A bridge's login_url is a route of its own, not a page that the operator chooses.
-  if (login_url) await (isOn?.("handOff") ? checkBridge : checkLoginPage)(exam, login_url);
+  if (login_url) await (facts?.handOff ? checkBridge : checkLoginPage)(exam, login_url);
   await checkFrame(exam, accounts);
-  if (isOn) {
+  if (facts) {
     const approved = accounts.filter((account) => hasApproved(account, deployment.clientId));
-    await checkUserInfo(exam, isOn("personalizeWithCookies"), accounts.length ? approved.length : undefined);
+    await checkUserInfo(exam, facts.personalizeWithCookies, accounts.length ? approved.length : undefined);
   }
   return tidyFindings(exam.findings, deployment.cookie);
 }

@@ -15,6 +15,6 @@ export async function checkLoginPage(exam: Examination, url: URL): Promise<void>
   checkStatus(exam, "login", answer, status === 404 || status >= 500, "Point login_url at the login page.");
   checkOpenerPolicy(exam, "login", answer);
   const outdated = headers.has("idp-signin-status") && !headers.has("set-login");
-  const mend = "Send Set-Login: logged-in or logged-out.";
-  exam.lenient.check("login.outdated-names", outdated && "Browsers ignore IdP-SignIn-Status.", mend);
+  const fix = "Send Set-Login: logged-in or logged-out.";
+  exam.lenient.check("login.outdated-names", outdated && "Browsers ignore IdP-SignIn-Status.", fix);
 }

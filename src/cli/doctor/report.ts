@@ -30,7 +30,7 @@ export function tidyFindings(findings: Finding[], cookie: string | undefined): F
   return distinct.map((finding) => ({
     ...finding,
     message: hideCookie(finding.message, cookie),
-    mend: finding.mend && hideCookie(finding.mend, cookie),
+    fix: finding.fix && hideCookie(finding.fix, cookie),
   }));
 }
 
@@ -38,8 +38,8 @@ export function formatReport(findings: Finding[]): string {
   const lines = findings
     .filter(({ message }) => message !== PASSED)
     .map(
-      ({ status, check, message, mend }) =>
-        `${status.toUpperCase().padEnd(4)}  ${check}: ${message}${mend ? `\n      ${mend}` : ""}`,
+      ({ status, check, message, fix }) =>
+        `${status.toUpperCase().padEnd(4)}  ${check}: ${message}${fix ? `\n      ${fix}` : ""}`,
     );
   const count = (wanted: Finding["status"]): number => findings.filter(({ status }) => status === wanted).length;
   const summary = `Checks: ${count("ok")} ok, ${count("fail")} failed, ${count("warn")} warned, ${count("skip")} skipped.`;

@@ -53,8 +53,8 @@ export async function checkRefusal(
   const { status, headers, json } = answer;
   const hasCors = headers.has("access-control-allow-origin");
   const missing = status === 405 || (status === 404 && !hasCors);
-  const mend = "Accept a form POST there, and refuse one with no session with a 401.";
-  if (!checkStatus(missing ? exam : exam.lenient, subject, answer, missing || status >= 500, mend)) return;
+  const fix = "Accept a form POST there, and refuse one with no session with a 401.";
+  if (!checkStatus(missing ? exam : exam.lenient, subject, answer, missing || status >= 500, fix)) return;
   checkJsonType(json ? exam : exam.lenient, subject, answer);
   checkCors(json || hasCors ? exam : exam.lenient, subject, answer);
 }
@@ -76,9 +76,9 @@ export async function checkTokenGuards(exam: Examination, url: URL, accountId: s
     ["account", AS_FEDCM, NO_ACCOUNT, "for a made-up account", "Check that account_id belongs to the session."],
   ] as const;
 
-  for (const [name, headers, id, how, mend] of probes) {
+  for (const [name, headers, id, how, fix] of probes) {
     const granted = grantsToken(await post(exam, "assertion", url, { ...headers, ...session }, id));
-    if (granted || accountId) exam.check(`assertion.${name}`, granted && `${url} issues a token ${how}.`, mend);
+    if (granted || accountId) exam.check(`assertion.${name}`, granted && `${url} issues a token ${how}.`, fix);
     else exam.skip(`assertion.${name}`, `Give a signed-in cookie to prove that no token is issued ${how}.`);
   }
 }

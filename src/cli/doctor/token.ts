@@ -21,10 +21,10 @@ function checkClaims(exam: Examination, token: unknown, nonce: string, topLevelN
     exam.note("token.audience", "Its audience is the client.");
 
   const otherNonce = claims.nonce !== nonce && `The token has ${claims.nonce ? "another" : "no"} nonce.`;
-  const mend = topLevelNonce
+  const fix = topLevelNonce
     ? "Copy the request's nonce into the token."
     : 'Copy params.nonce into the token. If the provider reads only the top-level nonce, set "topLevelNonce": true.';
-  if (exam.check("token.nonce", otherNonce, mend)) exam.note("token.nonce", "Its nonce is the one that was sent.");
+  if (exam.check("token.nonce", otherNonce, fix)) exam.note("token.nonce", "Its nonce is the one that was sent.");
 }
 
 /** Asks as the button would. Returns whether an answer came that a browser can use. */

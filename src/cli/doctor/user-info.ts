@@ -38,8 +38,8 @@ export async function checkUserInfo(
   const fault = isOn
     ? `personalizeWithCookies is on, but nothing serves ${url.pathname}: it answers ${own.status}.`
     : `${url.pathname} is served, but embed.js has personalizeWithCookies off.`;
-  const mend = `Give the button and createFedcmHandler the same "personalizeWithCookies", and send ${url.pathname} to the latter.`;
-  (isOn ? exam : exam.lenient).check("user-info.setting", isOn !== served && fault, mend);
+  const fix = `Give the button and createFedcmHandler the same "personalizeWithCookies", and send ${url.pathname} to the latter.`;
+  (isOn ? exam : exam.lenient).check("user-info.setting", isOn !== served && fault, fix);
   if (!served) return;
 
   checkHeaders(exam, own);

@@ -1,4 +1,4 @@
-import { dress, type FaceState } from "../../common/look/face.js";
+import { applyState, type ButtonState } from "../../common/look/button-state.js";
 import { LOOK } from "../../common/look/options.js";
 import type { EmbedSettings } from "../../common/protocol/embed-settings.js";
 import { create } from "../dom.js";
@@ -6,7 +6,7 @@ import { create } from "../dom.js";
 export interface GenericButton {
   button: HTMLButtonElement;
   /** Draws the state and returns the label's text. */
-  draw(face: FaceState): string;
+  draw(state: ButtonState): string;
 }
 
 function createLogo({ logo, initial }: EmbedSettings): HTMLElement {
@@ -27,14 +27,14 @@ export function createGenericButton(settings: EmbedSettings): GenericButton {
   const text = create("span", { className: "text" });
   const button = create("button", {}, createLogo(settings), text);
 
-  function draw(face: FaceState): string {
-    const parts = labels[face.locale]!.split("\t")[LOOK.context.indexOf(face.look.context)]!.split("\n");
+  function draw(state: ButtonState): string {
+    const parts = labels[state.locale]!.split("\t")[LOOK.context.indexOf(state.look.context)]!.split("\n");
     const label = parts.join(name);
     // Replacing the text under a pressed pointer would lose the click.
     if (text.textContent !== label) {
       text.replaceChildren(...parts.flatMap((part, index) => (index ? [create("bdi", {}, name), part] : part)));
     }
-    dress(button, face);
+    applyState(button, state);
     return label;
   }
 

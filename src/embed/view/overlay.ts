@@ -1,4 +1,4 @@
-import type { FaceState } from "../../common/look/face.js";
+import type { ButtonState } from "../../common/look/button-state.js";
 import type { EmbedSettings } from "../../common/protocol/embed-settings.js";
 import { UPDATE } from "../../common/protocol/messages.js";
 import { FRAME_PATH } from "../../common/protocol/routes.js";
@@ -10,7 +10,7 @@ import type { Host } from "../host.js";
 
 /** What the frame must know of its element. */
 export interface FrameState {
-  face: FaceState;
+  buttonState: ButtonState;
   title: string;
   /** A click will lead to the site's login with no choice of account. */
   skipsChooser: boolean;
@@ -55,8 +55,8 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
   function update(newState = state): void {
     state = newState;
     if (!frame) return;
-    const { face, title, skipsChooser } = state;
-    const { disabled, busy } = face;
+    const { buttonState, title, skipsChooser } = state;
+    const { disabled, busy } = buttonState;
     // The site's own iframe is not ours to write on.
     const holder = frame.adopted ? slot : frame.iframe;
     // Past a disabled button, the element would delegate its focus to the iframe.
@@ -64,7 +64,15 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
     if (!frame.ready) return;
     const { loginHint, domainHint } = host;
     const { borderRadius } = getComputedStyle(button);
-    send(UPDATE, { ...appearanceOf(button, face), borderRadius, disabled, busy, loginHint, domainHint, skipsChooser });
+    send(UPDATE, {
+      ...appearanceOf(button, buttonState),
+      borderRadius,
+      disabled,
+      busy,
+      loginHint,
+      domainHint,
+      skipsChooser,
+    });
   }
 
   /**
@@ -97,7 +105,7 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
 
   function insertWanted(): void {
     if (frame || !wantedClient) return;
-    const src = frameUrl + queryOf({ client_id: wantedClient, ...appearanceOf(button, state.face), embed: 1 });
+    const src = frameUrl + queryOf({ client_id: wantedClient, ...appearanceOf(button, state.buttonState), embed: 1 });
     const iframe = create("iframe", { allow: "identity-credentials-get", src });
     attach(iframe, wantedClient, false);
     layer.append(iframe);

@@ -1,4 +1,4 @@
-import faceStyles from "../../common/look/face.css?inline";
+import buttonStyles from "../../common/look/button.css?inline";
 import overlayStyles from "./overlay.css?inline";
 
 const sheets = new WeakMap<Window, CSSStyleSheet>();
@@ -11,7 +11,7 @@ export function adoptStyles({ ownerDocument, shadowRoot }: HTMLElement): void {
   if (!sheet) {
     sheets.set(view, (sheet = new view.CSSStyleSheet()));
     // jsdom may lack it.
-    sheet.replaceSync?.(faceStyles + overlayStyles);
+    sheet.replaceSync?.(buttonStyles + overlayStyles);
   }
   shadowRoot!.adoptedStyleSheets = [sheet];
 }

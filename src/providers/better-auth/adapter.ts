@@ -1,6 +1,6 @@
 import type { AuthContext } from "better-auth";
 import type { Account, Adapter } from "../../server/index.js";
-import { domainHints } from "../shared/fields.js";
+import { domainHints } from "../../server/internal.js";
 import { createQueue } from "../shared/queue.js";
 import type { Site } from "../shared/settings.js";
 import { signIn, type Authorizer } from "../shared/sign-in.js";
@@ -10,7 +10,7 @@ import { noteChoice } from "./choice.js";
 import { approvedClients, giveConsent, withdrawConsent } from "./consent.js";
 import { storePending } from "./continuation.js";
 import { findIssued } from "./id-token.js";
-import { metadataOf, type Caller, type OAuthClient, type Parts } from "./parts.js";
+import { metadataOf, type Caller, type OAuthClient, type Integration } from "./integration.js";
 import { findLogins, type Login } from "./session.js";
 
 type LoginAccount = Account & { login: Login };
@@ -30,40 +30,42 @@ async function accountOf(auth: AuthContext, login: Login): Promise<LoginAccount>
   };
 }
 
-function authorizerFor(parts: Parts, caller: Caller, client: OAuthClient, login: Login): Authorizer {
+function authorizerFor(integration: Integration, caller: Caller, client: OAuthClient, login: Login): Authorizer {
   const { default_max_age, default_acr_values } = metadataOf(client);
   return {
-    takesDialogConsent: parts.takesDialogConsent,
-    allows: (scope) => (client.scopes ?? parts.oauth.scopes!).includes(scope),
+    takesDialogConsent: integration.takesDialogConsent,
+    allows: (scope) => (client.scopes ?? integration.oauth.scopes!).includes(scope),
     maxAge: default_max_age,
     acrValues: default_acr_values,
     async authorize(query) {
       const answer = await askForCode(caller, login, withAcrDemanded(query));
       if ("error" in answer) return answer;
-      const issued = await findIssued(parts, caller.auth, answer.code, client.clientId, [login]);
-      return issued ? acceptedWith(parts, caller, client, issued) : { error: "access_denied" };
+      const issued = await findIssued(integration, caller.auth, answer.code, client.clientId, [login]);
+      return issued ? acceptedWith(integration, caller, client, issued) : { error: "access_denied" };
     },
-    consent: (query, scopes) => giveConsent(parts, caller, login, query, scopes),
-    defer: (query, pending) => storePending(parts, caller.auth, withAcrDemanded(query), pending),
+    consent: (query, scopes) => giveConsent(integration, caller, login, query, scopes),
+    defer: (query, pending) => storePending(integration, caller.auth, withAcrDemanded(query), pending),
   };
 }
 
-export function createAdapter(parts: Parts): Adapter<LoginAccount, AuthContext> {
+export function createAdapter(integration: Integration): Adapter<LoginAccount, AuthContext> {
   const inTurn = createQueue();
   return {
     accounts: async (request, auth) =>
-      Promise.all((await findLogins(parts, { auth, request })).map((login) => accountOf(auth, login))),
+      Promise.all((await findLogins(integration, { auth, request })).map((login) => accountOf(auth, login))),
 
     async issueToken(asked) {
       const { context: auth, request, account } = asked;
       const client = (asked.client as Site<OAuthClient>).registered;
-      if (asked.handOff) await noteChoice(parts, { auth, request }, account.login, client.clientId);
-      return inTurn(account.id, () => signIn(asked, authorizerFor(parts, { auth, request }, client, account.login)));
+      if (asked.handOff) await noteChoice(integration, { auth, request }, account.login, client.clientId);
+      return inTurn(account.id, () =>
+        signIn(asked, authorizerFor(integration, { auth, request }, client, account.login)),
+      );
     },
 
     // The hint may be a pairwise subject, which matches nothing here. The browser then forgets every account, and so do we.
     async disconnect({ request, context: auth, client, account }) {
-      const logins = account ? [account.login] : await findLogins(parts, { auth, request });
+      const logins = account ? [account.login] : await findLogins(integration, { auth, request });
       for (const { user } of logins) await inTurn(user.id, () => withdrawConsent(auth, user.id, client.id));
     },
   };

@@ -2,8 +2,8 @@
 import type { AuthContext } from "better-auth";
 import type { Query } from "../shared/query.js";
 import { cookieHeaderFor } from "./cookies.js";
-import { askProvider, refusalFor, type Question } from "./front-door.js";
-import type { Caller } from "./parts.js";
+import { askProvider, refusalFor, type InternalRequest } from "./internal-request.js";
+import type { Caller } from "./integration.js";
 import type { Login } from "./session.js";
 
 /** The provider knows one level of assurance, and passes over a mere wish for another. As a demand, it refuses. */
@@ -20,7 +20,12 @@ const authorizationPath = (query: Query): string => `/oauth2/authorize?${new URL
 export const authorizationUrl = ({ baseURL }: AuthContext, query: Query): string => baseURL + authorizationPath(query);
 
 /** Asks as one of the browser's sessions. */
-export async function askAs(caller: Caller, login: Login, path: string, body?: Question["body"]): Promise<Response> {
+export async function askAs(
+  caller: Caller,
+  login: Login,
+  path: string,
+  body?: InternalRequest["body"],
+): Promise<Response> {
   const Cookie = await cookieHeaderFor(caller.auth, caller.request.headers, login.session.token, login.isRemembered);
   return askProvider(caller, path, { headers: { Cookie, Accept: body ? "application/json" : "text/html" }, body });
 }

@@ -1,9 +1,9 @@
-// With multiSession(), the ordinary login signs in the active account, whichever was chosen in the dialog. The dialog's
+// With multiSession(), the site's own login signs in the active account, whichever was chosen in the dialog. The dialog's
 // answer cannot set the Lax cookie that says which is active. So the choice waits on the server for that login to come.
 import { PENDING_SECONDS } from "../shared/pending.js";
 import { jarOf } from "./cookies.js";
-import { askProvider } from "./front-door.js";
-import { isAhead, type Caller, type Parts } from "./parts.js";
+import { askProvider } from "./internal-request.js";
+import { isAhead, type Caller, type Integration } from "./integration.js";
 import { findLogins, type Login } from "./session.js";
 
 const idOf = ({ session }: Login, clientId: string): string => `fedcm-button-choice:${session.id}:${clientId}`;
@@ -29,9 +29,14 @@ async function takeChoice({ auth }: Caller, logins: Login[], clientId: string): 
   return logins.find((_, index) => records[index] && isAhead(records[index].expiresAt));
 }
 
-export async function noteChoice(parts: Parts, caller: Caller, chosen: Login, clientId: string): Promise<void> {
+export async function noteChoice(
+  integration: Integration,
+  caller: Caller,
+  chosen: Login,
+  clientId: string,
+): Promise<void> {
   if (!caller.auth.hasPlugin("multi-session")) return;
-  await takeChoice(caller, await findLogins(parts, caller), clientId);
+  await takeChoice(caller, await findLogins(integration, caller), clientId);
   await caller.auth.internalAdapter.createVerificationValue({
     identifier: idOf(chosen, clientId),
     value: "chosen",
@@ -40,14 +45,18 @@ export async function noteChoice(parts: Parts, caller: Caller, chosen: Login, cl
 }
 
 /** Sends the client's next authorization request round once more, with the chosen account active. */
-export async function followChoice(parts: Parts, caller: Caller): Promise<Response | undefined> {
+export async function followChoice(integration: Integration, caller: Caller): Promise<Response | undefined> {
   const { auth, request } = caller;
   if (!auth.hasPlugin("multi-session")) return undefined;
   const url = new URL(`${auth.baseURL}/oauth2/authorize${new URL(request.url).search}`);
   if (new URL(request.url).pathname !== url.pathname) return undefined;
   if (request.method === "POST") url.search = await request.clone().text();
 
-  const chosen = await takeChoice(caller, await findLogins(parts, caller), url.searchParams.get("client_id") ?? "");
+  const chosen = await takeChoice(
+    caller,
+    await findLogins(integration, caller),
+    url.searchParams.get("client_id") ?? "",
+  );
   const active = jarOf(request.headers).get(auth.authCookies.sessionToken.name);
   if (!chosen || active?.startsWith(`${chosen.session.token}.`)) return undefined;
   const switched = await makeActive(caller, chosen);

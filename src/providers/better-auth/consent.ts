@@ -4,7 +4,7 @@ import type { AuthContext } from "better-auth";
 import type { Query } from "../shared/query.js";
 import { askAs, authorizeAs } from "./authorization.js";
 import { findIssued } from "./id-token.js";
-import type { Caller, Parts } from "./parts.js";
+import type { Caller, Integration } from "./integration.js";
 import type { Login } from "./session.js";
 
 type Row = OAuthConsent<Scope[]>;
@@ -53,14 +53,14 @@ export const approvedClients = async (auth: AuthContext, userId: string): Promis
 
 /** Answers the provider's consent endpoint as its own page would, so its hooks may refuse. Resolves with whether it took it. */
 export async function giveConsent(
-  parts: Parts,
+  integration: Integration,
   caller: Caller,
   login: Login,
   query: Query,
   agreed: string[],
 ): Promise<boolean> {
   if (!agreed.length) return false;
-  const { oauth } = parts;
+  const { oauth } = integration;
   const { user, session } = login;
   const earlier = (await readRows(caller.auth, user.id, query.client_id)).find(({ referenceId }) => !referenceId);
   // The endpoint replaces the whole row, and only scopes can be carried over.
@@ -80,7 +80,7 @@ export async function giveConsent(
   // It answers with a code, for scopes that the site may not have asked for.
   const { url = "" } = (await answer.json().catch(() => ({}))) as { url?: string };
   const code = new URL(url, caller.auth.baseURL).searchParams.get("code");
-  const unused = code && (await findIssued(parts, caller.auth, code, query.client_id!, [login]));
+  const unused = code && (await findIssued(integration, caller.auth, code, query.client_id!, [login]));
   if (unused) await caller.auth.internalAdapter.consumeVerificationValue(unused.id);
   return true;
 }

@@ -9,14 +9,14 @@ import { acceptedWith } from "./accepted.js";
 import { authorizationUrl } from "./authorization.js";
 import { makeActive, redirectAfter } from "./choice.js";
 import { findIssued } from "./id-token.js";
-import { continueUrl, isAhead, type Caller, type Parts } from "./parts.js";
+import { continueUrl, isAhead, type Caller, type Integration } from "./integration.js";
 import { findLogins } from "./session.js";
 
 type Stored = Pending & { query: Query };
 
 /** Returns the URL at which the visitor goes on. */
 export async function storePending(
-  { config }: Parts,
+  { config }: Integration,
   auth: AuthContext,
   query: Query,
   pending: Pending,
@@ -30,7 +30,7 @@ export async function storePending(
 }
 
 /** Where a redirect goes instead, if it is the answer to one of these requests. */
-export function divert({ config }: Parts, target: unknown): string | undefined {
+export function divert({ config }: Integration, target: unknown): string | undefined {
   if (typeof target !== "string" || !URL.canParse(target)) return undefined;
   const { searchParams } = new URL(target);
   const isAnswer = searchParams.has("code") || searchParams.has("error");
@@ -38,32 +38,32 @@ export function divert({ config }: Parts, target: unknown): string | undefined {
 }
 
 /** The provider's pages work on the active session, which with `multiSession()` may be another account's. */
-async function start(parts: Parts, caller: Caller, { accountId, query }: Stored): Promise<Response> {
-  const [active, ...others] = await findLogins(parts, caller);
+async function start(integration: Integration, caller: Caller, { accountId, query }: Stored): Promise<Response> {
+  const [active, ...others] = await findLogins(integration, caller);
   const chosen = active && others.find(({ user }) => user.id === accountId);
   const switched = chosen && (await makeActive(caller, chosen));
   return redirectAfter(switched, authorizationUrl(caller.auth, query));
 }
 
-async function finish(parts: Parts, caller: Caller, code: string, pending: Stored): Promise<Outcome> {
+async function finish(integration: Integration, caller: Caller, code: string, pending: Stored): Promise<Outcome> {
   const { clientId, accountId } = pending;
   // The window may have been the site's to steer.
-  const logins = (await findLogins(parts, caller)).filter(({ user }) => user.id === accountId);
-  const issued = await findIssued(parts, caller.auth, code, clientId, logins);
-  const site = await parts.findSite(clientId, caller.auth);
+  const logins = (await findLogins(integration, caller)).filter(({ user }) => user.id === accountId);
+  const issued = await findIssued(integration, caller.auth, code, clientId, logins);
+  const site = await integration.findSite(clientId, caller.auth);
   if (!issued || !site) return { error: "access_denied" };
   const authTime = new Date(issued.login.session.createdAt).getTime() / 1000;
   if (!meetsDemands(pending, authTime, "0")) return { error: "unmet_authentication_requirements" };
-  return deliver(acceptedWith(parts, caller, site.registered, issued), pending);
+  return deliver(acceptedWith(integration, caller, site.registered, issued), pending);
 }
 
-export async function continueRoute(parts: Parts, caller: Caller): Promise<Response | undefined> {
+export async function continueRoute(integration: Integration, caller: Caller): Promise<Response | undefined> {
   const { auth, request } = caller;
   const { pathname, searchParams } = new URL(request.url);
-  if (pathname !== continueUrl(parts.config).pathname || request.method !== "GET") return undefined;
+  if (pathname !== continueUrl(integration.config).pathname || request.method !== "GET") return undefined;
   const { state, code, error } = Object.fromEntries(searchParams);
   function page(ending: Ending): Response {
-    const { headers, body } = parts.closingPage(ending, request.headers.get("Accept-Language"));
+    const { headers, body } = integration.closingPage(ending, request.headers.get("Accept-Language"));
     return new Response(body, { headers });
   }
 
@@ -72,6 +72,6 @@ export async function continueRoute(parts: Parts, caller: Caller): Promise<Respo
   if (!record || !isAhead(record.expiresAt)) return page({ error: "expired" });
   const pending = JSON.parse(record.value) as Stored;
   if (error) return page({ error: /^\w+$/.test(error) ? error : "access_denied" });
-  if (!code) return start(parts, caller, pending);
-  return page({ ...(await finish(parts, caller, code, pending)), clientId: pending.clientId });
+  if (!code) return start(integration, caller, pending);
+  return page({ ...(await finish(integration, caller, code, pending)), clientId: pending.clientId });
 }

@@ -1,21 +1,22 @@
-// The session cookie is SameSite=Lax, which FedCM does not send. A second one, which only the FedCM endpoints get, holds
+// The session cookie is SameSite=Lax, which FedCM does not send. The FedCM cookie, which only the FedCM endpoints get, holds
 // the browser's session tokens, encrypted. They are looked up on every use, so it ends with the sessions.
 import type { AuthContext } from "better-auth";
 import * as cookies from "better-auth/cookies";
 import * as secrets from "better-auth/crypto";
-import type { Parts } from "./parts.js";
+import { serialize, type SerializeOptions } from "cookie";
+import type { Integration } from "./integration.js";
 
 export type Jar = Map<string, string>;
 
 /** What a browser's cookies say of its sessions. */
-export interface Held {
+export interface SessionTokens {
   /** The active one first. */
   tokens: string[];
   /** Whether the visitor is known to have asked to be remembered. Only then is a session renewed. */
   isRemembered: boolean;
 }
 
-export const NOTHING_HELD: Held = { tokens: [], isRemembered: false };
+export const NO_SESSIONS: SessionTokens = { tokens: [], isRemembered: false };
 
 /** Sets this cookie's content apart from other texts that the same secret encrypts. */
 const MARK = "fedcm-button";
@@ -23,7 +24,7 @@ const MARK = "fedcm-button";
 const REMEMBERED = "+remembered";
 
 // Not the library's own prefix, which its plugins take for theirs.
-export const secondName = ({ authCookies }: AuthContext): string =>
+export const fedcmCookieName = ({ authCookies }: AuthContext): string =>
   `fedcm.${authCookies.sessionToken.name.replace(/^__(Secure|Host)-/, "")}`;
 
 export function isSessionCookie(auth: AuthContext, name: string): boolean {
@@ -36,8 +37,8 @@ export const jarOf = (headers: Headers | undefined): Jar => cookies.parseCookies
 export const hasMainCookie = (auth: AuthContext, jar: Jar): boolean => !!jar.get(auth.authCookies.sessionToken.name);
 
 /** Without the main cookie the library knows nobody, whatever `multiSession()` has left. */
-export async function readOwnCookies(auth: AuthContext, jar: Jar): Promise<Held> {
-  if (!hasMainCookie(auth, jar)) return NOTHING_HELD;
+export async function readOwnCookies(auth: AuthContext, jar: Jar): Promise<SessionTokens> {
+  if (!hasMainCookie(auth, jar)) return NO_SESSIONS;
   const tokens = new Set<string>();
   for (const name of [...jar.keys()].filter((each) => isSessionCookie(auth, each)).sort()) {
     const [, token, signature] = /^(.+)\.([^.]+)$/.exec(jar.get(name)!) ?? [];
@@ -47,39 +48,36 @@ export async function readOwnCookies(auth: AuthContext, jar: Jar): Promise<Held>
   return { tokens: [...tokens], isRemembered: !jar.has(auth.authCookies.dontRememberToken.name) };
 }
 
-export async function readSecondCookie(auth: AuthContext, jar: Jar): Promise<Held> {
-  const data = jar.get(secondName(auth));
+export async function readFedcmCookie(auth: AuthContext, jar: Jar): Promise<SessionTokens> {
+  const data = jar.get(fedcmCookieName(auth));
   const text = data ? await secrets.symmetricDecrypt({ key: auth.secretConfig, data }).catch(() => "") : "";
   const [mark, ...words] = text.split(" ");
-  if (mark !== MARK) return NOTHING_HELD;
+  if (mark !== MARK) return NO_SESSIONS;
   return { tokens: words.filter((word) => word !== REMEMBERED), isRemembered: words.includes(REMEMBERED) };
 }
 
 /** With no tokens, the line takes the cookie away. */
-export async function secondCookieLine({ config }: Parts, auth: AuthContext, held: Held): Promise<string> {
-  const { tokens, isRemembered } = held;
+export async function fedcmCookieLine(
+  { config }: Integration,
+  auth: AuthContext,
+  sessions: SessionTokens,
+): Promise<string> {
+  const { tokens, isRemembered } = sessions;
   const data = [MARK, ...tokens, ...(isRemembered ? [REMEMBERED] : [])].join(" ");
   const value = tokens.length ? await secrets.symmetricEncrypt({ key: auth.secretConfig, data }) : "";
-  const lifetime = value && !isRemembered ? "" : `; Max-Age=${value ? auth.sessionConfig.expiresIn : 0}`;
-  return `${secondName(auth)}=${value}; Path=${config.basePath}/fedcm${lifetime}; SameSite=None; Secure; HttpOnly`;
+  const lifetime = isRemembered ? auth.sessionConfig.expiresIn : undefined;
+  const attributes = { path: `${config.basePath}/fedcm`, sameSite: "none", secure: true, httpOnly: true } as const;
+  // The library's ciphertext needs no escaping.
+  return serialize(fedcmCookieName(auth), value, { ...attributes, maxAge: value ? lifetime : 0, encode: String });
 }
 
 /** The main cookie as the browser has sent it, to last until `end`. */
 export function mainCookieLine({ authCookies }: AuthContext, jar: Jar, end: Date): string {
   const { name, attributes } = authCookies.sessionToken;
   const { domain, path, sameSite, secure, httpOnly, partitioned } = attributes;
-  return [
-    `${name}=${encodeURIComponent(jar.get(name)!)}`,
-    `Max-Age=${Math.floor((new Date(end).getTime() - Date.now()) / 1000)}`,
-    domain && `Domain=${domain}`,
-    path && `Path=${path}`,
-    sameSite && `SameSite=${sameSite}`,
-    secure && "Secure",
-    httpOnly && "HttpOnly",
-    partitioned && "Partitioned",
-  ]
-    .filter(Boolean)
-    .join("; ");
+  const maxAge = Math.floor((new Date(end).getTime() - Date.now()) / 1000);
+  const site = sameSite?.toLowerCase() as SerializeOptions["sameSite"];
+  return serialize(name, jar.get(name)!, { maxAge, domain, path, sameSite: site, secure, httpOnly, partitioned });
 }
 
 /** The Cookie header that the library's own routes would get from this browser, if this session were its active one. */

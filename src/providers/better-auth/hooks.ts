@@ -2,8 +2,8 @@
 import type { BetterAuthPlugin, GenericEndpointContext, HookEndpointContext } from "better-auth";
 import * as library from "better-auth/api";
 import { divert } from "./continuation.js";
-import { questionIn } from "./front-door.js";
-import type { Parts } from "./parts.js";
+import { internalRequestOf } from "./internal-request.js";
+import type { Integration } from "./integration.js";
 import { followChange } from "./session.js";
 
 const always = (handle: (ctx: GenericEndpointContext & HookEndpointContext) => Promise<unknown>) => ({
@@ -12,23 +12,24 @@ const always = (handle: (ctx: GenericEndpointContext & HookEndpointContext) => P
 });
 
 /** Returns the hooks for the last plugin. */
-export function placeHooks(parts: Parts, plugins: BetterAuthPlugin[]): BetterAuthPlugin["hooks"] {
-  const before = [always(async (ctx) => questionIn(ctx.context)?.answer?.(ctx))];
+export function placeHooks(integration: Integration, plugins: BetterAuthPlugin[]): BetterAuthPlugin["hooks"] {
+  const before = [always(async (ctx) => internalRequestOf(ctx.context)?.answer?.(ctx))];
   const after = [
     // A hook reaches calls of `auth.api` too, which `onResponse` does not.
     always(async ({ context, headers }) => {
-      if (context.responseHeaders) await followChange(parts, context, headers, context.responseHeaders);
+      if (context.responseHeaders)
+        await integration.besideProvider(followChange(integration, context, headers, context.responseHeaders));
     }),
     always(async (ctx) => {
       const { responseHeaders, returned } = ctx.context;
-      const location = divert(parts, responseHeaders?.get("Location"));
+      const location = divert(integration, responseHeaders?.get("Location"));
       if (location) throw ctx.redirect(location);
-      const url = divert(parts, (returned as { url?: unknown } | undefined)?.url);
+      const url = divert(integration, (returned as { url?: unknown } | undefined)?.url);
       return url ? { ...(returned as object), url } : undefined;
     }),
   ];
 
-  // nextCookies() and its kin copy an answer's cookies to their framework, so the second cookie must be set by then.
+  // nextCookies() and its kin copy an answer's cookies to their framework, so the FedCM cookie must be set by then.
   const copiesCookies = (plugin: BetterAuthPlugin | undefined): boolean => /-cookies\b/.test(plugin?.id ?? "");
   const withHooks = plugins.filter(({ hooks }) => hooks?.after?.length);
   for (const plugin of withHooks.filter(copiesCookies)) plugin.hooks!.after!.unshift(...after);

@@ -6,8 +6,8 @@ import type { AuthContext, GenericEndpointContext } from "better-auth";
 import { claimsFor, claimsWithheld } from "../shared/fields.js";
 import { randomText } from "../shared/query.js";
 import type { Outcome } from "../shared/sign-in.js";
-import { askProvider, refusalFor } from "./front-door.js";
-import { asEndpoint, isAhead, type Caller, type OAuthClient, type Parts } from "./parts.js";
+import { askProvider, refusalFor } from "./internal-request.js";
+import { asEndpoint, isAhead, type Caller, type OAuthClient, type Integration } from "./integration.js";
 import { isBanned, type Login } from "./session.js";
 
 /** A code, and what the provider has stored under it. */
@@ -21,7 +21,7 @@ export interface Issued {
 
 /** Finds a code that was issued to this client for one of these logins. */
 export async function findIssued(
-  { oauth }: Parts,
+  { oauth }: Integration,
   auth: AuthContext,
   code: string,
   clientId: string,
@@ -39,7 +39,7 @@ export async function findIssued(
 
 /** No access token comes with it, so it also holds what userinfo says of `fields`. */
 async function issue(
-  { oauth }: Parts,
+  { oauth }: Integration,
   caller: Caller,
   ctx: GenericEndpointContext,
   { client, issued, fields }: { client: OAuthClient; issued: Issued; fields: string[] },
@@ -62,7 +62,8 @@ async function issue(
   };
   // Under the router, the endpoint's own `json` would wrap the tokens up as an answer.
   const unwrapped = { ...ctx, json: (body: unknown) => body } as GenericEndpointContext;
-  const api = (options: Parts["oauth"]) => oauthProvider.getOAuthProviderApi(unwrapped, options, "authorization_code");
+  const api = (options: Integration["oauth"]) =>
+    oauthProvider.getOAuthProviderApi(unwrapped, options, "authorization_code");
 
   // The provider's own userinfo knows what this client may see, so a first access token is spent on asking it.
   const spent = randomText(32);
@@ -88,7 +89,7 @@ async function issue(
 }
 
 export async function issueIdToken(
-  parts: Parts,
+  integration: Integration,
   caller: Caller,
   wanted: { client: OAuthClient; issued: Issued; fields: string[]; verifier: string },
 ): Promise<Outcome> {
@@ -102,7 +103,7 @@ export async function issueIdToken(
       code_verifier: verifier,
       redirect_uri: issued.value.query.redirect_uri!,
     }),
-    answer: (ctx) => issue(parts, caller, ctx, wanted),
+    answer: (ctx) => issue(integration, caller, ctx, wanted),
   });
   const { id_token } = (response.ok ? await response.json().catch(() => ({})) : {}) as { id_token?: string };
   return id_token ? { token: id_token } : refusalFor(response);

@@ -3,15 +3,22 @@ import * as oauthProvider from "@better-auth/oauth-provider";
 import type { AuthContext, BetterAuthPlugin } from "better-auth";
 import { createButtonHandler, createClosingPage, createFedcmHandler, isLoopback } from "../../server/index.js";
 import type { ErrorHook, Handler } from "../../server/index.js";
-import { deriveConfig, optedIn, siteOf, takesDialogConsent, type ProviderSettings } from "../shared/settings.js";
+import {
+  deriveConfig,
+  optedIn,
+  reporterWithoutRequest,
+  siteOf,
+  takesDialogConsent,
+  type ProviderSettings,
+} from "../shared/settings.js";
 import { createAdapter } from "./adapter.js";
 import { followChoice } from "./choice.js";
 import { continueRoute } from "./continuation.js";
-import { questionIn } from "./front-door.js";
+import { internalRequestOf } from "./internal-request.js";
 import { placeHooks } from "./hooks.js";
-import { asEndpoint, metadataOf, type OAuthClient, type Parts } from "./parts.js";
+import { asEndpoint, metadataOf, type OAuthClient, type Integration } from "./integration.js";
 import { followSession } from "./session.js";
-import { checkSetUp, exemptFromRateLimit, versionError } from "./set-up.js";
+import { checkSetUp, checkVersions, exemptFromRateLimit } from "./set-up.js";
 
 export interface FedcmButtonOptions extends ProviderSettings<OAuthClient> {
   /** The app's login page, which loads `login.js` after a login. By default the `loginPage` of `oauthProvider()`. */
@@ -20,20 +27,23 @@ export interface FedcmButtonOptions extends ProviderSettings<OAuthClient> {
   onError?: ErrorHook;
 }
 
-function createParts(
+function createIntegration(
   start: AuthContext,
-  { clients, consent, ...settings }: Omit<FedcmButtonOptions, "onError">,
-): Parts {
+  { clients, consent, onError, ...settings }: FedcmButtonOptions,
+  isTested: boolean,
+): Integration {
   const oauth = checkSetUp(start);
   const lookUp = optedIn(clients);
   const issuer = oauthProvider.getIssuer(asEndpoint(start), oauth);
   const loginUrl = new URL(settings.loginUrl ?? oauth.loginPage, start.baseURL).href;
   const config = { ...deriveConfig({ issuer, ...settings }, start.baseURL, "baseURL"), loginUrl };
+  const report = reporterWithoutRequest(onError, config.configURL);
   return {
     oauth,
     config,
     takesDialogConsent: takesDialogConsent(consent),
     closingPage: createClosingPage({ ...config, clients: () => undefined }),
+    besideProvider: (work) => (isTested ? work : work.catch((error: unknown) => void report(error))),
     async findSite(id, auth) {
       const client = await lookUp(id, oauthProvider.getOAuthProviderApi(asEndpoint(auth), oauth).getClient);
       if (!client || client.disabled) return undefined;
@@ -64,23 +74,23 @@ export function fedcmButton({ onError, ...options }: FedcmButtonOptions): Better
   /** The library makes a context for each request, and gives `onResponse` only that. */
   const requests = new WeakMap<AuthContext, Request>();
 
-  function serve(parts: Parts): Pick<BetterAuthPlugin, "onRequest" | "onResponse"> {
-    const config = { ...parts.config, clients: parts.findSite };
+  function serve(integration: Integration): Pick<BetterAuthPlugin, "onRequest" | "onResponse"> {
+    const config = { ...integration.config, clients: integration.findSite };
     const handlers: Handler<AuthContext>[] = [
       createButtonHandler<AuthContext>(config, { onError }),
-      createFedcmHandler(config, { ...createAdapter(parts), onError }),
-      (request, auth) => continueRoute(parts, { auth: auth!, request }),
-      (request, auth) => followChoice(parts, { auth: auth!, request }),
+      createFedcmHandler(config, { ...createAdapter(integration), onError }),
+      (request, auth) => continueRoute(integration, { auth: auth!, request }),
+      (request, auth) => integration.besideProvider(followChoice(integration, { auth: auth!, request })),
     ];
     return {
       // This runs before the library's origin check, which would refuse a site's POST. The handlers make their own.
       async onRequest(request, auth) {
-        if (questionIn(auth)) return undefined;
+        if (internalRequestOf(auth)) return undefined;
         requests.set(auth, request);
         for (const handler of handlers) {
           const response = await handler(request, auth);
           if (!response) continue;
-          await followSession(parts, { auth, request }, response);
+          await followSession(integration, { auth, request }, response);
           return { response };
         }
         return undefined;
@@ -89,7 +99,8 @@ export function fedcmButton({ onError, ...options }: FedcmButtonOptions): Better
       async onResponse(response, auth) {
         const request = requests.get(auth);
         // The headers of `Response.redirect()` or of a fetched answer cannot be changed.
-        if (request && isMutable(response.headers)) await followSession(parts, { auth, request }, response);
+        if (request && isMutable(response.headers))
+          await integration.besideProvider(followSession(integration, { auth, request }, response));
       },
     };
   }
@@ -98,14 +109,19 @@ export function fedcmButton({ onError, ...options }: FedcmButtonOptions): Better
     id: "fedcm-button",
 
     init(auth) {
-      // An upgrade of the library must not take the ordinary login down. Its logger may be silenced.
-      const unsupported = versionError(auth);
-      if (unsupported) return void console.error(unsupported.message);
+      // An upgrade of the library must not take the site's own login down. Its logger may be silenced.
+      const versions = checkVersions(auth);
+      if (versions.is === "unsupported") return void console.error(versions.message);
+      if (versions.is === "untested") console.warn(versions.message);
 
-      const parts = createParts(auth, options);
+      const integration = createIntegration(auth, { ...options, onError }, versions.is === "tested");
       // A plugin that is added here comes last, so each other one has its say first, whatever their order.
-      const last = { id: "fedcm-button-routes", ...serve(parts), hooks: placeHooks(parts, auth.options.plugins!) };
-      return { context: { rateLimit: exemptFromRateLimit(auth, parts.config) }, options: { plugins: [last] } };
+      const last = {
+        id: "fedcm-button-routes",
+        ...serve(integration),
+        hooks: placeHooks(integration, auth.options.plugins!),
+      };
+      return { context: { rateLimit: exemptFromRateLimit(auth, integration.config) }, options: { plugins: [last] } };
     },
   };
 }

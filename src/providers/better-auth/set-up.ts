@@ -1,32 +1,36 @@
 // What is checked and arranged at start-up.
 import type { AuthContext } from "better-auth";
-import { setUpError, type DerivedConfig } from "../shared/settings.js";
-import type { Parts } from "./parts.js";
+import { setUpError, untestedVersion, type DerivedConfig } from "../shared/settings.js";
+import type { Integration } from "./integration.js";
 
 const pluginOf = ({ options }: AuthContext, id: string) => options.plugins?.find((each) => each.id === id);
 
-/** The error to report if a library has a version that this was not written for. */
-export function versionError(auth: AuthContext): Error | undefined {
+export type VersionCheck = { is: "tested" } | { is: "untested" | "unsupported"; message: string };
+
+/** A later minor version may work. An earlier one lacks what the integration needs. */
+export function checkVersions(auth: AuthContext): VersionCheck {
   const provider = pluginOf(auth, "oauth-provider");
   const versions = {
     "better-auth": auth.version,
     ...(provider && { "@better-auth/oauth-provider": provider.version }),
   };
-  for (const [name, version] of Object.entries(versions)) {
-    if (version?.startsWith("1.7.")) continue;
-    return setUpError(
-      `${name} ${version ?? "of this version"} is not supported, so THE BUTTON IS OFF. Install ${name}@1.7.`,
-    );
+  let check: VersionCheck = { is: "tested" };
+  for (const [name, version = "of this version"] of Object.entries(versions)) {
+    const minor = Number(/^1\.(\d+)\./.exec(version)?.[1] ?? 0);
+    if (minor > 7) check = { is: "untested", message: untestedVersion(name, version, "1.7") };
+    if (minor >= 7) continue;
+    const { message } = setUpError(`${name} ${version} is not supported, so THE BUTTON IS OFF. Install ${name}@1.7.`);
+    return { is: "unsupported", message };
   }
-  return undefined;
+  return check;
 }
 
 /** Returns the options of `oauthProvider()`. */
-export function checkSetUp(auth: AuthContext): Parts["oauth"] {
+export function checkSetUp(auth: AuthContext): Integration["oauth"] {
   const { options } = auth;
   const provider = pluginOf(auth, "oauth-provider");
   if (!provider) throw setUpError("the oauthProvider() plugin is missing. Add it, from @better-auth/oauth-provider.");
-  const oauth = provider.options as Parts["oauth"];
+  const oauth = provider.options as Integration["oauth"];
 
   const problems: [unknown, string][] = [
     [

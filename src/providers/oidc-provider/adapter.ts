@@ -1,6 +1,7 @@
 import type { Account as ProviderAccount, Client } from "oidc-provider";
 import type { Account, Adapter, TokenRequest, TokenResult } from "../../server/index.js";
-import { domainHints, FIELD_SCOPES } from "../shared/fields.js";
+import { domainHints } from "../../server/internal.js";
+import { FIELD_SCOPES } from "../shared/fields.js";
 import { randomText, type Query } from "../shared/query.js";
 import { createQueue } from "../shared/queue.js";
 import type { Site } from "../shared/settings.js";
@@ -9,7 +10,7 @@ import { acceptedIn } from "./accepted.js";
 import { authorizeAs } from "./authorization.js";
 import type { Consent } from "./consent.js";
 import { storePending } from "./continuation.js";
-import { authorizationUrl, type Context, type Parts, type Session } from "./parts.js";
+import { authorizationUrl, type Context, type Integration, type Session } from "./integration.js";
 import { findAccountOf, findSession } from "./session.js";
 
 type SessionAccount = Account & { session: Session };
@@ -36,26 +37,27 @@ const wantsRefresh = ({ scope }: Query): boolean => scope!.split(" ").includes("
 
 /** Resolves with the result, and with the id of the grant that it gave the session, if it did. */
 async function attemptSignIn(
-  parts: Parts,
+  integration: Integration,
   consent: Consent,
   request: TokenRequest<SessionAccount, Context>,
 ): Promise<{ result: TokenResult; grantId: string | undefined }> {
-  const { provider, discovery } = parts;
+  const { provider, discovery } = integration;
   const client = (request.client as Site<Client>).registered;
   const inFlow = (query: Query): Query => ("code_challenge" in request.params ? query : inClientsFlow(client, query));
   let latest: Context;
   let grantId: string | undefined;
 
   const result = await signIn(request, {
-    takesDialogConsent: parts.takesDialogConsent,
+    takesDialogConsent: integration.takesDialogConsent,
     allows: (scope) => discovery.scopes_supported.includes(scope) && (client.scope?.split(" ").includes(scope) ?? true),
     maxAge: client.defaultMaxAge,
     acrValues: client.defaultAcrValues,
     async authorize(query) {
-      const { ctx, error } = await authorizeAs(parts, request.context, request.account.session, inFlow(query));
+      const { ctx, error } = await authorizeAs(integration, request.context, request.account.session, inFlow(query));
       latest = ctx;
       // Within its clock tolerance the provider loads an expired grant, which its token endpoint then refuses.
-      if (!error && !wantsRefresh(query) && !ctx.oidc.entities.Grant!.isExpired) return acceptedIn(parts, consent, ctx);
+      if (!error && !wantsRefresh(query) && !ctx.oidc.entities.Grant!.isExpired)
+        return acceptedIn(integration, consent, ctx);
       await ctx.oidc?.entities.AuthorizationCode?.destroy();
       return { error: error ?? "consent_required" };
     },
@@ -69,13 +71,13 @@ async function attemptSignIn(
   return { result, grantId };
 }
 
-export function createAdapter(parts: Parts, consent: Consent): Adapter<SessionAccount, Context> {
+export function createAdapter(integration: Integration, consent: Consent): Adapter<SessionAccount, Context> {
   // Each authorization request saves the whole session, and so undoes what another has put in it meanwhile.
   const inTurn = createQueue();
   return {
     async accounts(_, ctx) {
-      const session = await findSession(parts, ctx);
-      const account = session && (await findAccountOf(parts, ctx, session));
+      const session = await findSession(integration, ctx);
+      const account = session && (await findAccountOf(integration, ctx, session));
       if (!account) return [];
       const profile = await profileOf(account, session.accountId!);
       return [{ ...profile, approved_clients: await consent.approvedClients(session), session }];
@@ -84,17 +86,17 @@ export function createAdapter(parts: Parts, consent: Consent): Adapter<SessionAc
     issueToken: (request) =>
       inTurn(request.account.id, async () => {
         for (let attempt = 1; ; attempt++) {
-          const { result, grantId } = await attemptSignIn(parts, consent, request);
+          const { result, grantId } = await attemptSignIn(integration, consent, request);
           if (("token" in result && !request.handOff) || !grantId || attempt === ATTEMPTS) return result;
           // Another replica does not wait its turn.
-          const session = await parts.provider.Session.find(request.account.session.jti);
+          const session = await integration.provider.Session.find(request.account.session.jti);
           if (session?.authorizations?.[request.client.id]?.grantId) return result;
         }
       }),
 
     // The hint may be a pairwise subject, which matches nothing here. The session has only one account anyway.
     async disconnect({ context, client }) {
-      const session = await findSession(parts, context);
+      const session = await findSession(integration, context);
       const id = session?.accountId;
       if (id) await inTurn(id, () => consent.withdraw(id, client.id, session));
       return id;

@@ -2,10 +2,10 @@
 // each account: the sites that it has approved.
 import { createHash } from "node:crypto";
 import type Provider from "oidc-provider";
+import { now } from "../../server/internal.js";
 import { FIELD_SCOPES } from "../shared/fields.js";
-import { now } from "../shared/pending.js";
 import { createQueue } from "../shared/queue.js";
-import { LOGIN_CLIENT, type Grant } from "./parts.js";
+import { LOGIN_CLIENT, type Grant } from "./integration.js";
 import { readRecord, removeRecord, writeRecord } from "./records.js";
 
 export interface GrantNote {
@@ -16,7 +16,7 @@ export interface GrantNote {
 
 export interface Approval {
   clientId: string;
-  /** Only those that a dialog can show. None if the account has used only the ordinary login. */
+  /** Only those that a dialog can show. None if the account has used only the site's own login. */
   scopes: string[];
   rejected: Grant["rejected"];
   exp: number;
@@ -62,7 +62,7 @@ async function readFormerGrants({ Grant }: Provider, accountId: string): Promise
     const clientId = resource.slice("urn:fedcm-button:client:".length);
     const lasting = await Grant.find(digest(accountId, clientId));
     if (!lasting) continue;
-    // A loadExistingGrant may have given it to the ordinary login, which then made it its own.
+    // A loadExistingGrant may have given it to the site's own login, which then made it its own.
     const isOnlyOurs = !lasting.resources && lasting.getOIDCScope() === consentOf(lasting).scopes.join(" ");
     if (isOnlyOurs) replaced.push(lasting);
     const others = ids.split(" ").filter((id) => !isOnlyOurs || id !== lasting.jti);

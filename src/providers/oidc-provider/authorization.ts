@@ -2,10 +2,10 @@
 import type Provider from "oidc-provider";
 import type { Query } from "../shared/query.js";
 import { cookieHeaderFor } from "./cookies.js";
-import { askProvider } from "./front-door.js";
-import { routePath, type Context, type Parts, type Session, type Verdict } from "./parts.js";
+import { askProvider } from "./internal-request.js";
+import { routePath, type Context, type Integration, type Session, type Verdict } from "./integration.js";
 
-export function watchVerdicts(provider: Provider): Parts["verdict"] {
+export function watchVerdicts(provider: Provider): Integration["verdict"] {
   const verdicts = new WeakMap<Context, Verdict>();
   provider.on("authorization.success", (ctx) => verdicts.set(ctx, { accepted: true }));
   provider.on("authorization.error", (ctx, { error }) => verdicts.set(ctx, { error }));
@@ -22,8 +22,8 @@ export function reachesSite({ status, response, oidc }: Context): boolean {
   return isRedirect && target(new URL(location)) === target(new URL(String(oidc.params!.redirect_uri)));
 }
 
-function errorOf(parts: Parts, ctx: Context, query: Query): string | undefined {
-  const { accepted, error } = parts.verdict(ctx);
+function errorOf(integration: Integration, ctx: Context, query: Query): string | undefined {
+  const { accepted, error } = integration.verdict(ctx);
   if (error) return error;
   if (!accepted || !reachesSite(ctx)) return "interaction_required";
   // The provider takes acr_values for a wish, which only its login page would hear of.
@@ -33,13 +33,13 @@ function errorOf(parts: Parts, ctx: Context, query: Query): string | undefined {
 
 /** Resolves with the provider's context of the request, and an error unless the site may have its answer. */
 export async function authorizeAs(
-  parts: Parts,
+  integration: Integration,
   visitor: Context,
   session: Session,
   query: Query,
 ): Promise<{ ctx: Context; error: string | undefined }> {
-  const path = `${routePath(parts.provider, "authorization")}?${new URLSearchParams(query)}`;
-  const headers = { cookie: cookieHeaderFor(parts, visitor, session) };
-  const ctx = await askProvider(parts.provider, path, { visitor, headers });
-  return { ctx, error: errorOf(parts, ctx, query) };
+  const path = `${routePath(integration.provider, "authorization")}?${new URLSearchParams(query)}`;
+  const headers = { cookie: cookieHeaderFor(integration, visitor, session) };
+  const ctx = await askProvider(integration.provider, path, { visitor, headers });
+  return { ctx, error: errorOf(integration, ctx, query) };
 }

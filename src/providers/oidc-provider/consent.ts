@@ -1,8 +1,8 @@
 // Consent is the provider's own grant. The account's approvals bring it back after a logout, and never after a revocation.
 import type Provider from "oidc-provider";
-import { now } from "../shared/pending.js";
+import { now } from "../../server/internal.js";
 import { approvalsIn, consentOf, noteOf, type Approval, type Approvals, type EditApprovals } from "./approvals.js";
-import { LOGIN_CLIENT, routePath, type Context, type Grant, type Middleware, type Session } from "./parts.js";
+import { LOGIN_CLIENT, routePath, type Context, type Grant, type Middleware, type Session } from "./integration.js";
 
 type Owner = { accountId?: string | undefined; clientId?: string | undefined };
 
@@ -35,7 +35,7 @@ export class Consent {
   async approvedClients({ accountId, authorizations = {} }: Session): Promise<string[]> {
     const record = await this.#edit(accountId!, (each) => this.#dropIfRevoked(each, each.sites.at(-1)));
     const grantOf = (clientId: string): string => authorizations[clientId]!.grantId!;
-    // These have consent from the ordinary login alone.
+    // These have consent from the site's own login alone.
     const others = Object.keys(authorizations).filter(
       (clientId) =>
         grantOf(clientId) &&
@@ -76,7 +76,7 @@ export class Consent {
     });
   }
 
-  /** Notes an ordinary login. It approves nothing, but its grant can now be withdrawn, and overrules an older approval. */
+  /** Notes a site's own login. It approves nothing, but its grant can now be withdrawn, and overrules an older approval. */
   async noteOrdinaryLogin(ctx: Context): Promise<void> {
     const grant = ctx.oidc.entities.Grant!;
     await this.#edit(grant.accountId!, (record) => {
@@ -114,10 +114,10 @@ export class Consent {
   }
 
   /** What the provider does to a grant, other than at logout, also happens to the approval. */
-  followGrants(): void {
+  followGrants(report: (error: unknown) => void): void {
     const change = ({ accountId, clientId }: Owner, edit: (record: Approvals) => void): void => {
       if (!accountId || clientId === LOGIN_CLIENT) return;
-      this.#edit(accountId, edit).catch((error: unknown) => console.error("fedcm-button:", error));
+      this.#edit(accountId, edit).catch(report);
     };
     const revoke = (owner: Owner & { exp?: number | undefined }, id: string): void =>
       change(owner, (record) => {

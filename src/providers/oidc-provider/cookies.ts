@@ -1,53 +1,54 @@
-// The provider's session cookie is SameSite=Lax, which FedCM does not send. A second one, which only the FedCM endpoints
+// The provider's session cookie is SameSite=Lax, which FedCM does not send. The FedCM cookie, which only the FedCM endpoints
 // get, holds the same session id, and so ends with the session.
 import { ServerResponse } from "node:http";
-import { appOf } from "./front-door.js";
-import { routing, type Context, type Parts, type Session } from "./parts.js";
+import { appOf } from "./internal-request.js";
+import { routing, type Context, type Integration, type Session } from "./integration.js";
 
 const nameOf = (pair: string): string => pair.split("=")[0]!;
-const mainName = ({ provider }: Parts): string => routing(provider).cookieName("session");
+const mainName = ({ provider }: Integration): string => routing(provider).cookieName("session");
 /** Version 8 keeps a copy of the cookie under `.legacy`, and either may have a `.sig`. */
-const isMain = (parts: Parts, pair: string): boolean =>
-  nameOf(pair).replace(/(\.legacy)?(\.sig)?$/, "") === mainName(parts);
+const isMain = (integration: Integration, pair: string): boolean =>
+  nameOf(pair).replace(/(\.legacy)?(\.sig)?$/, "") === mainName(integration);
 const cookiePairs = (ctx: Context): string[] => ctx.get("Cookie").split(/;\s*/).filter(Boolean);
 // A __Host- cookie could have no path.
-const secondName = (parts: Parts): string => `${mainName(parts).replace(/^__Host-/, "__Secure-")}_fedcm`;
+const fedcmCookieName = (integration: Integration): string =>
+  `${mainName(integration).replace(/^__Host-/, "__Secure-")}_fedcm`;
 
 /** Not by `ctx.app`, which under koa-mount is the outer app. */
-const isSigned = ({ provider }: Parts): boolean => !!appOf(provider).keys;
+const isSigned = ({ provider }: Integration): boolean => !!appOf(provider).keys;
 
 /** Cookies that may be Secure on loopback too, signed if the provider has keys. */
-function jar({ provider }: Parts, ctx: Context, response: ServerResponse = ctx.res): Context["cookies"] {
+function jar({ provider }: Integration, ctx: Context, response: ServerResponse = ctx.res): Context["cookies"] {
   return Object.assign(appOf(provider).createContext(ctx.req, response).cookies, { secure: true });
 }
 
 const expiryOf = ({ transient, exp }: Session): Date | undefined => (transient ? undefined : new Date(exp * 1000));
 
-export const hasMainCookie = (parts: Parts, ctx: Context): boolean =>
-  cookiePairs(ctx).some((pair) => isMain(parts, pair));
+export const hasMainCookie = (integration: Integration, ctx: Context): boolean =>
+  cookiePairs(ctx).some((pair) => isMain(integration, pair));
 
-export const readSecondCookie = (parts: Parts, ctx: Context): string | undefined =>
-  jar(parts, ctx).get(secondName(parts), { signed: isSigned(parts) });
+export const readFedcmCookie = (integration: Integration, ctx: Context): string | undefined =>
+  jar(integration, ctx).get(fedcmCookieName(integration), { signed: isSigned(integration) });
 
 /** With no session, it takes the cookie away. */
-export function setSecondCookie(parts: Parts, ctx: Context, session: Session | undefined): void {
-  jar(parts, ctx).set(secondName(parts), session?.jti ?? null, {
-    path: `${parts.config.basePath}/fedcm`,
+export function setFedcmCookie(integration: Integration, ctx: Context, session: Session | undefined): void {
+  jar(integration, ctx).set(fedcmCookieName(integration), session?.jti ?? null, {
+    path: `${integration.config.basePath}/fedcm`,
     sameSite: "none",
     secure: true,
     httpOnly: true,
     overwrite: true,
-    signed: isSigned(parts),
+    signed: isSigned(integration),
     expires: session && expiryOf(session),
   });
 }
 
 /** The Cookie header that the provider's own routes would get from this session. */
-export function cookieHeaderFor(parts: Parts, ctx: Context, session: Session): string {
+export function cookieHeaderFor(integration: Integration, ctx: Context, session: Session): string {
   const scratch = new ServerResponse(ctx.req);
-  jar(parts, ctx, scratch).set(mainName(parts), session.jti, { signed: isSigned(parts) });
+  jar(integration, ctx, scratch).set(mainName(integration), session.jti, { signed: isSigned(integration) });
   const own = (scratch.getHeader("Set-Cookie") as string[]).map((line) => line.split(";")[0]!);
-  const others = cookiePairs(ctx).filter((pair) => !isMain(parts, pair));
+  const others = cookiePairs(ctx).filter((pair) => !isMain(integration, pair));
   return [...own, ...others].join("; ");
 }
 
@@ -55,14 +56,14 @@ export function cookieHeaderFor(parts: Parts, ctx: Context, session: Session): s
 export class MainCookie {
   readonly #attributes = new Map<string, string[]>();
 
-  constructor(private readonly parts: Parts) {}
+  constructor(private readonly integration: Integration) {}
 
   learnFrom(ctx: Context): void {
     // A request that has gone round the TLS proxy gets a cookie that is not Secure.
-    if (ctx.secure !== this.parts.provider.issuer.startsWith("https:")) return;
+    if (ctx.secure !== this.integration.provider.issuer.startsWith("https:")) return;
     for (const line of [ctx.res.getHeader("Set-Cookie") ?? []].flat()) {
       const [pair, ...attributes] = String(line).split(/;\s*/);
-      if (!isMain(this.parts, pair!)) continue;
+      if (!isMain(this.integration, pair!)) continue;
       this.#attributes.set(
         nameOf(pair!),
         attributes.filter((each) => !/^(expires|max-age)=/i.test(each)),

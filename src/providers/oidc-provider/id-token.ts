@@ -2,14 +2,14 @@
 // fields. Both come from the provider's own endpoints, and are signed again as one.
 import type Provider from "oidc-provider";
 import type { Client } from "oidc-provider";
+import { now } from "../../server/internal.js";
 import { claimsFor, claimsWithheld } from "../shared/fields.js";
-import { now } from "../shared/pending.js";
 import type { Outcome } from "../shared/sign-in.js";
-import { askProvider } from "./front-door.js";
-import { isKoaApp, routePath, type Context, type Parts } from "./parts.js";
+import { askProvider } from "./internal-request.js";
+import { isKoaApp, routePath, type Context, type Integration } from "./integration.js";
 
 type Claims = Record<string, unknown>;
-type Said = { idToken: Claims; userInfo: Claims } | { error: string };
+type ClaimsResult = { idToken: Claims; userInfo: Claims } | { error: string };
 
 const payloadOf = (jwt: string): Claims =>
   JSON.parse(Buffer.from(jwt.split(".")[1]!, "base64url").toString()) as Claims;
@@ -28,10 +28,10 @@ async function credentialsOf(client: Client): Promise<{ headers?: Claims; form?:
 }
 
 async function askEndpoints(
-  { provider, discovery }: Parts,
+  { provider, discovery }: Integration,
   visitor: Context,
   verifier: string,
-): Promise<Said | undefined> {
+): Promise<ClaimsResult | undefined> {
   const { client, params, entities } = visitor.oidc;
   const credentials = entities.AuthorizationCode && (await credentialsOf(client!));
   if (!credentials) return undefined;
@@ -62,7 +62,7 @@ async function askEndpoints(
 }
 
 /** For a client that the token endpoint cannot be asked for. This is a copy of that endpoint's default rules. */
-async function askModels({ provider, findAccount }: Parts, ctx: Context): Promise<Said> {
+async function askModels({ provider, findAccount }: Integration, ctx: Context): Promise<ClaimsResult> {
   const { client, session, params, claims, grant, entities } = ctx.oidc as Context["oidc"] & {
     grant: Context["oidc"]["entities"]["Grant"];
   };
@@ -98,16 +98,21 @@ function lastingLike({ IdToken }: Provider, { exp, iat }: Claims): Provider["IdT
 }
 
 /** `ctx` is that of an authorization request that the provider has accepted. */
-export async function issueIdToken(parts: Parts, ctx: Context, verifier: string, fields: string[]): Promise<Outcome> {
+export async function issueIdToken(
+  integration: Integration,
+  ctx: Context,
+  verifier: string,
+  fields: string[],
+): Promise<Outcome> {
   const said = hasExpiredSecret(ctx.oidc.client!)
     ? { error: "unauthorized_client" }
-    : ((await askEndpoints(parts, ctx, verifier)) ?? (await askModels(parts, ctx)));
+    : ((await askEndpoints(integration, ctx, verifier)) ?? (await askModels(integration, ctx)));
   await ctx.oidc.entities.AuthorizationCode?.destroy();
   if ("error" in said) return said;
 
   const asked = Object.entries(said.userInfo).filter(([claim]) => claimsFor(fields).includes(claim));
   const leftOut = ["at_hash", "iss", "aud", "iat", "exp", ...claimsWithheld(fields)];
-  const IdToken = lastingLike(parts.provider, said.idToken);
+  const IdToken = lastingLike(integration.provider, said.idToken);
   const token = new IdToken({}, { ctx });
   for (const [claim, value] of [...asked, ...Object.entries(said.idToken)]) {
     if (!leftOut.includes(claim)) token.set(claim, value);

@@ -2,20 +2,27 @@ import type Provider from "oidc-provider";
 import type { Client, FindAccount, KoaContextWithOIDC as Context } from "oidc-provider";
 import { createButtonHandler, createClosingPage, createFedcmHandler } from "../../server/index.js";
 import { toKoaMiddleware, toNodeHandler, type ErrorHook, type NodeHandler } from "../../server/index.js";
-import { deriveConfig, optedIn, setUpError, siteOf, takesDialogConsent } from "../shared/settings.js";
+import {
+  deriveConfig,
+  optedIn,
+  reporterWithoutRequest,
+  setUpError,
+  siteOf,
+  takesDialogConsent,
+} from "../shared/settings.js";
 import type { ProviderSettings, Site } from "../shared/settings.js";
-import { followOrdinaryLogins } from "./accepted.js";
+import { followCodeFlows } from "./accepted.js";
 import { createAdapter } from "./adapter.js";
 import { watchVerdicts } from "./authorization.js";
 import { Consent } from "./consent.js";
 import { finishContinuation } from "./continuation.js";
-import { noteContext, useOutermost } from "./front-door.js";
+import { noteContext, useOutermost } from "./internal-request.js";
 import { findLoginClient, loginUrlOf } from "./login-client.js";
 import { loginRoute } from "./login.js";
-import { LOGIN_CLIENT, type Middleware, type Parts } from "./parts.js";
+import { LOGIN_CLIENT, type Middleware, type Integration } from "./integration.js";
 import { restorePrefix } from "./paths.js";
 import { followSession } from "./session.js";
-import { assertSupported, discover } from "./set-up.js";
+import { checkVersion, discover } from "./set-up.js";
 import { markUnfinishedLogins } from "./unfinished-login.js";
 
 export interface FedcmButtonOptions extends Omit<ProviderSettings<Client>, "loginUrl"> {
@@ -35,7 +42,7 @@ export interface MountedButton {
 
 /** Serves the button and FedCM from an oidc-provider, over its own sessions, clients, grants and keys. */
 export async function mountFedcmButton(provider: Provider, options: FedcmButtonOptions): Promise<MountedButton> {
-  assertSupported(provider);
+  checkVersion(provider);
   const { clients, consent: consentMode, findAccount, onError, ...settings } = options ?? {};
   const lookUp = optedIn(clients);
   if (typeof findAccount !== "function")
@@ -66,7 +73,7 @@ export async function mountFedcmButton(provider: Provider, options: FedcmButtonO
   const button = createButtonHandler<Context>(config, { onError });
   useOutermost(provider, noteContext);
   const discovery = await discover(provider);
-  const parts: Parts = {
+  const integration: Integration = {
     provider,
     config,
     discovery,
@@ -78,17 +85,17 @@ export async function mountFedcmButton(provider: Provider, options: FedcmButtonO
     verdict: watchVerdicts(provider),
   };
   const consent = new Consent(provider);
-  const fedcm = createFedcmHandler(config, { ...createAdapter(parts, consent), onError });
+  const fedcm = createFedcmHandler(config, { ...createAdapter(integration, consent), onError });
 
-  useOutermost(provider, finishContinuation(parts, consent));
-  provider.use(restorePrefix(parts));
-  provider.use(followSession(parts));
+  useOutermost(provider, finishContinuation(integration, consent));
+  provider.use(restorePrefix(integration));
+  provider.use(followSession(integration));
   provider.use(toKoaMiddleware<Context>(button, fedcm) as Middleware);
-  provider.use(loginRoute(parts));
-  provider.use(markUnfinishedLogins(parts));
-  provider.use(followOrdinaryLogins(parts, consent));
+  provider.use(loginRoute(integration));
+  provider.use(markUnfinishedLogins(integration));
+  provider.use(followCodeFlows(integration, consent));
   provider.use(consent.followLogout);
-  consent.followGrants();
+  consent.followGrants(reporterWithoutRequest(onError, config.configURL));
 
   const isWellKnown = ({ url }: Request): boolean => new URL(url).pathname === "/.well-known/web-identity";
   const wellKnown = toNodeHandler(async (request) => (isWellKnown(request) ? fedcm(request) : undefined));

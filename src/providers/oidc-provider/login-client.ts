@@ -4,7 +4,7 @@ import type { Client, ClientMetadata } from "oidc-provider";
 import { PENDING_SECONDS } from "../shared/pending.js";
 import { randomText, type Query } from "../shared/query.js";
 import { setUpError, type DerivedConfig } from "../shared/settings.js";
-import { LOGIN_CLIENT, type Discovery, type Grant, type Parts, type Session } from "./parts.js";
+import { LOGIN_CLIENT, type Discovery, type Grant, type Integration, type Session } from "./integration.js";
 
 export const loginUrlOf = ({ basePath, configURL }: DerivedConfig): string =>
   URL.canParse(configURL) ? new URL(`${basePath}/login`, configURL).href : configURL;
@@ -63,7 +63,7 @@ export async function findLoginClient(
 }
 
 /** Nobody knows this challenge's verifier, so a code is of no use. */
-export const loginQuery = ({ config, loginClient }: Parts): Query => ({
+export const loginQuery = ({ config, loginClient }: Integration): Query => ({
   client_id: LOGIN_CLIENT,
   redirect_uri: loginUrlOf(config),
   response_type: loginClient.responseTypes![0]!,
@@ -74,7 +74,7 @@ export const loginQuery = ({ config, loginClient }: Parts): Query => ({
 });
 
 /** Takes this client past the consent prompt, since it is given nothing. */
-export async function loginGrant({ provider }: Parts, { accountId }: Session): Promise<Grant> {
+export async function loginGrant({ provider }: Integration, { accountId }: Session): Promise<Grant> {
   const grant = Object.assign(new provider.Grant({ accountId, clientId: LOGIN_CLIENT }), {
     expiresIn: PENDING_SECONDS,
   });

@@ -2,7 +2,7 @@
 // interactions. They are of another kind, and the library refuses to load them as one.
 import type Provider from "oidc-provider";
 import type { Adapter } from "oidc-provider";
-import { now } from "../shared/pending.js";
+import { now } from "../../server/internal.js";
 
 const KIND = "FedcmButtonRecord";
 

@@ -1,9 +1,9 @@
 // What is checked at start-up.
 import { createRequire } from "node:module";
 import type Provider from "oidc-provider";
-import { setUpError } from "../shared/settings.js";
-import { askProvider } from "./front-door.js";
-import type { Discovery } from "./parts.js";
+import { setUpError, untestedVersion } from "../shared/settings.js";
+import { askProvider } from "./internal-request.js";
+import type { Discovery } from "./integration.js";
 
 /** Settings under which only a client's server can start an authorization, by their name in the discovery document. */
 const CANNOT_HONOUR = {
@@ -20,12 +20,15 @@ function installedVersion(): string | undefined {
   }
 }
 
-export function assertSupported(provider: Provider): void {
+/** Throws for a version that cannot work, and warns of one that has not been tested. */
+export function checkVersion(provider: Provider): void {
   const version = installedVersion();
   // `clientAuthMethod` came with version 8.
   const looksRight = typeof provider?.use === "function" && "clientAuthMethod" in (provider.Client?.prototype ?? {});
-  const isOther = version !== undefined && !/^[89]\./.test(version);
-  if (looksRight && !isOther) return;
+  const major = parseInt(version ?? "9");
+  const isOther = major < 8 || major > 9;
+  if (looksRight && major > 9) console.warn(untestedVersion("oidc-provider", version!, "9"));
+  if (looksRight && major >= 8) return;
   throw setUpError(
     `${isOther ? `oidc-provider ${version}` : "this provider's version"} is not supported. ` +
       "Install oidc-provider 8 or 9, and pass its Provider as the first argument.",

@@ -24,7 +24,3 @@ export const claimsFor = (fields: string[]): string[] => chosen(fields).flatMap(
 /** The claims of the fields that the site did not ask for. */
 export const claimsWithheld = (fields: string[]): string[] =>
   claimsFor(ALL_FIELDS.filter((field) => !fields.includes(field)));
-
-/** What `domain-hint` matches. */
-export const domainHints = (email: string | undefined): string[] | undefined =>
-  email?.includes("@") ? [email.slice(email.lastIndexOf("@") + 1)] : undefined;

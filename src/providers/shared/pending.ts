@@ -20,8 +20,6 @@ export const newPendingState = (): string => `fedcm-button_${randomText(22)}`;
 export const isPendingState = (state: unknown): state is string =>
   typeof state === "string" && /^fedcm-button_[\w-]{22}$/.test(state);
 
-export const now = (): number => Math.floor(Date.now() / 1000);
-
 /** The request's URL is the visitor's to change, so what it demanded is checked again at its end. */
 export const meetsDemands = (
   { loggedInSince, acrValues }: Pending,

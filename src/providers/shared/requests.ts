@@ -2,8 +2,6 @@
 import type { Visit } from "../../server/index.js";
 import type { DerivedConfig } from "./settings.js";
 
-export const isPage = ({ header }: Visit): boolean => (header("sec-fetch-dest") || "document") === "document";
-
 /** The button's requests that read the session. Their answers renew its cookies. */
 export const usesSession = ({ path }: Visit, { basePath }: DerivedConfig): boolean =>
   ["/fedcm/accounts", "/fedcm/assertion", "/popup"].some((route) => path === basePath + route);

@@ -1,5 +1,6 @@
 // What both ready-made providers take, and how a registered client becomes a site.
-import { urlProblem, type Client, type Config } from "../../server/index.js";
+import { urlProblem, type Client, type Config, type ErrorHook } from "../../server/index.js";
+import { reportError } from "../../server/internal.js";
 
 /** The config's keys, less those that the provider already knows. */
 export type ProviderSettings<Registered> = Partial<Omit<Config, "brand" | "clients" | "bridge">> & {
@@ -11,6 +12,16 @@ export type ProviderSettings<Registered> = Partial<Omit<Config, "brand" | "clien
 };
 
 export const setUpError = (message: string): TypeError => new TypeError(`fedcm-button: ${message}`);
+
+/** For a fault outside any request of the button's. `onError` gets a request for `url` in that one's place. */
+export const reporterWithoutRequest =
+  (onError: ErrorHook | undefined, url: string) =>
+  (error: unknown): void =>
+    reportError(onError, error, { request: () => new Request(url) });
+
+export const untestedVersion = (name: string, version: string, tested: string): string =>
+  `fedcm-button: ${name} ${version} has not been tested with this integration, which uses the library's internals. ` +
+  `Run the doctor and try a sign-in, or install ${name}@${tested}.`;
 
 /** The URL if browsers allow FedCM there. */
 const secureUrl = (text: unknown): URL | undefined =>

@@ -1,8 +1,8 @@
 // From a request for a token to the provider's answer. The provider's own endpoints decide, every time.
 import type { TokenRequest, TokenResult } from "../../server/index.js";
-import { HAND_OFF_TOKEN } from "../../server/internal.js";
+import { HAND_OFF_TOKEN, now } from "../../server/internal.js";
 import { FIELD_SCOPES, scopesFor } from "./fields.js";
-import { newPendingState, now, type Pending } from "./pending.js";
+import { newPendingState, type Pending } from "./pending.js";
 import { queryFor, type ClientRules, type Query } from "./query.js";
 
 export type Outcome = { token: string } | { error: string };
@@ -65,7 +65,7 @@ async function askSilently(
   return (await provider.consent(query, agreed)) ? provider.authorize(silent) : answer;
 }
 
-/** Whatever else the provider wants or refuses, its ordinary login will say so in its own words. */
+/** Whatever else the provider wants or refuses, the site's own login will say so in its own words. */
 async function handOff(answer: Accepted | { error: string }): Promise<TokenResult> {
   if (!("error" in answer)) {
     await answer.discard();

@@ -2,6 +2,7 @@
 import { embedSettings } from "../../common/protocol/embed-settings.js";
 import type { Catalog } from "../../common/labels/catalog.js";
 import { USER_INFO_PATH } from "../../common/protocol/routes.js";
+import { webUrl } from "../../common/web-url.js";
 import originTrials from "../../embed/origin-trials-script.ts?bundle";
 import embed from "../../embed/script.ts?bundle";
 import early from "../../frame/early.ts?bundle";
@@ -31,11 +32,29 @@ export const loginScript = login.code;
 export const PINNED_NAME = /^embed\.[\da-f]{16}\.js$/;
 export const pinnedName = async (script: string): Promise<string> => `embed.${await fingerprint(script)}.js`;
 
-/** The body of embed.json: the URL of this very script, and its hash for the `integrity` attribute. */
+/** What the script was built with, for the doctor. */
+export interface ScriptFacts {
+  popup: boolean;
+  handOff: boolean;
+  topLevelNonce: boolean;
+  personalizeWithCookies: boolean;
+  /** Left out if it is a `data:` URL. */
+  logo?: string | undefined;
+}
+
+/** The body of embed.json: the URL of this very script, its hash for the `integrity` attribute, and its settings. */
 export async function pinInfo(config: CheckedConfig, script: string): Promise<string> {
+  const settings: ScriptFacts = {
+    popup: config.popup,
+    handOff: !!config.bridge,
+    topLevelNonce: !!config.topLevelNonce,
+    personalizeWithCookies: !!config.personalizeWithCookies,
+    logo: webUrl(config.brand.logo)?.href,
+  };
   return JSON.stringify({
     url: `${providerOrigin(config)}${config.basePath}/${await pinnedName(script)}`,
     integrity: `sha384-${btoa(String.fromCharCode(...(await digest("SHA-384", script))))}`,
+    settings,
   });
 }
 

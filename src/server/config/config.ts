@@ -1,10 +1,10 @@
-import type * as z from "zod/mini";
 import { genericLabels } from "../../common/labels/catalog.js";
 import { matchLocale } from "../../common/labels/locale.js";
 import { configError, parseOrExplain } from "./problems.js";
-import { configSchema, lookedUpClient, type clientSchema } from "./schema.js";
+import { configSchema, lookedUpClient } from "./schema.js";
+import type { ClientOutput, ConfigInput, ConfigOutput } from "./shapes.js";
 
-export type Client = z.output<typeof clientSchema>;
+export type Client = ClientOutput;
 
 /** Finds a client in the provider's own records. Other fields on it reach the adapter unchanged. */
 export type ClientLookup<Context = unknown> = (
@@ -12,13 +12,13 @@ export type ClientLookup<Context = unknown> = (
   context: Context,
 ) => Client | null | undefined | Promise<Client | null | undefined>;
 
-export type Config<Context = unknown> = Omit<z.input<typeof configSchema>, "clients" | "version"> & {
+export type Config<Context = unknown> = Omit<ConfigInput, "clients" | "version"> & {
   version?: number | undefined;
   clients: Client[] | ClientLookup<Context>;
 };
 
 /** A config with defaults filled in and URLs in one spelling. */
-export type CheckedConfig = Omit<z.output<typeof configSchema>, "clients"> & { clients: Client[] | ClientLookup };
+export type CheckedConfig = Omit<ConfigOutput, "clients"> & { clients: Client[] | ClientLookup };
 
 export type FindClient = (id: string | null, context: unknown) => Promise<Client | undefined>;
 

@@ -16,7 +16,7 @@ function keysAt(schema: z.core.$ZodType, path: Path): string[] {
   return path.length ? keysAt(shape[path[0] as string]!, path.slice(1)) : Object.keys(shape);
 }
 
-function mendForKey(key: string, allowed: string[]): string {
+function fixForKey(key: string, allowed: string[]): string {
   const lowerCase = allowed.map((name) => name.toLowerCase());
   const nearest = closest(key.toLowerCase(), lowerCase);
   return distance(key.toLowerCase(), nearest) <= Math.max(2, key.length / 3)
@@ -36,8 +36,7 @@ function describeIssue(issue: z.core.$ZodIssue, schema: z.ZodMiniType): string[]
   switch (issue.code) {
     case "unrecognized_keys":
       return issue.keys.map(
-        (key) =>
-          `${fieldName([...issue.path, key])} is not a known key. ${mendForKey(key, keysAt(schema, issue.path))}`,
+        (key) => `${fieldName([...issue.path, key])} is not a known key. ${fixForKey(key, keysAt(schema, issue.path))}`,
       );
     case "invalid_type": {
       const kind = KINDS[issue.expected] ?? "an object in { }";

@@ -4,7 +4,8 @@ import * as z from "zod/mini";
 import { englishLabels, type LabelKey } from "../../common/labels/catalog.js";
 import { HEX_COLOR } from "../../common/look/brand.js";
 import { DEFAULT_BASE_PATH } from "../../common/protocol/routes.js";
-import { checkedText, imageUrl, origin, secureUrl, serverOrigin, serverUrl, URL_OUTLINE, urlProblem } from "./urls.js";
+import { checkedText, imageUrl, origin, secureUrl, serverOrigin, serverUrl, URL_OUTLINE } from "./url-schemas.js";
+import { urlProblem } from "./urls.js";
 
 const described = <Schema extends z.ZodMiniType>(schema: Schema, text: string): Schema =>
   schema.check(z.describe(text));

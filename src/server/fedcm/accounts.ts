@@ -2,7 +2,7 @@ import { pictureUrl } from "../../common/web-url.js";
 import type { Incoming } from "../http/exchange.js";
 import { LIMITS } from "../limits.js";
 import type { Account } from "./adapter.js";
-import type { Provider } from "./provider.js";
+import type { FedcmService } from "./service.js";
 import { Refusal } from "./refusal.js";
 
 /** To a browser, white space alone is no text. */
@@ -23,17 +23,17 @@ export function accountProblem(account: Partial<Account> | null, seenIds: Set<st
 }
 
 /** The session's accounts. A wrong one is reported and left out, so that the others still work. */
-export async function sessionAccounts(provider: Provider, incoming: Incoming): Promise<Account[]> {
-  const accounts = await provider.adapter.accounts(incoming.request(), incoming.context);
+export async function sessionAccounts(service: FedcmService, incoming: Incoming): Promise<Account[]> {
+  const accounts = await service.adapter.accounts(incoming.request(), incoming.context);
   if (!Array.isArray(accounts)) throw new TypeError("adapter.accounts must return an array; [] when signed out.");
   if (accounts.length > LIMITS.accounts) {
-    provider.report(new RangeError(`adapter.accounts returned more than ${LIMITS.accounts} accounts.`), incoming);
+    service.report(new RangeError(`adapter.accounts returned more than ${LIMITS.accounts} accounts.`), incoming);
     throw new Refusal(422, "server_error");
   }
   const seenIds = new Set<string>();
   return accounts.filter((account, index) => {
     const problem = accountProblem(account, seenIds);
-    if (problem) provider.report(new TypeError(`adapter.accounts: account ${index} ${problem}.`), incoming);
+    if (problem) service.report(new TypeError(`adapter.accounts: account ${index} ${problem}.`), incoming);
     return !problem;
   });
 }
@@ -48,13 +48,13 @@ export const loginHints = ({ login_hints, id, email }: Account): string[] =>
   login_hints ?? (email && email !== id ? [id, email] : [id]);
 
 /** What `domain-hint` matches: the domain of the account's email. */
-export const domainHints = (email: string | undefined): string[] =>
-  email?.includes("@") ? [email.split("@").at(-1)!] : [];
+export const domainHints = (email: string | undefined): string[] | undefined =>
+  email?.includes("@") ? [email.slice(email.lastIndexOf("@") + 1)] : undefined;
 
 /** Only FedCM's fields, so that the rest of a database row never leaves the server. */
 export function publicAccount(account: Account, providerOrigin: string): Account {
   const [name, email, username, tel] = [account.name, account.email, account.username, account.tel].map(text);
-  // getUserInfo gives the face no username and no phone number, so they stand in where there is nothing better.
+  // getUserInfo gives the button no username and no phone number, so they stand in where there is nothing better.
   const standIn = name ? undefined : (username ?? (email ? undefined : tel));
   return {
     id: account.id,

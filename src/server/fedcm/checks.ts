@@ -2,7 +2,7 @@
 import type { Client } from "../config/config.js";
 import { BodyUsedError, type Incoming } from "../http/exchange.js";
 import { LIMITS } from "../limits.js";
-import type { Provider } from "./provider.js";
+import type { FedcmService } from "./service.js";
 import { Refusal } from "./refusal.js";
 
 /** No page can set this header, so it proves that the browser's FedCM made the request. */
@@ -24,12 +24,12 @@ export async function readForm(incoming: Incoming): Promise<URLSearchParams> {
 
 /** The browser does not tie a client id to a site. This does. */
 export async function requireClient(
-  provider: Provider,
+  service: FedcmService,
   incoming: Incoming,
   clientId: string | null,
   origin: string | null | undefined,
 ): Promise<{ client: Client; origin: string }> {
-  const client = await provider.findClient(clientId, incoming.context);
+  const client = await service.findClient(clientId, incoming.context);
   if (client && origin && client.origins.includes(origin)) return { client, origin };
   const reason = `${origin ?? "A request with no origin"} is not registered for client "${clientId ?? ""}".`;
   throw new Refusal(403, "unauthorized_client", reason);

@@ -5,7 +5,7 @@ import type { Client } from "../config/config.js";
 import { jsonReply, type HeaderMap, type Incoming, type Reply, type Route } from "../http/exchange.js";
 import { hasApproved, loginHints, publicAccount, requireAccount, sessionAccounts } from "./accounts.js";
 import { DEFAULT_FIELDS, readForm, readList, readParams, requireClient, requireFedcm } from "./checks.js";
-import type { Provider } from "./provider.js";
+import type { FedcmService } from "./service.js";
 import { asRefusal, errorReply, Refusal, UNKNOWN_CLIENT } from "./refusal.js";
 import { issueToken } from "./token.js";
 
@@ -13,20 +13,20 @@ export const SIGNED_OUT = new Refusal(401, "access_denied", "Nobody is signed in
 
 /** Replies with what `answer` resolves with, or with the error that it throws. */
 export async function answerInJson(
-  provider: Pick<Provider, "report">,
+  service: Pick<FedcmService, "report">,
   incoming: Incoming,
   answer: (incoming: Incoming) => Promise<object>,
 ): Promise<Reply> {
   try {
     return jsonReply(200, await answer(incoming));
   } catch (thrown) {
-    return errorReply(asRefusal(thrown, provider, incoming));
+    return errorReply(asRefusal(thrown, service, incoming));
   }
 }
 
-const getEndpoint = (provider: Provider, answer: (incoming: Incoming) => Promise<object>): Route => ({
+const getEndpoint = (service: FedcmService, answer: (incoming: Incoming) => Promise<object>): Route => ({
   methods: ["GET"],
-  reply: (incoming) => answerInJson(provider, incoming, answer),
+  reply: (incoming) => answerInJson(service, incoming, answer),
 });
 
 type FormAnswer = (
@@ -36,7 +36,7 @@ type FormAnswer = (
 ) => Promise<object>;
 
 /** An endpoint that acts for a site. Only an origin registered for the client can read its answers. */
-function siteEndpoint(provider: Provider, answer: FormAnswer): Route {
+function siteEndpoint(service: FedcmService, answer: FormAnswer): Route {
   return {
     methods: ["POST"],
     async reply(incoming) {
@@ -44,7 +44,7 @@ function siteEndpoint(provider: Provider, answer: FormAnswer): Route {
       try {
         requireFedcm(incoming);
         const form = await readForm(incoming);
-        const site = await requireClient(provider, incoming, form.get("client_id"), incoming.header("origin"));
+        const site = await requireClient(service, incoming, form.get("client_id"), incoming.header("origin"));
         cors = {
           "Access-Control-Allow-Origin": site.origin,
           "Access-Control-Allow-Credentials": "true",
@@ -52,24 +52,24 @@ function siteEndpoint(provider: Provider, answer: FormAnswer): Route {
         };
         return jsonReply(200, await answer(incoming, form, site), cors);
       } catch (thrown) {
-        return errorReply(asRefusal(thrown, provider, incoming), cors);
+        return errorReply(asRefusal(thrown, service, incoming), cors);
       }
     },
   };
 }
 
-export const accountsEndpoint = (provider: Provider): Route =>
-  getEndpoint(provider, async (incoming) => {
+export const accountsEndpoint = (service: FedcmService): Route =>
+  getEndpoint(service, async (incoming) => {
     requireFedcm(incoming);
-    const accounts = await sessionAccounts(provider, incoming);
+    const accounts = await sessionAccounts(service, incoming);
     if (!accounts.length) throw SIGNED_OUT;
-    return { accounts: accounts.map((account) => publicAccount(account, provider.origin)) };
+    return { accounts: accounts.map((account) => publicAccount(account, service.origin)) };
   });
 
-export const metadataEndpoint = (provider: Provider): Route =>
-  getEndpoint(provider, async (incoming) => {
+export const metadataEndpoint = (service: FedcmService): Route =>
+  getEndpoint(service, async (incoming) => {
     const query = new URLSearchParams(incoming.search);
-    const client = await provider.findClient(query.get("client_id"), incoming.context);
+    const client = await service.findClient(query.get("client_id"), incoming.context);
     if (!client) throw UNKNOWN_CLIENT;
     // Sent when the site is in another's frame. Unless told otherwise, the dialog names that outer site alone.
     const top = query.get("top_frame_origin");
@@ -80,16 +80,16 @@ export const metadataEndpoint = (provider: Provider): Route =>
     };
   });
 
-export const assertionEndpoint = (provider: Provider): Route =>
-  siteEndpoint(provider, async (incoming, form, { client, origin }) => {
+export const assertionEndpoint = (service: FedcmService): Route =>
+  siteEndpoint(service, async (incoming, form, { client, origin }) => {
     const params = readParams(form.get("params"));
     const handOff = params.hand_off === true;
     const isAutoSelected = form.get("is_auto_selected") === "true";
-    const accounts = await sessionAccounts(provider, incoming);
+    const accounts = await sessionAccounts(service, incoming);
     const account = requireAccount(accounts, form.get("account_id"), handOff ? ACCOUNT_GONE : undefined);
     // Before Chrome 132 there were no `fields`, only this flag for the default three.
     const implied = form.get("disclosure_text_shown") === "true" ? DEFAULT_FIELDS : null;
-    const result = await issueToken(provider, {
+    const result = await issueToken(service, {
       request: incoming.request(),
       context: incoming.context,
       account,
@@ -105,16 +105,16 @@ export const assertionEndpoint = (provider: Provider): Route =>
       via: "fedcm",
     });
     // A bridge knows one account, and lists a placeholder beside it.
-    const hasSeveral = accounts.length > 1 && !provider.config.bridge;
+    const hasSeveral = accounts.length > 1 && !service.config.bridge;
     if (handOff && isAutoSelected && hasSeveral) return { token: CHOOSE_ACCOUNT_TOKEN };
     return "token" in result ? result : { continue_on: result.continueOn };
   });
 
-export const disconnectEndpoint = (provider: Provider): Route =>
-  siteEndpoint(provider, async (incoming, form, { client }) => {
+export const disconnectEndpoint = (service: FedcmService): Route =>
+  siteEndpoint(service, async (incoming, form, { client }) => {
     const hint = form.get("account_hint");
     if (!hint) throw new Refusal(400, "invalid_request", "account_hint is missing.");
-    const accounts = await sessionAccounts(provider, incoming);
+    const accounts = await sessionAccounts(service, incoming);
     if (!accounts.length) throw SIGNED_OUT;
 
     // Chromium may send the + of an email unescaped, which a form reads as a space.
@@ -124,7 +124,7 @@ export const disconnectEndpoint = (provider: Provider): Route =>
     const accountHint = !find(hint) && find(withPlus) ? withPlus : hint;
     const account = find(accountHint);
 
-    const chosen = await provider.adapter.disconnect!({
+    const chosen = await service.adapter.disconnect!({
       request: incoming.request(),
       context: incoming.context,
       client,

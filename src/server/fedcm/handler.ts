@@ -7,7 +7,7 @@ import { createHandler, type Handler } from "../http/handler.js";
 import type { Account, Adapter } from "./adapter.js";
 import { accountsEndpoint, assertionEndpoint, disconnectEndpoint, metadataEndpoint } from "./endpoints.js";
 import { popupRoute } from "./popup.js";
-import { createProvider } from "./provider.js";
+import { createService } from "./service.js";
 import { userInfoRoute } from "./user-info.js";
 
 function publicFile(value: object): Route {
@@ -31,8 +31,8 @@ export function createFedcmHandler<A extends Account, Context = unknown>(
   input: Config<Context>,
   adapter: Adapter<A, Context>,
 ): Handler<Context> {
-  const provider = createProvider(input as Config, adapter as unknown as Adapter);
-  const { config, origin, loginUrl } = provider;
+  const service = createService(input as Config, adapter as unknown as Adapter);
+  const { config, origin, loginUrl } = service;
   const routes = new Map<string, Route>();
 
   const withCookies = ({ methods, reply }: Route): Route => ({
@@ -46,22 +46,22 @@ export function createFedcmHandler<A extends Account, Context = unknown>(
     return origin + path;
   }
 
-  const shared = { accounts_endpoint: mount("accounts", accountsEndpoint(provider)), login_url: loginUrl };
+  const shared = { accounts_endpoint: mount("accounts", accountsEndpoint(service)), login_url: loginUrl };
   routes.set(WELL_KNOWN_PATH, publicFile({ provider_urls: [config.configURL], ...shared }));
   routes.set(
     new URL(config.configURL).pathname,
     publicFile({
       ...shared,
-      id_assertion_endpoint: mount("assertion", assertionEndpoint(provider)),
-      client_metadata_endpoint: mount("client-metadata", metadataEndpoint(provider)),
-      disconnect_endpoint: adapter.disconnect && mount("disconnect", disconnectEndpoint(provider)),
+      id_assertion_endpoint: mount("assertion", assertionEndpoint(service)),
+      client_metadata_endpoint: mount("client-metadata", metadataEndpoint(service)),
+      disconnect_endpoint: adapter.disconnect && mount("disconnect", disconnectEndpoint(service)),
       supports_use_other_account: config.useOtherAccount,
       branding: branding(config),
       ...legacyConfigFields(loginUrl, config),
     }),
   );
-  if (config.popup) routes.set(config.basePath + POPUP_PATH, popupRoute(provider));
-  if (config.personalizeWithCookies) routes.set(config.basePath + USER_INFO_PATH, userInfoRoute(provider));
+  if (config.popup) routes.set(config.basePath + POPUP_PATH, popupRoute(service));
+  if (config.personalizeWithCookies) routes.set(config.basePath + USER_INFO_PATH, userInfoRoute(service));
 
   return createHandler((path) => routes.get(path));
 }

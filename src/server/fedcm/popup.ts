@@ -5,7 +5,7 @@ import { loginHints, publicAccount, requireAccount, sessionAccounts } from "./ac
 import type { Account } from "./adapter.js";
 import { DEFAULT_FIELDS, readForm, readList, readParams, requireClient } from "./checks.js";
 import { disclosedFields, popupHeaders, popupPages } from "./popup-page.js";
-import type { Provider } from "./provider.js";
+import type { FedcmService } from "./service.js";
 import { asRefusal, Refusal } from "./refusal.js";
 import { issueToken } from "./token.js";
 
@@ -22,8 +22,8 @@ function matchesHints(account: Account, query: URLSearchParams): boolean {
 }
 
 /** The login page gets the hints. The way back drops them, or a visitor with no such account would loop. */
-function loginPageUrl(provider: Provider, incoming: Incoming): string {
-  const url = new URL(provider.loginUrl);
+function loginPageUrl(service: FedcmService, incoming: Incoming): string {
+  const url = new URL(service.loginUrl);
   const back = new URLSearchParams(incoming.search);
   for (const name of HINTS) {
     if (back.get(name)) url.searchParams.set(name, back.get(name)!);
@@ -34,15 +34,15 @@ function loginPageUrl(provider: Provider, incoming: Incoming): string {
 }
 
 /** Only the chooser's own form passes: no other site can send this Origin, and the chooser cannot be framed. */
-function requireOwnForm(provider: Provider, incoming: Incoming): void {
-  const fromHere = incoming.header("origin") === provider.origin;
+function requireOwnForm(service: FedcmService, incoming: Incoming): void {
+  const fromHere = incoming.header("origin") === service.origin;
   const sameOrigin = (incoming.header("sec-fetch-site") ?? "same-origin") === "same-origin";
   if (!fromHere || !sameOrigin) throw new Refusal(403, "invalid_request", "The form came from another page.");
 }
 
-export function popupRoute(provider: Provider): Route {
-  const headers = popupHeaders(provider.config);
-  const pagesFor = popupPages(provider.config);
+export function popupRoute(service: FedcmService): Route {
+  const headers = popupHeaders(service.config);
+  const pagesFor = popupPages(service.config);
   const page = (body: string, status = 200): Reply => ({ status, headers, without: CORS_HEADERS, body });
 
   async function reply(incoming: Incoming): Promise<Reply> {
@@ -51,26 +51,26 @@ export function popupRoute(provider: Provider): Route {
     let registeredOrigin: string | undefined;
     try {
       const submitted = incoming.method === "POST";
-      if (submitted) requireOwnForm(provider, incoming);
-      const { client, origin } = await requireClient(provider, incoming, query.get("client_id"), query.get("origin"));
+      if (submitted) requireOwnForm(service, incoming);
+      const { client, origin } = await requireClient(service, incoming, query.get("client_id"), query.get("origin"));
       registeredOrigin = origin;
       const params = readParams(query.get("params"));
       const fields = readList(query.get("fields") ?? DEFAULT_FIELDS);
 
       if (!submitted) {
-        const login = loginPageUrl(provider, incoming);
-        const accounts = (await sessionAccounts(provider, incoming))
-          .map((account) => publicAccount(account, provider.origin))
+        const login = loginPageUrl(service, incoming);
+        const accounts = (await sessionAccounts(service, incoming))
+          .map((account) => publicAccount(account, service.origin))
           .filter((account) => matchesHints(account, query));
         // A page and not a redirect, so that the site hears that the popup is still linked to it.
         if (!accounts.length) return page(pages.handOver({ origin, login }));
-        const otherAccountUrl = provider.config.useOtherAccount ? login : undefined;
+        const otherAccountUrl = service.config.useOtherAccount ? login : undefined;
         return page(pages.chooser({ accounts, client, origin, fields, otherAccountUrl }));
       }
 
       const form = await readForm(incoming);
-      const account = requireAccount(await sessionAccounts(provider, incoming), form.get("account_id"));
-      const result = await issueToken(provider, {
+      const account = requireAccount(await sessionAccounts(service, incoming), form.get("account_id"));
+      const result = await issueToken(service, {
         request: incoming.request(),
         context: incoming.context,
         account,
@@ -87,7 +87,7 @@ export function popupRoute(provider: Provider): Route {
       if ("token" in result) return page(pages.handOver({ origin, result }));
       return page(pages.handOver({ continuation: { origin, clientId: client.id, url: result.continueOn } }));
     } catch (thrown) {
-      const refusal = asRefusal(thrown, provider, incoming);
+      const refusal = asRefusal(thrown, service, incoming);
       return page(pages.failure(refusal, registeredOrigin), refusal.status);
     }
   }

@@ -1,5 +1,5 @@
 import { BodyUsedError, jsonReply, type HeaderMap, type Incoming, type Reply } from "../http/exchange.js";
-import type { Provider } from "./provider.js";
+import type { FedcmService } from "./service.js";
 
 /** A request that fails a check. It is thrown, but is no Error: a flood of them needs no stack traces. */
 export class Refusal {
@@ -15,9 +15,9 @@ export class Refusal {
 export const UNKNOWN_CLIENT = new Refusal(404, "unauthorized_client", "Unknown client_id.");
 
 /** Anything else that was thrown is the provider's fault: it goes to the error hook, and no detail goes out. */
-export function asRefusal(thrown: unknown, provider: Pick<Provider, "report">, incoming: Incoming): Refusal {
+export function asRefusal(thrown: unknown, service: Pick<FedcmService, "report">, incoming: Incoming): Refusal {
   if (thrown instanceof Refusal) return thrown;
-  provider.report(thrown, incoming);
+  service.report(thrown, incoming);
   // This one message is our own, and holds nothing of the provider's.
   return new Refusal(500, "server_error", thrown instanceof BodyUsedError ? thrown.message : undefined);
 }

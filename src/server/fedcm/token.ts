@@ -1,6 +1,6 @@
 import { webUrl } from "../../common/web-url.js";
 import type { TokenRequest } from "./adapter.js";
-import type { Provider } from "./provider.js";
+import type { FedcmService } from "./service.js";
 import { Refusal } from "./refusal.js";
 
 interface AnyResult {
@@ -11,7 +11,7 @@ interface AnyResult {
 
 /** Asks the adapter for a token and checks its answer. The adapter's own refusal is thrown as a Refusal. */
 export async function issueToken(
-  { adapter, origin }: Provider,
+  { adapter, origin }: FedcmService,
   request: TokenRequest,
 ): Promise<{ token: unknown } | { continueOn: string }> {
   const { token, continueOn, error } = ((await adapter.issueToken(request)) ?? {}) as AnyResult;

@@ -4,7 +4,7 @@ import { OTHER_ACCOUNTS_HEADER } from "../../common/protocol/routes.js";
 import { jsonReply, type HeaderMap, type Incoming, type Reply, type Route } from "../http/exchange.js";
 import { hasApproved, publicAccount, sessionAccounts } from "./accounts.js";
 import type { Account } from "./adapter.js";
-import type { Provider } from "./provider.js";
+import type { FedcmService } from "./service.js";
 import { asRefusal, errorReply, Refusal, UNKNOWN_CLIENT } from "./refusal.js";
 
 /** Beside these, a JSON reply is not stored and has no CORS. */
@@ -26,7 +26,7 @@ export const userInfoReply = (accounts: Account[], headers?: HeaderMap): Reply =
 
 /** Only the provider's own frame gets past this, so neither an answer nor its time tells another origin anything. */
 export async function answerOwnFrame(
-  provider: Pick<Provider, "report">,
+  service: Pick<FedcmService, "report">,
   incoming: Incoming,
   answer: () => Promise<Reply>,
 ): Promise<Reply> {
@@ -36,21 +36,21 @@ export async function answerOwnFrame(
     }
     return await answer();
   } catch (thrown) {
-    return errorReply(asRefusal(thrown, provider, incoming), USER_INFO_HEADERS);
+    return errorReply(asRefusal(thrown, service, incoming), USER_INFO_HEADERS);
   }
 }
 
-async function userInfo(provider: Provider, incoming: Incoming): Promise<Reply> {
-  const client = await provider.findClient(new URLSearchParams(incoming.search).get("client_id"), incoming.context);
+async function userInfo(service: FedcmService, incoming: Incoming): Promise<Reply> {
+  const client = await service.findClient(new URLSearchParams(incoming.search).get("client_id"), incoming.context);
   if (!client) throw UNKNOWN_CLIENT;
-  const accounts = await sessionAccounts(provider, incoming);
+  const accounts = await sessionAccounts(service, incoming);
   const approved = accounts.filter((account) => hasApproved(account, client.id));
   const hasOthers = approved.length > 0 && accounts.length > approved.length;
-  const listed = approved.map((account) => publicAccount(account, provider.origin));
+  const listed = approved.map((account) => publicAccount(account, service.origin));
   return userInfoReply(listed, hasOthers ? { [OTHER_ACCOUNTS_HEADER]: "1" } : undefined);
 }
 
-export const userInfoRoute = (provider: Provider): Route => ({
+export const userInfoRoute = (service: FedcmService): Route => ({
   methods: ["GET"],
-  reply: (incoming) => answerOwnFrame(provider, incoming, () => userInfo(provider, incoming)),
+  reply: (incoming) => answerOwnFrame(service, incoming, () => userInfo(service, incoming)),
 });

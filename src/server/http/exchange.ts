@@ -22,8 +22,8 @@ export interface Incoming {
 
 /** Middleware has read the body and left no copy. */
 export class BodyUsedError extends Error {
-  constructor(mend: string) {
-    super(`The request's body was already read, and no copy was left. ${mend}`);
+  constructor(fix: string) {
+    super(`The request's body was already read, and no copy was left. ${fix}`);
   }
 }
 

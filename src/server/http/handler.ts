@@ -8,6 +8,9 @@ export type Handler<Context = unknown> = (request: Request, context?: Context) =
 /** Hears of the provider's own faults. The site and the visitor are told none of the detail. */
 export type ErrorHook<Context = unknown> = (error: unknown, details: { request: Request; context: Context }) => unknown;
 
+/** A fault whose message says all that an operator needs, so it is logged without a stack trace. */
+export class Notice extends Error {}
+
 export type Report = (error: unknown, incoming: Incoming) => void;
 export type Dispatch = (incoming: Incoming) => Reply | Promise<Reply> | undefined;
 
@@ -30,16 +33,24 @@ export function joinHandlers<Context>(...handlers: Handler<Context>[]): Handler<
   return joined;
 }
 
-export function reporter<Context>(hooks: { onError?: ErrorHook<Context> | undefined }): Report {
-  const log = (error: unknown): void => console.error("fedcm-button:", error);
-  return (error, incoming) => {
-    if (!hooks.onError) return log(error);
-    const tell = async (): Promise<unknown> =>
-      hooks.onError!(error, { request: incoming.request(), context: incoming.context as Context });
-    // A hook that fails must not take the answer with it.
-    tell().catch(log);
-  };
+/** The one way in which the server reports a fault: to `onError`, or else to the console. */
+export function reportError<Context>(
+  onError: ErrorHook<Context> | undefined,
+  error: unknown,
+  source: { request(): Request; context?: unknown },
+): void {
+  const log = (fault: unknown): void => console.error("fedcm-button:", fault instanceof Notice ? fault.message : fault);
+  if (!onError) return log(error);
+  const tell = async (): Promise<unknown> =>
+    onError(error, { request: source.request(), context: source.context as Context });
+  // A hook that fails must take neither the answer nor the report with it.
+  tell().catch((failure: unknown) => [failure, error].forEach(log));
 }
+
+export const reporter =
+  <Context>(hooks: { onError?: ErrorHook<Context> | undefined }): Report =>
+  (error, incoming) =>
+    reportError(hooks.onError?.bind(hooks), error, incoming);
 
 /** Deno throws, or asks at the terminal, when a program without permission reads the environment. */
 const mayReadEnvironment = typeof process !== "undefined" && !("Deno" in globalThis);

@@ -31,4 +31,4 @@ export const visitOf = ({ method, url, headers }: Request): Visit => ({
 
 /** Whether the visitor will see the answer as a page of its own: no frame, no fetch and no prefetch. */
 export const isPageRequest = (visit: Pick<Visit, "header">): boolean =>
-  (visit.header("sec-fetch-dest") ?? "document") === "document" && !visit.header("sec-purpose");
+  (visit.header("sec-fetch-dest") || "document") === "document" && !visit.header("sec-purpose");

@@ -5,7 +5,7 @@ import { reporter, type Report } from "../http/handler.js";
 import type { Adapter } from "./adapter.js";
 
 /** What every FedCM route works with. */
-export interface Provider {
+export interface FedcmService {
   config: CheckedConfig;
   origin: string;
   loginUrl: string;
@@ -14,7 +14,7 @@ export interface Provider {
   report: Report;
 }
 
-export function createProvider(input: Config, adapter: Adapter): Provider {
+export function createService(input: Config, adapter: Adapter): FedcmService {
   const config = checkConfig(input);
   const { loginUrl } = config;
   if (!loginUrl) throw configError("config", ["loginUrl is missing. Add the URL of the provider's login page."]);

@@ -1,6 +1,6 @@
 import type { Look } from "./options.js";
 
-export interface FaceState {
+export interface ButtonState {
   look: Look;
   locale: string;
   color: string;
@@ -11,10 +11,13 @@ export interface FaceState {
 }
 
 /**
- * Gives a native button the classes and variables that face.css reads. Both buttons go through here, so they match.
+ * Gives a native button the classes and variables that button.css reads. Both buttons go through here, so they match.
  * Styles are set through the CSSOM, which a Content-Security-Policy without inline styles allows.
  */
-export function dress(button: HTMLButtonElement, { look, locale, color, onDark, disabled, busy }: FaceState): void {
+export function applyState(
+  button: HTMLButtonElement,
+  { look, locale, color, onDark, disabled, busy }: ButtonState,
+): void {
   button.className = [look.type, look.theme, look.size, look["logo-align"], onDark ? "deep" : ""].join(" ");
   button.style.setProperty("--brand", color);
   button.style.borderRadius = look.radius && `${look.radius}px`;

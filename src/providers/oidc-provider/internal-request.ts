@@ -3,7 +3,7 @@ import { IncomingMessage, ServerResponse, type IncomingHttpHeaders } from "node:
 import { Socket } from "node:net";
 import type Provider from "oidc-provider";
 import { NOT_PASSED_ON } from "../shared/requests.js";
-import { isKoaApp, type Context, type Middleware } from "./parts.js";
+import { isKoaApp, type Context, type Middleware } from "./integration.js";
 
 type App = Provider["app"];
 
@@ -25,7 +25,7 @@ export const noteContext: Middleware = (koa, next) => {
   return next();
 };
 
-export interface Question {
+export interface InternalRequest {
   /** The request on whose behalf this one is made. The provider sees its address and its headers, less the cookies. */
   visitor?: Context;
   headers?: IncomingHttpHeaders;
@@ -34,8 +34,8 @@ export interface Question {
 }
 
 /** `path` is below the provider's mount point. */
-export async function askProvider(provider: Provider, path: string, question: Question = {}): Promise<Context> {
-  const { visitor, headers, form } = question;
+export async function askProvider(provider: Provider, path: string, internal: InternalRequest = {}): Promise<Context> {
+  const { visitor, headers, form } = internal;
   const { protocol, host, pathname } = new URL(provider.issuer);
   const body = String(new URLSearchParams(form));
   const socket = Object.defineProperties(new Socket(), {

@@ -29,7 +29,7 @@ export interface Verdict {
 }
 
 /** What every part of the integration works with. */
-export interface Parts {
+export interface Integration {
   provider: Provider;
   config: DerivedConfig;
   discovery: Discovery;
@@ -63,7 +63,7 @@ export const authorizationUrl = (provider: Provider, query: Query): string =>
   `${routing(provider).urlFor("authorization")}?${new URLSearchParams(query)}`;
 
 /** Puts the closing page in the place of whatever the provider has answered. */
-export function showEnding({ closingPage }: Parts, ctx: Context, ending: Ending): void {
+export function showEnding({ closingPage }: Integration, ctx: Context, ending: Ending): void {
   const { headers, body } = closingPage(ending, ctx.get("Accept-Language"));
   ctx.remove("Location");
   ctx.status = 200;

@@ -3,9 +3,9 @@
 import type { AuthContext, GenericEndpointContext } from "better-auth";
 import * as library from "better-auth/api";
 import { NOT_PASSED_ON } from "../shared/requests.js";
-import type { Caller } from "./parts.js";
+import type { Caller } from "./integration.js";
 
-export interface Question {
+export interface InternalRequest {
   /** They go over the visitor's own, whose cookies are left out. */
   headers?: Record<string, string>;
   /** Makes it a POST: of a form, or else of JSON. */
@@ -14,16 +14,21 @@ export interface Question {
   answer?: (ctx: GenericEndpointContext) => Promise<object>;
 }
 
-/** The question is on the request's own copy of the context, where nothing from outside can put one. */
-export const questionIn = (auth: object): Question | undefined => (auth as { fedcmButton?: Question }).fedcmButton;
+/** It is kept on the request's own copy of the context, so no request from outside can pass for an internal one. */
+export const internalRequestOf = (auth: object): InternalRequest | undefined =>
+  (auth as { fedcmButton?: InternalRequest }).fedcmButton;
 
 /** `path` is below `baseURL`. */
-export async function askProvider({ auth, request }: Caller, path: string, question: Question = {}): Promise<Response> {
-  const { body } = question;
+export async function askProvider(
+  { auth, request }: Caller,
+  path: string,
+  internal: InternalRequest = {},
+): Promise<Response> {
+  const { body } = internal;
   const isJson = body && !(body instanceof URLSearchParams);
   const headers = new Headers([...request.headers].filter(([name]) => !NOT_PASSED_ON.test(name)));
   const own = isJson ? { "Content-Type": "application/json", Origin: new URL(auth.baseURL).origin } : {};
-  for (const [name, value] of Object.entries({ ...own, ...question.headers })) headers.set(name, value);
+  for (const [name, value] of Object.entries({ ...own, ...internal.headers })) headers.set(name, value);
   const init = {
     method: body ? "POST" : "GET",
     headers,
@@ -31,7 +36,7 @@ export async function askProvider({ auth, request }: Caller, path: string, quest
   };
 
   const context = Object.create(Object.getPrototypeOf(auth), Object.getOwnPropertyDescriptors(auth)) as AuthContext;
-  Object.assign(context, { fedcmButton: question });
+  Object.assign(context, { fedcmButton: internal });
   try {
     return await library.router(context, auth.options).handler(new Request(auth.baseURL + path, init));
   } catch (error) {

@@ -6,12 +6,14 @@ import type { DerivedConfig, Site } from "../shared/settings.js";
 export type OAuthClient = SchemaClient<Scope[]>;
 
 /** What every part of the integration works with. */
-export interface Parts {
+export interface Integration {
   config: DerivedConfig;
   /** The options of `oauthProvider()`, with its defaults filled in. */
   oauth: OAuthOptions<Scope[]>;
   takesDialogConsent: boolean;
   closingPage: ClosingPage;
+  /** For work that the provider's own routes wait for. On an untested version, its failure is reported and passed over. */
+  besideProvider<Result>(work: Promise<Result>): Promise<Result | undefined>;
   findSite(id: string, auth: AuthContext): Promise<Site<OAuthClient> | undefined>;
 }
 
