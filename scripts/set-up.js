@@ -66,7 +66,7 @@ if (programs.length) {
   // Off CI, the tests that need another program report themselves as skipped. Chromium's never do.
   const absent = await missing();
   if (absent.includes("chromium") || (absent.length && process.env.CI)) {
-    console.error(`Install ${absent.join(" and ")}, or set the variables that docs/architecture.md names.`);
+    console.error(`Install ${absent.join(" and ")}, or set the variables that scripts/programs.js names.`);
     process.exit(1);
   }
   if (absent.length) console.warn(`Not found: ${absent.join(", ")}. What needs them will be skipped.`);

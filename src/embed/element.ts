@@ -58,13 +58,13 @@ export class FedcmButton extends BaseElement {
   declare loginHint: string | null;
   /** Offers only accounts of this domain. @attr domain-hint */
   declare domainHint: string | null;
-  /** The details to ask for, separated by commas or spaces. @attr fields */
+  /** The details to ask for, separated by commas or spaces. By default name, email and picture. @attr fields */
   declare fields: string | null;
   /** A JSON object for the provider. The property also takes an object. @attr params */
   declare params: string | object | null;
   /** Lets a `prompt` sign a returning visitor in with no click. @attr auto-select */
   declare autoSelect: boolean;
-  /** Whether a click may sign a returning visitor in with no chooser. `optional` with `hand-off` or `auto-select`, and else `required`. @attr mediation */
+  /** Whether a click may sign a returning visitor in with no chooser. By default `optional` with `hand-off` or `auto-select`, else `required`. @attr mediation */
   declare mediation: "required" | "optional";
   /** Also shows the browser's passive prompt. @attr prompt */
   declare prompt: boolean;
@@ -86,7 +86,7 @@ export class FedcmButton extends BaseElement {
   declare radius: string | number | null;
   /** The logo at the edge, or centered with the label. @attr logo-align */
   declare logoAlign: Choice<"logo-align">;
-  /** A language tag. By default the nearest `lang`, else the browser's, else English. @attr locale */
+  /** A language tag. By default the nearest `lang`, else the browser's, else the provider's first. @attr locale */
   declare locale: string | null;
   /** `off` loads no frame and asks nothing about the visitor. @attr personalize */
   declare personalize: "auto" | "off";

@@ -101,7 +101,8 @@ test("the name is forgotten after maxAge, even if the browser keeps the cookie",
     Cookie: await agent.jar.getCookieString(`${setUp.origin}/button/`),
   };
   const status = async () => (await fetch(`${setUp.origin}/button/fedcm/accounts`, { headers })).status;
-  assert.equal(await status(), 200);
+  // The third answer is from the bridge's cache.
+  assert.deepEqual([await status(), await status(), await status()], [200, 200, 200]);
   t.mock.timers.enable({ apis: ["Date"], now: Date.now() + 61_000 });
   assert.equal(await status(), 401);
 });
@@ -175,6 +176,10 @@ test("the redirect ends at the registered URL with iss alone, and approves only 
   ])
     assert.equal(await enter(`client_id=blog&redirect_uri=${otherSite}&login_hint=x`, init), login);
   assert.deepEqual([agent.status, await approved(agent)], ["logged-in", []]);
+  const inWebKit = {
+    headers: { ...scripted.headers, "User-Agent": "AppleWebKit/605.1.15 Version/18.0 Safari/605.1.15" },
+  };
+  assert.deepEqual([await enter("client_id=shop", inWebKit), await approved(agent)], [login, ["shop"]]);
   assert.deepEqual([await enter("client_id=shop", from(site)), await approved(agent)], [login, ["shop"]]);
   assert.deepEqual(
     [await enter("client_id=blog", from(undefined, "same-origin")), await approved(agent)],
@@ -418,7 +423,7 @@ test("a session cookie that does not reach the bridge is named", async (t) => {
   assert.match(setUp.world.errors[0].message, /cookie missing does not reach \/button\//);
 });
 
-test("each mistake in set-up is refused with its mend", async (t) => {
+test("each mistake in set-up is refused with its fix", async (t) => {
   const { config, origin, world } = await startBridge(t);
   const discovery = await (await fetch(`${origin}/.well-known/openid-configuration`)).json();
   world.intercept = (path, response) =>
@@ -472,7 +477,7 @@ test("the doctor passes a sound bridge, and finds a wrong redirect URI, a missin
   assert.deepEqual(await failures(), ["bridge.redirect-uri"]);
 });
 
-test("the doctor's mends fit a cookie from the wrong path, an unknown client and a bridge that is down", async (t) => {
+test("the doctor's fixes fit a cookie from the wrong path, an unknown client and a bridge that is down", async (t) => {
   const setUp = await startBridge(t);
   async function mends(clientId, env) {
     const findings = await doctorFindings(setUp, clientId, env);

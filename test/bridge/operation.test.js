@@ -9,7 +9,7 @@ import { test } from "node:test";
 import { createBridgeHandler } from "fedcm-button/bridge";
 import { CompactEncrypt } from "jose";
 import { Agent } from "../support/agent.js";
-import { answerAt, isOut, KEY, SECRET, shown, startBridge } from "../support/bridge.js";
+import { answerAt, isOut, KEY, ourCookies, SECRET, shown, startBridge } from "../support/bridge.js";
 import { build, CLI, run, scratch, writeConfig } from "../support/cli.js";
 import { freePort } from "../support/nginx.js";
 import { present, sleep } from "../support/wait.js";
@@ -84,6 +84,14 @@ test("a JOSE library's cookie opens, also under a key that version 0.3 took as i
       assert.equal((await agent.accounts()).length, count);
     }
   }
+});
+
+test("a cookie of another kind does not pass for the popup's result", async (t) => {
+  const setUp = await startBridge(t);
+  const { value } = (await ourCookies(await setUp.logIn())).find(({ key }) => key.endsWith("visitor"));
+  const agent = new Agent(setUp);
+  await agent.jar.setCookie(`fedcm_bridge_pass=${value}; SameSite=None; Secure`, setUp.origin);
+  assert.deepEqual(await agent.accounts(), []);
 });
 
 test("with internalUrl, every request of the bridge's goes there, and the browser's never do", async (t) => {

@@ -5,8 +5,11 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { checkConfig } from "fedcm-button/server";
 import { parse } from "jsonc-parser";
-import { cli, scratch, snapshot } from "../support/cli.js";
+import { CLI, cli, scratch, snapshot } from "../support/cli.js";
 import { HOSTILE } from "../support/config.js";
+import { samples } from "../support/docs.js";
+import { freePort } from "../support/nginx.js";
+import { serve } from "../support/serve.js";
 import { listen } from "../support/world.js";
 
 const ISSUER = "https://id.example.com";
@@ -138,4 +141,33 @@ test("names and ids stay text", async (t) => {
   ]);
   assert.deepEqual([config.brand.name, config.bridge.clientId, config.clients[1].id], [HOSTILE, HOSTILE, id]);
   for (const name of ["nginx.conf", "Caddyfile", "traefik.yml"]) assert.doesNotMatch(files[name], /alert/);
+});
+
+test("each shell sample for the bridge runs as it is written", async (t) => {
+  const { origin } = await listen(t, ({ url }, response) => {
+    const issuer = origin + url.replace("/.well-known/openid-configuration", "");
+    const endpoint = `${issuer}/protocol/openid-connect${url.startsWith("/realms") ? "/auth" : ""}`;
+    const endpoints = ["authorization", "token", "introspection"].map((name) => [`${name}_endpoint`, endpoint]);
+    response.end(JSON.stringify({ issuer, ...Object.fromEntries(endpoints) }));
+  });
+  for (const page of ["docs/bridge.md", "docs/keycloak.md", "README.md"]) {
+    const [cwd, port] = [await scratch(t), await freePort()];
+    // The README leaves the secrets to what init prints, and the doctor needs a proxy. test/interop has one.
+    const lines = samples("shell", page)
+      .filter((sample) => !sample.includes("doctor"))
+      .join("");
+    const script = lines
+      .replace(/npx fedcm-button (serve .*)/, `exec node ${CLI} $1 --port ${port}`)
+      .replace("npx fedcm-button", `node ${CLI}`)
+      .replace("https://id.example", origin);
+    const secrets = page === "README.md" && {
+      FEDCM_BRIDGE_CLIENT_SECRET: "s",
+      FEDCM_BRIDGE_COOKIE_KEYS: "k".repeat(32),
+    };
+    const output = await serve(t, `http://127.0.0.1:${port}/healthz`, ["sh", "-ec", script], {
+      cwd,
+      env: { ...process.env, ...secrets },
+    });
+    assert.match(output(), /Wrote bridge\.json.*Serving/s);
+  }
 });

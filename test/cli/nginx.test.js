@@ -149,7 +149,7 @@ for (const host of ["static build", "sidecar"]) {
       await startNginx(
         t,
         port,
-        samples("nginx", "docs/providers.md")
+        samples("nginx", "docs/own-server.md")
           .find((lines) => lines.includes("5190"))
           .replace("5190", sidecarPort) + toProvider,
       );

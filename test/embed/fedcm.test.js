@@ -76,7 +76,7 @@ for (const [context, label, title] of [
   });
 }
 
-test("a login hint picks the same account on the face and in the dialog, and is in no URL", async (t) => {
+test("a login hint picks the same account on the button and in the dialog, and is in no URL", async (t) => {
   const { world, visitor } = await start(t);
   await visitor.becomeKnown("ada.grace");
   await visitor.openButton('login-hint="grace+navy@navy.example"');
@@ -97,7 +97,7 @@ test("a login hint picks the same account on the face and in the dialog, and is 
   assert.equal(await visitor.inFrame().locator(".more").textContent(), "+1");
 });
 
-test("a domain hint narrows the face and the dialog", async (t) => {
+test("a domain hint narrows the button and the dialog", async (t) => {
   const { world, visitor } = await start(t);
   world.accounts[1].domain_hints = ["navy.example"];
   await visitor.becomeKnown("ada.grace");
@@ -233,7 +233,7 @@ test("auto-select signs a returning visitor in, but not after signOut()", async 
   assert.equal((await visitor.event()).isAutoSelected, true);
 });
 
-test("disconnect() reaches the adapter with a + intact, and turns the face generic", async (t) => {
+test("disconnect() reaches the adapter with a + intact, and turns the button generic", async (t) => {
   const { world, visitor } = await start(t);
   await visitor.becomeKnown("grace");
   await visitor.sees(/Grace/);
@@ -249,7 +249,7 @@ test("disconnect() reaches the adapter with a + intact, and turns the face gener
   assert.equal(code, "disconnect_failed");
 });
 
-test("an expired session: generic face, the login popup closes itself, and the sign-in completes", async (t) => {
+test("an expired session: generic button, the login popup closes itself, and the sign-in completes", async (t) => {
   const { visitor } = await start(t);
   await visitor.becomeKnown();
   await visitor.atProvider("/expire");

@@ -131,7 +131,7 @@ for (const [name, { attributes, before, cause, ...options }] of Object.entries({
     cause: /identity-credentials-get/,
   },
 })) {
-  test(`with ${name}, the first click reaches the ordinary login`, async (t) => {
+  test(`with ${name}, the first click reaches the site's login`, async (t) => {
     const { world, visitor } = await arrive(t, (world) => wrap(world, FORM, attributes), options);
     before?.(world);
     await visitor.click();
@@ -162,7 +162,7 @@ test("under an opener policy, a signed-out visitor logs in and is handed off", a
   await visitor.reaches(`${world.site}/login`);
 });
 
-test("with nothing to hand off to, the click is an error with the mend, before any dialog", async (t) => {
+test("with nothing to hand off to, the click is an error with the fix, before any dialog", async (t) => {
   const { visitor } = await arrive(t, (world) => wrap(world, "", 'client-id="blog"'));
   await visitor.click();
   const { code, message } = await visitor.event();

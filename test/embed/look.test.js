@@ -34,7 +34,7 @@ for (const attributes of [
   });
 }
 
-test("look changes apply live, and the face never goes back to generic", async (t) => {
+test("look changes apply live, and the button never goes back to generic", async (t) => {
   const { world, visitor } = await start(t);
   await visitor.becomeKnown();
   await visitor.sees(/Ada/);

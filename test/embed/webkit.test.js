@@ -101,7 +101,7 @@ test("in WebKitGTK, with tracking prevention on", NEEDS_WEBKIT, async (t) => {
       await becomes(() => browser.run(() => document.querySelector("dialog").open), false);
     });
 
-    await t.test("the face looks as a bare frame does, with nothing of the generic button over it", async () => {
+    await t.test("the button looks as a bare frame does, with nothing of the generic button over it", async () => {
       const show = async (body) => {
         await browser.goto(world.page(`<body style="margin:0;background:green">${body}`));
         await becomes(browser.face, PERSONAL);

@@ -9,7 +9,7 @@ import { faceText, FEDCM_FLAGS, useChromium } from "../support/chromium.js";
 import { HOSTILE } from "../support/config.js";
 import { minimalProvider } from "../support/minimal-provider.js";
 import { pixelAt } from "../support/pixels.js";
-import { becomes, settle, sleep } from "../support/wait.js";
+import { becomes, settle } from "../support/wait.js";
 import { startWorld } from "../support/world.js";
 
 const { test } = hooks;
@@ -68,7 +68,7 @@ for (const [mistake, attributes, advice] of [
   ["no allow", "", /add allow="identity-credentials-get"/],
   ["a sandbox", 'allow="identity-credentials-get" sandbox="allow-scripts"', /add allow-same-origin/],
 ]) {
-  test(`${mistake} leaves the generic face and logs one line with the mend`, async (t) => {
+  test(`${mistake} leaves the generic button and logs one line with the fix`, async (t) => {
     const { world, visitor } = await start(t);
     await visitor.becomeKnown();
     await visitor.open(world.iframe("", attributes));
@@ -114,7 +114,7 @@ test("the button handler works in front of a provider that does not use createFe
   await visitor.sees("Sign in as Pat Plain pat@plain.example");
 });
 
-test("a picture from an unlisted origin is never asked for, not even to be blocked, and a warning names the mend", async (t) => {
+test("a picture from an unlisted origin is never asked for, not even to be blocked, and a warning names the fix", async (t) => {
   const { world, visitor } = await start(t);
   await visitor.becomeKnown();
   world.accounts[0].picture = `${world.otherSite}/ada.png`;
@@ -129,7 +129,7 @@ test("a picture from an unlisted origin is never asked for, not even to be block
   assert.deepEqual(visitor.warnings, [`fedcm-button: add ${world.otherSite} to pictureOrigins.`]);
 });
 
-test("a data: picture shows on the face and in the popup", async (t) => {
+test("a data: picture shows on the button and in the popup", async (t) => {
   const { world, visitor } = await start(t);
   world.accounts[0].picture = `data:image/png;base64,${await readFile("demo/assets/ada.png", "base64")}`;
   await visitor.becomeKnown();
@@ -158,7 +158,8 @@ test("a tab that is shown again asks again, at a bounded rate, and tells the sit
 
   world.requests.length = 0;
   for (let round = 0; round < 8; round++)
-    for (const tab of [other, page]) await tab.bringToFront().then(() => sleep(50));
+    for (const tab of [other, page])
+      await tab.bringToFront().then(() => becomes(() => page.evaluate(() => document.hidden), tab === other));
   const asked = world.asked("/accounts").length;
   assert.ok(asked >= 1 && asked < 4, `${asked}`);
   await other.bringToFront();

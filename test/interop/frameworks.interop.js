@@ -246,7 +246,7 @@ for (const [name, createWindow] of Object.entries({
     window.eval(await (await fetch(`${world.provider}/button/embed.js`)).text());
     window.document.body.innerHTML = '<fedcm-button client-id="shop" context="continue"></fedcm-button>';
     await settle();
-    window.eval(samples("js", "docs/sites.md")[0]);
+    window.eval(samples("js", "docs/frameworks.md")[0]);
     const label = window.document.querySelector("fedcm-button").shadowRoot.querySelector("button").textContent;
     assert.deepEqual([label, tokens, errors], ["Continue with Example", ["a test token"], []]);
   });

@@ -48,7 +48,7 @@ hooks.test("better-auth in Next.js", async (t) => {
     await visitor.atProvider("/sign-in");
     await press(page, "grace");
     await page.getByText("You are signed in.").waitFor();
-    // With no frame, nothing but the server action has set the second cookie.
+    // With no frame, nothing but the server action has set the FedCM cookie.
     await visitor.open(world.button('personalize="off"', ""));
     assert.equal(await emailIn(await visitor.signIn()), "grace@example.org");
 

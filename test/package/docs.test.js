@@ -39,7 +39,7 @@ test("the config, the commands and the nginx lines serve the button", NEEDS_NGIN
   assert.equal((await runHere("build")).code, 0);
   void runHere("serve");
 
-  for (const lines of samples("nginx", "docs/providers.md")) {
+  for (const lines of samples("nginx", "docs/own-server.md")) {
     const port = await freePort();
     await startNginx(t, port, `${local(lines)} location / { return 418; }`);
     for (const path of ["fedcm/accounts", "popup"]) {

@@ -384,7 +384,7 @@ test("the row of a client that skips consent is no consent once it stops skippin
   assert.equal((await agent.visit(codeRequest(setUp, { scope: "openid" }))).url.pathname, "/consent");
 });
 
-test("with multiSession(), the ordinary login after a hand-off signs in the account that was chosen last", async (t) => {
+test("with multiSession(), the site's login after a hand-off signs in the account that was chosen last", async (t) => {
   const setUp = await start(t, { before: [multiSession()] });
   const agent = await setUp.logIn("grace", await setUp.logIn("ada"));
   const [ada, grace] = ["ada", "grace"].map((name) => setUp.user(name).id);

@@ -1,4 +1,4 @@
-// On oidc-provider, what the button does to the grants that the ordinary login relies on.
+// On oidc-provider, what the button does to the grants that the site's login relies on.
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { tickAtEachReading } from "../support/clock.js";
@@ -98,7 +98,7 @@ for (const library of ["oidc-provider", "oidc-provider-9"]) {
     }
   });
 
-  test(`${library}: disconnect also ends the ordinary login's grant in another browser`, async (t) => {
+  test(`${library}: disconnect also ends the site's login's grant in another browser`, async (t) => {
     const setUp = await start(t);
     const [here, there] = [await setUp.logIn(), await setUp.logIn()];
     await setUp.consent(there, await there.visit(codeRequest(setUp)));

@@ -65,7 +65,7 @@ for (const [name, startProvider] of CASES) {
     assert.deepEqual([await page.locator("div:not([inert])").count(), world.errors], [0, []]);
   });
 
-  test(`${name}, in Chromium: a page view mends a missing second cookie, and ends one that has lost the main one`, async (t) => {
+  test(`${name}, in Chromium: a page view fixes a missing FedCM cookie, and ends one that has lost the main one`, async (t) => {
     const { world, visitor } = await start(t);
     const setUp = await startProvider(t, world, LAX);
     await visitor.openButton();

@@ -17,7 +17,7 @@ for (const [name, startProvider] of Object.entries(PROVIDERS)) {
   const approved = async (agent) => (await agent.accounts())[0].approved_clients;
 
   rule(
-    "the second cookie goes only to the FedCM endpoints, and the first stays Lax",
+    "the FedCM cookie goes only to the FedCM endpoints, and the first stays Lax",
     async (setUp, agent) => {
       const { cookies } = await agent.jar.serialize();
       const kinds = cookies.map(({ sameSite, path, secure, httpOnly }) =>
@@ -29,7 +29,7 @@ for (const [name, startProvider] of Object.entries(PROVIDERS)) {
     LAX,
   );
 
-  rule("the second cookie is worthless after logout, and a made-up one always", async (setUp, agent) => {
+  rule("the FedCM cookie is worthless after logout, and a made-up one always", async (setUp, agent) => {
     const stale = await agent.copy();
     const forged = await agent.copy();
     for (const cookie of await forged.jar.getCookies(`${setUp.origin}${setUp.base}/fedcm/`))
@@ -182,7 +182,7 @@ for (const [name, startProvider] of Object.entries(PROVIDERS)) {
   });
 
   rule(
-    "a hand-off records the consent that was shown, mints nothing, and leaves the rest to the ordinary login",
+    "a hand-off records the consent that was shown, mints nothing, and leaves the rest to the site's login",
     async (setUp, agent) => {
       const handOff = async (more, params) =>
         (await agent.token({ params: { hand_off: true, ...params }, ...more })).token;

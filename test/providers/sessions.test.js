@@ -1,4 +1,4 @@
-// The second cookie, and how long a session and its consent last, on every ready-made provider.
+// The FedCM cookie, and how long a session and its consent last, on every ready-made provider.
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
@@ -17,7 +17,7 @@ for (const [name, startProvider] of Object.entries(PROVIDERS)) {
   const rule = rulesFor(name);
 
   rule(
-    "once a request has come without the main cookie that it should have had, the second cookie is gone",
+    "once a request has come without the main cookie that it should have had, the FedCM cookie is gone",
     async (setUp, loggedIn) => {
       for (const ask of [
         (agent) => agent.userInfo(),
@@ -55,7 +55,7 @@ for (const [name, startProvider] of Object.entries(PROVIDERS)) {
   );
 
   rule(
-    "getUserInfo's request gives the second cookie to a visitor who lacks it",
+    "getUserInfo's request gives the FedCM cookie to a visitor who lacks it",
     async (_, agent) => {
       await agent.clearCookies({ second: true });
       assert.deepEqual([(await agent.accounts()).length, (await agent.userInfo()).length], [0, 1]);
@@ -101,7 +101,7 @@ for (const [name, startProvider] of Object.entries(PROVIDERS)) {
     LAX,
   );
 
-  test(`${name}: the sessions, second cookies and consent that 79abcbd stored still count`, async (t) => {
+  test(`${name}: the sessions, FedCM cookies and consent that 79abcbd stored still count`, async (t) => {
     const { now, store, cookies, accountId } = structuredClone(STORES[name]);
     t.mock.timers.enable({ apis: ["Date"], now });
     const options = {

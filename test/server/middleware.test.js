@@ -143,7 +143,7 @@ for (const [name, createListener] of Object.entries({
     return (await app.ready()).routing;
   },
 })) {
-  test(`a body read by ${name} is an error that names the cause and the mend`, async (t) => {
+  test(`a body read by ${name} is an error that names the cause and the fix`, async (t) => {
     const { handler, errors } = fedcmProvider();
     const { origin } = await listen(t, await createListener(handler));
     const response = await fetch(origin + TOKEN_REQUEST[0], TOKEN_REQUEST[1]);

@@ -60,7 +60,7 @@ export class Agent {
     return (await response.json()).accounts ?? [];
   }
 
-  /** Takes away the second cookie, or else all the others. */
+  /** Takes away the FedCM cookie, or else all the others. */
   async clearCookies({ second = false } = {}) {
     for (const { domain, path, key } of (await this.jar.serialize()).cookies)
       if (key.includes("fedcm") === second) await this.jar.store.removeCookie(domain, path, key);

@@ -7,7 +7,10 @@ const names = (await readdir(join(ROOT, "docs"))).filter((name) => name.endsWith
 /** The text of each page of the manual, by path. */
 export const PAGES = new Map(
   await Promise.all(
-    ["README.md", "SECURITY.md", ...names].map(async (path) => [path, await readFile(join(ROOT, path), "utf8")]),
+    ["README.md", "SECURITY.md", "CONTRIBUTING.md", "UPGRADING.md", ...names].map(async (path) => [
+      path,
+      await readFile(join(ROOT, path), "utf8"),
+    ]),
   ),
 );
 

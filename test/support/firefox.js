@@ -1,7 +1,7 @@
 import puppeteer from "puppeteer-core";
 import { findFirefox } from "../../scripts/programs.js";
 import { faceText } from "./face.js";
-import { becomes, present, sleep } from "./wait.js";
+import { becomes, present } from "./wait.js";
 import { ONE_SITE, TWO_SITES } from "./world.js";
 
 /** Options for a test that needs Firefox. CI may not skip it. */
@@ -47,8 +47,9 @@ export async function firefox(t) {
     popupClosed,
     /** Picks the first account in the popup, once it takes a choice. */
     async choose() {
-      await (await popup("[name=account_id]")).bringToFront();
-      await sleep(100);
+      const chooser = await popup("[name=account_id]");
+      await chooser.bringToFront();
+      await present(() => chooser.evaluate(() => document.hasFocus()));
       await (await popup("[name=account_id][aria-disabled=false]")).click("[name=account_id]");
     },
     frame,

@@ -2,7 +2,7 @@ import { DEFAULT_BASE_PATH } from "../../common/protocol/routes.js";
 import { configSchema } from "../../server/config/schema.js";
 import { originProblem, urlProblem } from "../../server/config/urls.js";
 import { EXIT, InputError, parseArguments, required, urlArgument, type Command } from "../command.js";
-import type { Deployment, Finding } from "./examination.js";
+import type { Deployment } from "./examination.js";
 import { examine } from "./examine.js";
 import { formatReport } from "./report.js";
 
@@ -44,9 +44,6 @@ function readArguments(args: string[]): Deployment & { json: boolean } {
   };
 }
 
-/** Before version 0.4, the JSON called the fix `mend`. */
-const withOldName = (finding: Finding): object => ({ ...finding, mend: finding.fix });
-
 export const doctorCommand: Command = {
   summary: "Check a deployment, and say how to fix each fault",
   usage: `Usage: fedcm-button doctor CONFIG_URL --client-id ID --origin SITE [options]
@@ -65,7 +62,7 @@ export const doctorCommand: Command = {
     const { json, ...deployment } = readArguments(args);
     const findings = await examine(deployment);
     const ok = findings.every(({ status }) => status !== "fail");
-    console.log(json ? JSON.stringify({ ok, findings: findings.map(withOldName) }, null, 2) : formatReport(findings));
+    console.log(json ? JSON.stringify({ ok, findings }, null, 2) : formatReport(findings));
     return ok ? EXIT.ok : EXIT.failed;
   },
 };

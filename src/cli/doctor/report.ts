@@ -26,11 +26,11 @@ export function tidyFindings(findings: Finding[], cookie: string | undefined): F
   const notPassed = new Set(findings.filter(({ status }) => status !== "ok").map(({ check }) => check));
   const kept = findings.filter(({ check, status }) => status !== "ok" || !notPassed.has(check));
   const distinct = [...new Map(kept.map((finding) => [finding.check + finding.message, finding])).values()];
-  if (!cookie) return distinct;
-  return distinct.map((finding) => ({
+  const hide = (text: string): string => (cookie ? hideCookie(text, cookie) : text);
+  return distinct.map(({ fix, ...finding }) => ({
     ...finding,
-    message: hideCookie(finding.message, cookie),
-    fix: finding.fix && hideCookie(finding.fix, cookie),
+    message: hide(finding.message),
+    ...(fix && { fix: hide(fix), mend: hide(fix) }),
   }));
 }
 

@@ -56,7 +56,7 @@ export const clientSchema = z.strictObject({
     z.array(origin).check(z.minLength(1, 'is empty. List the site\'s origins, such as "https://shop.example".')),
     "The site's origins. Only they may show the frame or get a token.",
   ),
-  initiateLoginUri: optional(secureUrl, "The site's route that starts an ordinary login. It gets `iss`."),
+  initiateLoginUri: optional(secureUrl, "The site's route that starts its login. It gets `iss`."),
   firstParty: laterFlag(
     "On a bridge: the operator's own site. It shows whoever is logged in at the provider, and its click opens no dialog.",
   ),
@@ -112,7 +112,7 @@ const bridgeSchema = z
       "The provider's issuer, exactly as its discovery document has it.",
     ),
     clientId: described(line(256), "The bridge's own client there. Its redirect URI is `{basePath}/callback`."),
-    discoveryUrl: optional(serverUrl, "Where the discovery document is read. By default it follows from the issuer."),
+    discoveryUrl: optional(serverUrl, "Where the discovery document is read. By default the issuer's standard URL."),
     internalUrl: optional(
       serverOrigin,
       "The provider's origin as the bridge reaches it, such as `http://keycloak:8080`. Browsers never go there.",
@@ -128,7 +128,7 @@ const bridgeSchema = z
     ),
     scope: described(
       z._default(line(1000).check(z.regex(/(^| )openid( |$)/, 'has no "openid". Add it.')), "openid profile email"),
-      "By default `openid profile email`.",
+      "The scope of the bridge's own login.",
     ),
     authorizationParams: optional(
       z.record(z.string(), z.string()).check(
@@ -152,7 +152,7 @@ const bridgeSchema = z
         z.number().check(z.gte(60, "is under 60 seconds. Raise it."), z.lte(34_560_000, "is over 400 days. Lower it.")),
         28_800,
       ),
-      "Seconds after which the name is forgotten, whatever the checks say. By default 28800.",
+      "Seconds after which the name is forgotten, whatever the checks say.",
     ),
   })
   .check(
@@ -166,21 +166,24 @@ export const configSchema = z.strictObject({
   $schema: optional(z.string(), "Where an editor finds the JSON Schema."),
   version: optional(
     z.literal(1, "must be the number 1. A later format needs a later fedcm-button."),
-    "The format of the config. It is 1 when left out.",
+    "The format of the config. By default `1`.",
   ),
   configURL: described(secureUrl, "The URL of the provider's FedCM config file. The button is served from its origin."),
   basePath: described(
     z._default(basePath, DEFAULT_BASE_PATH),
-    `The path that the routes are under. By default ${DEFAULT_BASE_PATH}.`,
+    `The path that the routes are under. By default \`"${DEFAULT_BASE_PATH}"\`.`,
   ),
   issuer: optional(
     checkedText(URL_OUTLINE, urlProblem),
-    "The `iss` sent to `initiateLoginUri`. By default the provider's origin.",
+    "The `iss` sent to `initiateLoginUri`. By default `bridge.issuer`, else the provider's origin.",
   ),
   brand: z.strictObject({
     name: described(line(100), "The provider's name on the button."),
-    logo: optional(imageUrl, "A square logo, shown on white. A `data:` URL saves a request."),
-    color: optional(color, 'The color of `theme="brand"` and of the dialog\'s button.'),
+    logo: optional(
+      imageUrl,
+      "A square logo, shown on white. A `data:` URL saves a request. By default the name's initial.",
+    ),
+    color: optional(color, 'The color of `theme="brand"` and of the dialog\'s button. By default `"#0b57d0"`.'),
     icon: optional(
       secureUrl,
       "A square raster image of 40 px or more for the dialog. By default the logo, if it is one.",
@@ -188,7 +191,7 @@ export const configSchema = z.strictObject({
   }),
   pictureOrigins: described(
     z._default(z.array(origin), []),
-    "Where pictures may come from, besides the provider's origin.",
+    "Where pictures may come from, besides the provider's origin. By default `[]`.",
   ),
   originTrialTokens: described(
     z._default(z.array(trialToken), []),
