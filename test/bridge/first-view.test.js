@@ -1,49 +1,14 @@
 // What the frame's login may cost, and who may start it. test/interop/first-view has it on real providers.
 import assert from "node:assert/strict";
-import * as hooks from "node:test";
+import { test } from "node:test";
+import { checkConfig } from "fedcm-button/server";
 import { Agent } from "../support/agent.js";
-import { emails, isOut, ourCookies, startBridge } from "../support/bridge.js";
-import { useChromium } from "../support/chromium.js";
-import { becomes, present, settle } from "../support/wait.js";
-import { readTrace, WATCHER } from "../support/watcher.js";
+import { isOut, ourCookies } from "../support/bridge.js";
+import { stopClock } from "../support/clock.js";
+import { sampleConfig, SITE } from "../support/config.js";
+import { FROM_FRAME, startLearning } from "../support/learning.js";
 
-const { test } = hooks;
-const start = useChromium(hooks);
 const ADA = ["ada@example.com"];
-const FROM_FRAME = { "Sec-Fetch-Site": "same-origin", "Sec-Fetch-Dest": "empty" };
-
-async function startLearning(t, bridge = {}, hosts = undefined) {
-  const setUp = await startBridge(t, {
-    bridge: { sessionCookie: "sid", ...bridge },
-    config: { personalizeWithCookies: true },
-    hosts,
-  });
-  setUp.config.clients[0].firstParty = true;
-  await setUp.restart();
-  const { world } = setUp;
-
-  /** Logged in at the provider, and unknown to the bridge. */
-  async function loggedIn(agent = new Agent(setUp)) {
-    await (await setUp.logIn("ada", agent)).clearCookies({ second: true });
-    world.requests.length = 0;
-    return agent;
-  }
-  /** Follows redirects as the frame's fetch does. */
-  async function view(agent, query = "client_id=shop&learn", headers = FROM_FRAME) {
-    let url = new URL(`${setUp.origin}/button/fedcm/user-info?${query}`);
-    for (;;) {
-      const response = await agent.send(url, { headers });
-      if (!response.headers.has("location")) return emails((await response.json().catch(() => ({}))).accounts ?? []);
-      url = new URL(response.headers.get("location"), url);
-    }
-  }
-  return { setUp, world, loggedIn, view, flows: () => world.asked("/auth").length };
-}
-
-function clock(t) {
-  t.mock.timers.enable({ apis: ["Date"], now: Date.now() });
-  return (seconds) => t.mock.timers.tick(seconds * 1000);
-}
 
 test("a stranger costs no request, and a session one flow, which approves no site", async (t) => {
   const { setUp, world, loggedIn, view, flows } = await startLearning(t);
@@ -98,7 +63,7 @@ test("an anonymous session is tried ever more rarely, and gets the name if it ke
   const { setUp, world, loggedIn, view, flows } = await startLearning(t);
   const agent = new Agent(setUp);
   await agent.jar.setCookie("sid=ada-secret-session", setUp.origin);
-  const pass = clock(t);
+  const pass = stopClock(t);
   const triedAt = [];
   for (let minute = 0; minute < 25; minute++, pass(60)) {
     world.requests.length = 0;
@@ -129,7 +94,7 @@ for (const path of ["/auth", "/token"]) {
   test(`with ${path} down the button is generic, the flow is not repeated at each view, and the name comes later`, async (t) => {
     const { world, loggedIn, view, flows } = await startLearning(t);
     const agent = await loggedIn();
-    const pass = clock(t);
+    const pass = stopClock(t);
     isOut(world, new RegExp(`^${path}$`));
     assert.deepEqual([await view(agent), await view(agent), flows()], [[], [], 1]);
     world.intercept = undefined;
@@ -144,51 +109,11 @@ test("a token that has ended starts no second flow in that session, and a site t
   assert.deepEqual(await view(agent), ADA);
   world.requests.length = 0;
   assert.deepEqual([await view(agent, "client_id=blog&learn"), world.asked("/me")], [[], []]);
-  clock(t)(3700);
+  stopClock(t)(3700);
   assert.deepEqual([await view(agent), await view(agent), flows(), setUp.world.errors], [[], [], 0, []]);
 });
 
-async function inBrowser(t) {
-  const learning = await startLearning(t, {}, { site: "localhost" });
-  const { setUp, world } = learning;
-  const visitor = await start.visitor(t, world, {});
-  const logIn = async () => setUp.shareSession(await learning.loggedIn(), visitor);
-  return { ...learning, visitor, logIn };
-}
-
-test("the site's messages, load and requests are the same for everyone, and do not wait for the flow", async (t) => {
-  const { world, visitor, logIn, flows } = await inBrowser(t);
-  async function observe(label) {
-    await visitor.open(WATCHER + world.button());
-    await visitor.frameShown();
-    await visitor.sees(label);
-    await settle();
-    return visitor.page.evaluate(readTrace);
-  }
-  await observe(/Example/);
-  const stranger = await observe(/Example/);
-  await logIn();
-  let release;
-  world.intercept = (path) => path === "/auth" && new Promise((resolve) => (release = resolve));
-  assert.deepEqual([await observe(/Example/), flows()], [stranger, 1]);
-  release();
-  await visitor.sees(/Ada/);
-  assert.deepEqual([await visitor.page.evaluate(readTrace), await observe(/Ada/)], [stranger, stranger]);
-});
-
-test("the frame's URL in a window of its own starts no flow, and several buttons share one", async (t) => {
-  const { world, visitor, logIn, flows } = await inBrowser(t);
-  await logIn();
-  await visitor.atProvider("/button/frame?client_id=shop");
-  await present(() => world.asked("/user-info").length).then(settle);
-  assert.equal(flows(), 0);
-  await visitor.open(world.button().repeat(4));
-  for (const index of [0, 1, 2, 3]) await visitor.sees(/Ada/, index);
-  await becomes(flows, 1);
-});
-
-test("firstParty is refused without a bridge", async (t) => {
-  const { world } = await start(t);
-  world.config.clients[1].firstParty = true;
-  assert.throws(world.mount, /clients\[1\]\.firstParty needs "bridge"/);
+test("firstParty is refused without a bridge", () => {
+  const config = sampleConfig({ clients: [{ id: "shop", origins: [SITE], firstParty: true }] });
+  assert.throws(() => checkConfig(config), /clients\[0\]\.firstParty needs "bridge"/);
 });

@@ -11,6 +11,7 @@ import { CompactEncrypt } from "jose";
 import { Agent } from "../support/agent.js";
 import { answerAt, isOut, KEY, ourCookies, SECRET, shown, startBridge } from "../support/bridge.js";
 import { build, CLI, run, scratch, writeConfig } from "../support/cli.js";
+import { stopClock } from "../support/clock.js";
 import { freePort } from "../support/nginx.js";
 import { present, sleep } from "../support/wait.js";
 import { listen } from "../support/world.js";
@@ -18,11 +19,6 @@ import { listen } from "../support/world.js";
 const ADA = ["ada@example.com"];
 const COOKIE_CHECK = { bridge: { sessionCookie: "sid" } };
 const [OLD, NEW] = ["a", "b"].map((letter) => letter.repeat(64));
-
-function clock(t) {
-  t.mock.timers.enable({ apis: ["Date"], now: Date.now() });
-  return (seconds) => t.mock.timers.tick(seconds * 1000);
-}
 
 test("another app's cookie of the same name does not keep Ada's name up for Bob, in either order", async (t) => {
   const setUp = await startBridge(t, COOKIE_CHECK);
@@ -184,7 +180,7 @@ test("a 429 is honoured for its visitor, then for all once a second is limited, 
   const setUp = await startBridge(t);
   const { world } = setUp;
   const [first, second, third] = [await setUp.logIn(), await setUp.logIn(), await setUp.logIn()];
-  const pass = clock(t);
+  const pass = stopClock(t);
   async function requestsFor(...agents) {
     world.requests.length = 0;
     for (const agent of agents) assert.deepEqual(await shown(agent), []);
@@ -204,7 +200,7 @@ test("in an outage the pauses double, one line is logged, and the next outage is
   const setUp = await startBridge(t);
   const { world } = setUp;
   const agent = await setUp.logIn();
-  const pass = clock(t);
+  const pass = stopClock(t);
   isOut(world, /^\/me$/);
   const askedAt = [];
   for (let second = 0; second < 20; second++, pass(1)) {

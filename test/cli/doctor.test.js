@@ -109,7 +109,7 @@ const FAULTS = [
   ["warn script.cookies", "/button/embed.js", header("Set-Cookie", "a=b")],
   [
     "fail popup.setting",
-    "/button/embed.js",
+    "/button/embed.json",
     (reply) => (reply.body = reply.body.replace('"popup":false', '"popup":true')),
   ],
   ["warn popup.setting", "/button/popup", body('<script data-step="{}">')],

@@ -1,12 +1,12 @@
 // The package as users get it, installed outside the checkout.
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
-import { cp, readFile, symlink, writeFile } from "node:fs/promises";
+import { cp, mkdir, readFile, symlink, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import * as hooks from "node:test";
 import { pathToFileURL } from "node:url";
 import { useChromium } from "../support/chromium.js";
-import { copySources, ROOT } from "../support/cli.js";
+import { copySources, ROOT, scratch, snapshot } from "../support/cli.js";
 import { PROVIDER } from "../support/config.js";
 import { PAGES, samples } from "../support/docs.js";
 import { bundle, install, must } from "../support/package.js";
@@ -95,6 +95,22 @@ test("from npm pack", async (t) => {
   ]);
 
   await t.test("it serves a working button, and every export imports on a server", (t) => servesAWorkingButton(t, app));
+
+  await t.test("it installs beside other versions of its peers, and brings under 7 MB", async (t) => {
+    const other = await scratch(t);
+    const versions = { "better-auth": "1.5.0", "@better-auth/oauth-provider": "1.9.0", "oidc-provider": "10.0.0" };
+    const dependencies = {};
+    for (const [name, version] of Object.entries(versions)) {
+      await mkdir(join(other, "stand-ins", name), { recursive: true });
+      await writeFile(join(other, "stand-ins", name, "package.json"), JSON.stringify({ name, version }));
+      dependencies[name] = `file:stand-ins/${name}`;
+    }
+    await writeFile(join(other, "package.json"), JSON.stringify({ dependencies }));
+    await must(other, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", tarball);
+    const bytes = Object.values(await snapshot(join(other, "node_modules"))).join("").length;
+    t.diagnostic(`${bytes} bytes`);
+    assert.ok(bytes > 1e6 && bytes < 7e6, `${bytes}`);
+  });
 
   await t.test("every link in the packed manual leads to a packed file", async () => {
     for (const page of PAGES.keys()) {

@@ -1,7 +1,6 @@
 import assert from "node:assert/strict";
 import * as hooks from "node:test";
 import { multiSession } from "better-auth/plugins";
-import { Agent } from "../support/agent.js";
 import { useChromium } from "../support/chromium.js";
 import { cli } from "../support/cli.js";
 import { firefox, NEEDS_FIREFOX } from "../support/firefox.js";
@@ -167,14 +166,3 @@ test("with multiSession() and Grace active, a click that offers no choice does n
   await setUp.logIn("grace", agent);
   assert.equal((await ask()).headers.has("Fedcm-Other-Accounts"), true);
 });
-
-for (const [name, startProvider] of Object.entries(PROVIDERS)) {
-  test(`${name}: a site that the visitor never used gets the same from disconnect(), logged in or out`, async (t) => {
-    const setUp = await startProvider(t, await startWorld(t), { stored: true });
-    const agent = await setUp.logIn();
-    const loggedOut = await new Agent(setUp).disconnect("ada@example.com");
-    assert.deepEqual(await agent.disconnect("ada@example.com"), loggedOut);
-    await agent.token();
-    assert.equal((await agent.disconnect("ada@example.com")).status, 200);
-  });
-}

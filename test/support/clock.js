@@ -3,3 +3,9 @@ export function tickAtEachReading(t) {
   let time = Date.now();
   t.mock.method(Date, "now", () => (time += 1000));
 }
+
+/** Stops `Date` until the test ends. Returns a function that lets some seconds pass. */
+export function stopClock(t) {
+  t.mock.timers.enable({ apis: ["Date"], now: Date.now() });
+  return (seconds) => t.mock.timers.tick(seconds * 1000);
+}

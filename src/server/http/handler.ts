@@ -39,12 +39,13 @@ export function reportError<Context>(
   error: unknown,
   source: { request(): Request; context?: unknown },
 ): void {
-  const log = (fault: unknown): void => console.error("fedcm-button:", fault instanceof Notice ? fault.message : fault);
-  if (!onError) return log(error);
+  const log = (...more: unknown[]): void =>
+    console.error("fedcm-button:", error instanceof Notice ? error.message : error, ...more);
+  if (!onError) return log();
   const tell = async (): Promise<unknown> =>
     onError(error, { request: source.request(), context: source.context as Context });
   // A hook that fails must take neither the answer nor the report with it.
-  tell().catch((failure: unknown) => [failure, error].forEach(log));
+  tell().catch((failure: unknown) => log("\nonError failed too:", failure));
 }
 
 export const reporter =

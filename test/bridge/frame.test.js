@@ -1,0 +1,49 @@
+// The frame's login, in Chromium.
+import assert from "node:assert/strict";
+import * as hooks from "node:test";
+import { useChromium } from "../support/chromium.js";
+import { startLearning } from "../support/learning.js";
+import { becomes, present, settle } from "../support/wait.js";
+import { readTrace, WATCHER } from "../support/watcher.js";
+
+const { test } = hooks;
+const start = useChromium(hooks);
+
+async function inBrowser(t) {
+  const learning = await startLearning(t, {}, { site: "localhost" });
+  const { setUp, world } = learning;
+  const visitor = await start.visitor(t, world, {});
+  const logIn = async () => setUp.shareSession(await learning.loggedIn(), visitor);
+  return { ...learning, visitor, logIn };
+}
+
+test("the site's messages, load and requests are the same for everyone, and do not wait for the flow", async (t) => {
+  const { world, visitor, logIn, flows } = await inBrowser(t);
+  async function observe(label) {
+    await visitor.open(WATCHER + world.button());
+    await visitor.frameShown();
+    await visitor.sees(label);
+    await settle();
+    return visitor.page.evaluate(readTrace);
+  }
+  await observe(/Example/);
+  const stranger = await observe(/Example/);
+  await logIn();
+  let release;
+  world.intercept = (path) => path === "/auth" && new Promise((resolve) => (release = resolve));
+  assert.deepEqual([await observe(/Example/), flows()], [stranger, 1]);
+  release();
+  await visitor.sees(/Ada/);
+  assert.deepEqual([await visitor.page.evaluate(readTrace), await observe(/Ada/)], [stranger, stranger]);
+});
+
+test("the frame's URL in a window of its own starts no flow, and several buttons share one", async (t) => {
+  const { world, visitor, logIn, flows } = await inBrowser(t);
+  await logIn();
+  await visitor.atProvider("/button/frame?client_id=shop");
+  await present(() => world.asked("/user-info").length).then(settle);
+  assert.equal(flows(), 0);
+  await visitor.open(world.button().repeat(4));
+  for (const index of [0, 1, 2, 3]) await visitor.sees(/Ada/, index);
+  await becomes(flows, 1);
+});
