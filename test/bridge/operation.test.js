@@ -247,6 +247,15 @@ test("a basePath that cannot see Keycloak's cookie is named at the start, with t
   assert.match(setUp.world.errors[0].message, /do not reach \/button\/.*Set basePath to "\/realms\/acme\/button"/);
 });
 
+test("when the proxy has no route, the doctor names the path of the URL that it was given", async (t) => {
+  const { origin } = await listen(t, (_, response) => response.writeHead(404).end());
+  const args = ["doctor", `${origin}/realms/acme/button/fedcm.json`, "--client-id", "shop", "--origin", origin];
+  assert.match(
+    (await run(process.execPath, [CLI, ...args])).stdout,
+    /reload the proxy.*Route \/realms\/acme\/button\/ to/s,
+  );
+});
+
 test("serve reads its secrets from files, and at SIGTERM finishes a callback whose code takes five seconds", async (t) => {
   const setUp = await startBridge(t);
   const folder = await scratch(t);
@@ -301,6 +310,10 @@ test("the doctor checks a bridge's opener policy, the path of the provider's coo
   world.intercept = undefined;
   const FEDCM_COOKIE = await (await setUp.logIn()).jar.getCookieString(`${setUp.origin}/button/`);
   assert.match((await findings({ FEDCM_COOKIE }))["bridge.login"], /^ok/);
+  delete config.clients[0].initiateLoginUri;
+  await setUp.restart();
+  const withoutOurs = await findings({ FEDCM_COOKIE: FEDCM_COOKIE.replace(/fedcm_bridge_[^;]*;? ?/g, "") });
+  assert.deepEqual([withoutOurs["bridge.enter"], withoutOurs["accounts.list"].slice(0, 4)], ["ok ", "warn"]);
   await setUp.restart({ clientSecret: "wrong" });
   assert.match((await findings({ FEDCM_COOKIE }))["bridge.login"], /^fail .*FEDCM_BRIDGE_CLIENT_SECRET/);
 });

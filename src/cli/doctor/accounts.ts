@@ -63,7 +63,12 @@ function checkEntries(exam: Examination, accounts: Account[]): Account[] {
 }
 
 /** Returns the accounts that the cookie is signed in to. */
-export async function checkAccounts(exam: Examination, url: URL, loginUrl: URL | undefined): Promise<Account[]> {
+export async function checkAccounts(
+  exam: Examination,
+  url: URL,
+  loginUrl: URL | undefined,
+  isBridge: boolean,
+): Promise<Account[]> {
   const { basePath, cookie, origin } = exam.deployment;
   if (!(await checkSignedOut(exam, url, loginUrl))) return [];
   if (!cookie) {
@@ -75,8 +80,10 @@ export async function checkAccounts(exam: Examination, url: URL, loginUrl: URL |
   if (!answer || !checkRouted(exam, answer) || (answer.ok && !checkJson(exam, "accounts", answer))) return [];
   const accounts = listOf(answer);
   const empty = !accounts.length && `With the cookie, ${url} answers ${answer.status} and lists no accounts.`;
-  const fix = `Sign in, and copy the Cookie header of a request under ${basePath}/, since a cookie may have that path. Answer {"accounts": [...]}.`;
-  if (!exam.check("accounts.list", empty, fix)) return [];
+  const advice = isBridge ? "Sign in once by the button first." : 'Answer {"accounts": [...]}.';
+  const fix = `Log in, and copy the Cookie header of a request under ${basePath}/, since a cookie may have that path. ${advice}`;
+  // A bridge knows a visitor only after a login of its own.
+  if (!(isBridge ? exam.lenient : exam).check("accounts.list", empty, fix)) return [];
 
   checkResourcePolicy(exam, "accounts", answer, "site");
   // Within one site, browsers send every cookie.

@@ -65,7 +65,16 @@ export function checkResourcePolicy(
 export function checkJson(exam: Examination, subject: string, answer: Answer | undefined): Answer["json"] {
   if (!answer || !checkNoRedirect(exam, subject, answer)) return undefined;
   const { url, ok, json } = answer;
-  if (!checkStatus(exam, subject, answer, !ok, "Serve it there with status 200.")) return;
+  if (
+    !checkStatus(
+      exam,
+      subject,
+      answer,
+      !ok,
+      "Serve it there with status 200. Behind a proxy, add the route and reload the proxy.",
+    )
+  )
+    return;
   checkJsonType(exam, subject, answer);
   exam.check(`${subject}.json`, !json && `${url} is not a JSON object.`, "Send strict JSON, with no comments.");
   return json;

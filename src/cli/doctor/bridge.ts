@@ -8,7 +8,7 @@ import type { Examination } from "./examination.js";
 import { checkOpenerPolicy } from "./login.js";
 
 async function checkRoutes(exam: Examination): Promise<void> {
-  const { basePath, clientId } = exam.deployment;
+  const { basePath, clientId, origin } = exam.deployment;
   // Without a login under way, this is what the bridge's callback says.
   const callback = await ask(exam, "bridge", buttonUrl(exam, CALLBACK_PATH));
   const elsewhere =
@@ -16,14 +16,14 @@ async function checkRoutes(exam: Examination): Promise<void> {
   exam.check("bridge.routes", elsewhere, `Have your proxy send all of ${basePath}/ to the bridge.`);
   if (callback) checkOpenerPolicy(exam, "bridge", callback);
 
-  const enter = await ask(exam, "bridge", buttonUrl(exam, ENTER_PATH, { client_id: clientId }));
+  const enter = await ask(
+    exam,
+    "bridge",
+    buttonUrl(exam, ENTER_PATH, { client_id: clientId, return_to: `${origin}/` }),
+  );
   const stuck =
     enter && !locationOf(enter) && `${enter.url} answers ${enter.status}, so no redirect works for this client.`;
-  exam.lenient.check(
-    "bridge.enter",
-    stuck,
-    `Check that "${clientId}" is under clients. For ux-mode="redirect" and the bare iframe, give it an initiateLoginUri.`,
-  );
+  exam.lenient.check("bridge.enter", stuck, `Check that "${clientId}" is under clients, with the origin ${origin}.`);
 }
 
 /** A provider refuses a redirect URI with a page of its own. Some look at it only once the visitor is logged in. */

@@ -16,14 +16,14 @@ import { checkWellKnown } from "./well-known.js";
 export async function examine(deployment: Deployment): Promise<Finding[]> {
   const exam = new Examination(deployment);
   const { endpoints, accountLabel } = await checkConfig(exam);
-  // The ready-made providers put the button below a path of their own.
-  deployment.basePath ??=
-    /^(.*\/button)\/fedcm\/accounts$/.exec(endpoints.accounts_endpoint?.pathname ?? "")?.[1] ?? DEFAULT_BASE_PATH;
+  // The integrations, and a bridge beside Keycloak, put the button below a path of their own.
+  const knownPath = (endpoints.accounts_endpoint ?? deployment.configURL).pathname;
+  deployment.basePath ??= /^(.*\/button)\/(fedcm\/accounts|fedcm\.json)$/.exec(knownPath)?.[1] ?? DEFAULT_BASE_PATH;
   const { accounts_endpoint, id_assertion_endpoint, disconnect_endpoint, client_metadata_endpoint, login_url } =
     endpoints;
   await checkWellKnown(exam, endpoints);
   const facts = await checkScript(exam);
-  const accounts = accounts_endpoint ? await checkAccounts(exam, accounts_endpoint, login_url) : [];
+  const accounts = accounts_endpoint ? await checkAccounts(exam, accounts_endpoint, login_url, !!facts?.handOff) : [];
   checkAccountLabel(exam, accountLabel, accounts);
 
   if (id_assertion_endpoint) {

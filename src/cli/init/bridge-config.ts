@@ -45,7 +45,10 @@ export const configUrlOf = ({ origin, basePath }: Plan): string => `${origin}${b
 const clientEntry = ({ id, origins, initiateLoginUri }: Site, plan: Plan): Commented =>
   new Commented({
     id: { value: id, why: "What the site writes in client-id." },
-    origins: { value: origins, why: "Only pages on these origins may show the button." },
+    origins: {
+      value: origins,
+      why: "Only pages on these origins may show the button. It is first-party only if all are on the provider's domain.",
+    },
     firstParty: origins.every((origin) => isSameSite(new URL(origin), new URL(plan.origin)))
       ? {
           value: true,
@@ -74,7 +77,7 @@ export function bridgeConfig(plan: Plan): string {
     },
     brand: {
       value: { name: plan.brandName },
-      why: 'The button says "Sign in with" this name. You can add a logo and a color.',
+      why: 'The button says "Sign in with" this name. You can add a logo, a color, and an icon for the dialog.',
     },
     personalizeWithCookies: {
       value: true,

@@ -47,8 +47,9 @@ export function remainingSteps(
   const steps = [
     clientStep(plan, provider, out),
     [
-      "Start the bridge. Keep the cookie key, and give every replica the same one.",
-      "  export FEDCM_BRIDGE_CLIENT_SECRET=... FEDCM_BRIDGE_COOKIE_KEYS=$(openssl rand -hex 32)",
+      "Start the bridge. Make the key once, because every restart and replica needs the same one.",
+      "  openssl rand -hex 32 > cookie-keys.txt",
+      "  export FEDCM_BRIDGE_CLIENT_SECRET=the-secret FEDCM_BRIDGE_COOKIE_KEYS_FILE=cookie-keys.txt",
       `  npx fedcm-button serve --config ${inShell(join(out, "bridge.json"))}`,
     ],
     [`Add the routes to the proxy of ${plan.origin}, from nginx.conf, Caddyfile or traefik.yml.`],
