@@ -90,7 +90,8 @@ export async function journey(visitor, deployment, byDialog) {
   await page.goto("about:blank");
   await logOut(visitor, deployment);
   assert.equal((await signIn(visitor, deployment, blog, "bob", { by: "link" })).passwords, 1);
-  // No frame has asked since, so the click is the first to find out.
+  // No frame has asked since, and the last one's check has run out, so the click is the first to find out.
+  await visitor.context.clearCookies({ name: "fedcm_bridge_checked" });
   const { attributes } = deployment;
   deployment.attributes += ' personalize="off"';
   await signsIn(shop, "bob", 0, { by: "frameless" });
