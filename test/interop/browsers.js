@@ -92,6 +92,8 @@ function answerPage([origin, user]) {
   Object.assign(find("[name=username], [name=login]") ?? {}, { value: user });
   Object.assign(find("[type=password]") ?? {}, { value: `${user}-password` });
   setTimeout(() => submit.click());
+  // Now and then a browser drops a navigation that starts just as the page has loaded.
+  setTimeout(() => submit.click(), 15_000);
   return (window.isAnswered = true);
 }
 
