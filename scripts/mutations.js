@@ -284,6 +284,6 @@ export const MUTATIONS = [
     ["cli/doctor/ask.ts", 'redirect: "manual"', 'redirect: "follow"'],
     ["cli/doctor/examination.ts", "url.origin === configURL.origin", "true"],
     ["cli/doctor/config.ts", "url!.origin !== configURL.origin", "false"],
-    ["cli/doctor/report.ts", "if (!cookie) return distinct;", "return distinct;"],
+    ["cli/doctor/report.ts", "cookie ? hideCookie(text, cookie) : text", "text"],
   ],
 ];
