@@ -1,5 +1,6 @@
 // The bridge's own code flow after a click. Whatever goes wrong in it, the visitor goes on to the site's login.
 import type { Client, Ending, LoginStatus } from "../../server/index.js";
+import { clientInfo } from "../../server/internal.js";
 import { leavePopupResult } from "../popup-result.js";
 import { Problem } from "../problems.js";
 import { isKnownToOtherRealm } from "../realms.js";
@@ -29,15 +30,10 @@ export const UNKNOWN_CLIENT: Result = {
 export const findSite = ({ bridge }: BridgeRequest, clientId: string | null): Client | undefined =>
   bridge.config.clients.find(({ id }) => id === clientId);
 
-/** https://openid.net/specs/openid-connect-core-1_0.html#ThirdPartyInitiatedLogin */
 export function toSiteLogin(request: BridgeRequest, { clientId, returnTo }: Redirect): Result {
-  const { config } = request.bridge;
   const site = findSite(request, clientId);
   if (!site) return UNKNOWN_CLIENT;
-  if (returnTo || !site.initiateLoginUri) return { location: returnTo ?? `${site.origins[0]}/` };
-  const url = new URL(site.initiateLoginUri);
-  url.searchParams.set("iss", config.issuer ?? config.bridge.issuer);
-  return { location: url.href };
+  return { location: returnTo ?? clientInfo(request.bridge.config, site).login ?? `${site.origins[0]}/` };
 }
 
 /** With no `id` the bridge does not know who is there. The site's own login does not need it to. */

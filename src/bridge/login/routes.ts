@@ -1,13 +1,20 @@
 // The three ways into the bridge's login, and their callback: the browser's popup, a redirect from a site, and the frame.
 import { createClosingPage, loginStatusHeaders } from "../../server/index.js";
-import { CALLBACK_PATH, ENTER_PATH, isPageRequest, PROBLEMS_HEADER, webUrl } from "../../server/internal.js";
-import { MAX_RETURN_TO_LENGTH, RETURN_TO, type Reply, type Route } from "../../server/internal.js";
 import {
   answerOwnFrame,
+  CALLBACK_PATH,
+  ENTER_PATH,
+  isPageRequest,
+  MAX_RETURN_TO_LENGTH,
+  PROBLEMS_HEADER,
+  RETURN_TO,
   UNKNOWN_CLIENT as UNKNOWN_CLIENT_ID,
   USER_INFO_PATH,
+  webUrl,
   type Incoming,
+  type Reply,
   type Report,
+  type Route,
 } from "../../server/internal.js";
 import { whole } from "../profile.js";
 import { BridgeRequest, type Bridge } from "../request.js";
