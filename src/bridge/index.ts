@@ -1,14 +1,17 @@
 import { createButtonHandler, createFedcmHandler, joinHandlers, type Config, type Handler } from "../server/index.js";
-import { createAdapter } from "./accounts.js";
-import { Approvals } from "./approvals.js";
-import { CookieCipher } from "./cipher.js";
+import { CookieCipher } from "./cookies/cipher.js";
+import { cipherKeys } from "./cookies/keys.js";
+import { cookieRules } from "./cookies/table.js";
+import { createAdapter } from "./fedcm.js";
 import { Log } from "./log.js";
 import { OidcClient } from "./oidc/client.js";
 import { cookiePathProblem, SetUpError } from "./problems.js";
+import { providerOf } from "./provider.js";
 import type { Bridge } from "./request.js";
 import { createRoutes } from "./routes.js";
-import { cipherKeys } from "./secrets.js";
 import { checkSettings, type BridgeOptions } from "./settings.js";
+import { approvedAmong } from "./visitor/approvals.js";
+import { VisitorCache } from "./visitor/cache.js";
 
 export type { BridgeOptions };
 
@@ -18,16 +21,24 @@ export type { BridgeOptions };
  */
 export async function createBridgeHandler(input: Config, options: BridgeOptions): Promise<Handler> {
   const config = checkSettings(input, options);
+  const provider = providerOf(config.bridge);
   const bridge: Bridge = {
     config,
+    provider,
     oidc: new OidcClient(config, options.clientSecret.trim()),
-    approvals: new Approvals(config.clients),
-    cipher: new CookieCipher(cipherKeys(options.cookieKeys), config.bridge.issuer),
+    cookieFormat: {
+      cipher: new CookieCipher(cipherKeys(options.cookieKeys), config.bridge.issuer),
+      rules: cookieRules(config, provider),
+      basePath: config.basePath,
+      isHttps: config.configURL.startsWith("https:"),
+    },
+    listApproved: approvedAmong(config.clients),
+    visitors: new VisitorCache(),
     log: new Log(options.onError),
   };
 
-  const warn = (message: string): void => bridge.log.write(message, () => new Request(config.configURL));
-  const pathProblem = cookiePathProblem(config);
+  const warn = (message: string): void => bridge.log.write(message, { request: () => new Request(config.configURL) });
+  const pathProblem = cookiePathProblem(config.basePath, provider);
   if (pathProblem) warn(pathProblem);
   await bridge.oidc.discover().catch((problem: Error) => {
     if (problem instanceof SetUpError) throw problem;

@@ -1,6 +1,5 @@
 // What the bridge tells its operator. A line has a cause and a fix, and never a cookie, a token or a profile.
-import { CLIENT_SETTINGS, isKeycloak, realmPath } from "./keycloak.js";
-import type { CheckedConfig } from "../server/index.js";
+import { KEYCLOAK_CLIENT_SETTINGS, type Provider } from "./provider.js";
 
 /** The fix for each kind of problem. The doctor prints these too. */
 export const FIXES = {
@@ -21,8 +20,8 @@ export const FIXES = {
   id_token: "Check bridge.issuer, the provider's signing keys, and the clocks of both machines.",
   no_name: "Add the profile or email scope to the client and to bridge.scope, or set bridge.claims.",
   session_cookie: "Check bridge.sessionCookie, and that basePath is under that cookie's path.",
-  token_inactive: `On Keycloak, use "introspection" and give the client ${CLIENT_SETTINGS.audience}. Elsewhere, choose another check.`,
-  token_short_lived: `Give the client ${CLIENT_SETTINGS.lifespan}.`,
+  token_inactive: `On Keycloak, use "introspection" and give the client ${KEYCLOAK_CLIENT_SETTINGS.audience}. Elsewhere, choose another check.`,
+  token_short_lived: `Give the client ${KEYCLOAK_CLIENT_SETTINGS.lifespan}.`,
   token_too_large: "Take roles and scopes off the bridge's client, or use sessionCookie alone.",
 } as const;
 
@@ -55,12 +54,7 @@ export class SetUpError extends TypeError {}
 export const cookiePathFix = (path: string): string =>
   `Set basePath to "${path}button", and move configURL, the proxy's route and the redirect URI with it.`;
 
-/** The path of the provider's session cookie, where the config alone shows it. */
-export const knownCookiePath = (config: CheckedConfig): string | undefined =>
-  isKeycloak(config) ? realmPath(config.bridge!.issuer) : undefined;
-
-export function cookiePathProblem(config: CheckedConfig): string | undefined {
-  const path = knownCookiePath(config);
-  if (!path || `${config.basePath}/`.startsWith(path)) return undefined;
-  return `Keycloak's cookies have the path ${path}, so they do not reach ${config.basePath}/ and no name can show. ${cookiePathFix(path)}`;
+export function cookiePathProblem(basePath: string, { cookiePath: path }: Provider): string | undefined {
+  if (!path || `${basePath}/`.startsWith(path)) return undefined;
+  return `The provider's cookies have the path ${path}, so they do not reach ${basePath}/ and no name can show. ${cookiePathFix(path)}`;
 }

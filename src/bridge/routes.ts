@@ -1,20 +1,12 @@
 // The routes that the bridge answers itself. The server's two handlers answer the rest.
 import type { Client, ErrorHook, Handler } from "../server/index.js";
-import { BRIDGE_INFO_PATH, createHandler, answerInJson, jsonReply } from "../server/internal.js";
-import { READ, reporter, requireFedcm, SIGNED_OUT, type Report, type Route } from "../server/internal.js";
-import {
-  CLIENT_PATH,
-  clientInfo,
-  DATA_HEADERS,
-  UNKNOWN_CLIENT_INFO,
-  type ClientInfo,
-  type Reply,
-} from "../server/internal.js";
-import { listAccounts } from "./accounts.js";
+import { BRIDGE_INFO_PATH, CLIENT_PATH, clientInfo, createHandler, DATA_HEADERS } from "../server/internal.js";
+import { jsonReply, READ, reporter, UNKNOWN_CLIENT_INFO } from "../server/internal.js";
+import type { ClientInfo, Reply, Route } from "../server/internal.js";
 import { isSameSite } from "./domains.js";
+import { accountsRoute } from "./fedcm.js";
 import { loginRoutes } from "./login/routes.js";
-import { knownCookiePath } from "./problems.js";
-import { BridgeRequest, type Bridge } from "./request.js";
+import type { Bridge } from "./request.js";
 import { learnsInFrame, type BridgeConfig } from "./settings.js";
 
 /** What the doctor may know of a bridge's config. A browser's requests show all of it. */
@@ -22,23 +14,6 @@ export interface BridgeInfo {
   sessionCookie?: string | undefined;
   tokenCheck?: string | undefined;
   cookiePath?: string | undefined;
-}
-
-/** Each page view asks for the accounts, so this route goes round the adapter and the `Request` that it needs. */
-function accountsRoute(bridge: Bridge, report: Report): Route {
-  return {
-    methods: ["GET"],
-    async reply(incoming) {
-      const request = new BridgeRequest(bridge, incoming);
-      const reply = await answerInJson({ report }, incoming, async () => {
-        requireFedcm(incoming);
-        const accounts = await listAccounts(request);
-        if (!accounts.length) throw SIGNED_OUT;
-        return { accounts };
-      });
-      return Object.assign(reply, { cookies: request.jar.setCookieLines });
-    },
-  };
 }
 
 /**
@@ -65,9 +40,9 @@ function clientRoute({ config }: Bridge): Route {
   };
 }
 
-function infoRoute({ config }: Bridge): Route {
+function infoRoute({ config, provider }: Bridge): Route {
   const { sessionCookie, tokenCheck } = config.bridge;
-  const info: BridgeInfo = { sessionCookie, tokenCheck, cookiePath: knownCookiePath(config) };
+  const info: BridgeInfo = { sessionCookie, tokenCheck, cookiePath: provider.cookiePath };
   return { methods: READ, reply: () => jsonReply(200, info) };
 }
 

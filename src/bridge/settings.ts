@@ -1,6 +1,6 @@
 import { checkConfig, type CheckedConfig, type Client, type Config, type ErrorHook } from "../server/index.js";
 import { SetUpError } from "./problems.js";
-import { MIN_KEY_LENGTH, splitKeys } from "./secrets.js";
+import { MIN_KEY_LENGTH, splitKeys } from "./cookies/keys.js";
 
 export interface BridgeOptions {
   /** The secret of the bridge's client at the provider. White space around it is ignored. */
@@ -23,6 +23,9 @@ export const routeUrl = ({ configURL, basePath }: CheckedConfig, path: string): 
 /** Without the session cookie to go by, every view of a stranger would cost the provider a request. */
 export const learnsInFrame = (config: BridgeConfig): boolean =>
   !!(config.personalizeWithCookies && config.bridge.sessionCookie);
+
+export const findSite = ({ clients }: BridgeConfig, clientId: string | null): Client | undefined =>
+  clients.find(({ id }) => id === clientId);
 
 export function checkSettings(input: Config, { clientSecret, cookieKeys }: Partial<BridgeOptions> = {}): BridgeConfig {
   const config = checkConfig(input);

@@ -113,7 +113,7 @@ export class OidcClient {
       if (connection.metadata.token_endpoint === tried) throw problem;
       return grant(connection);
     });
-    await connection.checkOrigin(tokens.id_token!);
+    await connection.verifyIdToken(tokens.id_token!);
     return { tokens, ...(await this.#askAbout(tokens.access_token, tokens.claims()!, connection)) };
   }
 

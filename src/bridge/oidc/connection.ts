@@ -11,7 +11,7 @@ export interface Connection {
   forLogin: openid.Configuration;
   forPageView: openid.Configuration;
   /** Rejects with a Problem unless the ID token is known to come from the provider. */
-  checkOrigin(idToken: string): Promise<void>;
+  verifyIdToken(idToken: string): Promise<void>;
 }
 
 /** The library's own Basic also escapes `-` and `_`, which not every provider undoes. */
@@ -44,7 +44,7 @@ export function connect(metadata: openid.ServerMetadata, settings: BridgeConfig[
     forLogin: configuration(TIMEOUT_MS.login),
     forPageView: configuration(TIMEOUT_MS.pageView),
     // TLS may stand in for the signature: https://openid.net/specs/openid-connect-core-1_0.html#IDTokenValidation
-    async checkOrigin(idToken) {
+    async verifyIdToken(idToken) {
       if (internalAddress(metadata.token_endpoint!, settings).protocol === "https:") return;
       await verifySignature(idToken).catch((error: unknown) => {
         throw error instanceof Problem ? error : new Problem("id_token", "the ID token's signature does not verify");

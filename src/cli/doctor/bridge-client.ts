@@ -1,7 +1,7 @@
 // Whether the bridge can see the provider's session, and whether its client there has the settings that it needs.
 import { parseSetCookie } from "cookie";
-import { COOKIE_PREFIX } from "../../bridge/cookie-jar.js";
-import { SESSION_COOKIE as KEYCLOAK_COOKIE } from "../../bridge/keycloak.js";
+import { COOKIE_PREFIX } from "../../bridge/cookies/table.js";
+import { KEYCLOAK_COOKIE } from "../../bridge/provider.js";
 import { cookiePathFix, FIXES, type ProblemCode } from "../../bridge/problems.js";
 import type { BridgeInfo } from "../../bridge/routes.js";
 import { CALLBACK_PATH, PROBLEMS_HEADER } from "../../common/protocol/routes.js";

@@ -3,7 +3,7 @@ import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { parse } from "jsonc-parser";
 import type { ServerMetadata } from "openid-client";
-import { realmPath } from "../../bridge/keycloak.js";
+import { realmPath } from "../../bridge/provider.js";
 import { fetchDiscovery, standardDiscoveryUrl } from "../../bridge/oidc/discovery.js";
 import type { Problem } from "../../bridge/problems.js";
 import { DEFAULT_BASE_PATH } from "../../common/protocol/routes.js";

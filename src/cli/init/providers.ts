@@ -1,6 +1,6 @@
 // The providers that `init` recognises by their discovery documents, and the settings that suit each.
 import type { ServerMetadata } from "openid-client";
-import { SESSION_COOKIE } from "../../bridge/keycloak.js";
+import { KEYCLOAK_COOKIE } from "../../bridge/provider.js";
 
 /** A value for the config file, with the reason that goes above it. */
 export interface Choice {
@@ -42,7 +42,7 @@ export const KEYCLOAK: KnownProvider = {
   matches: authorizesAt(/\/protocol\/openid-connect\/auth$/),
   isTested: true,
   settings: {
-    ...cookie(SESSION_COOKIE, "The name goes at a logout, at a change of user, and when the browser is closed."),
+    ...cookie(KEYCLOAK_COOKIE, "The name goes at a logout, at a change of user, and when the browser is closed."),
     tokenCheck: {
       value: "introspection",
       why: "It also goes at the idle timeout and at an administrator's sign-out. This check keeps no session alive.",

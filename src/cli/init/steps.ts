@@ -1,6 +1,6 @@
 // What `init` prints: the steps that are left, in order.
 import { join } from "node:path";
-import { CLIENT_SETTINGS } from "../../bridge/keycloak.js";
+import { KEYCLOAK_CLIENT_SETTINGS } from "../../bridge/provider.js";
 import { CALLBACK_PATH, WELL_KNOWN_PATH } from "../../common/protocol/routes.js";
 import { wellKnownOrigin } from "../../bridge/domains.js";
 import { configUrlOf, type Plan } from "./bridge-config.js";
@@ -23,8 +23,8 @@ function clientStep(plan: Plan, provider: KnownProvider | undefined, out: string
   return [
     `In the realm's admin console, choose Clients, Import client, and the file ${join(out, KEYCLOAK_CLIENT_FILE)}.`,
     `That makes ${client}, and with:`,
-    `- ${CLIENT_SETTINGS.audience}, without which introspection refuses the token`,
-    `- ${CLIENT_SETTINGS.lifespan}, without which the name goes after five minutes`,
+    `- ${KEYCLOAK_CLIENT_SETTINGS.audience}, without which introspection refuses the token`,
+    `- ${KEYCLOAK_CLIENT_SETTINGS.lifespan}, without which the name goes after five minutes`,
     "The secret is on the client's Credentials tab.",
   ];
 }

@@ -1,7 +1,7 @@
 // Encrypts the bridge's cookies as compact JWEs (RFC 7516) with `dir` and `A256GCM`. The format is stored data.
 // It uses node:crypto, because a JOSE library goes through WebCrypto's thread pool, at twice the cost of a whole request.
 import { createCipheriv, createDecipheriv, createSecretKey, hkdfSync, randomBytes, type KeyObject } from "node:crypto";
-import { now } from "../server/internal.js";
+import { now } from "../../server/internal.js";
 
 const VERSION = 1;
 const HEADER = Buffer.from(JSON.stringify({ alg: "dir", enc: "A256GCM" })).toString("base64url");

@@ -1,9 +1,7 @@
 // From the provider's claims, which are anyone's text, to what a cookie can hold.
-import type { Account } from "../server/index.js";
-import { Problem } from "./problems.js";
-import type { BridgeConfig } from "./settings.js";
-
-export type Profile = Pick<Account, "id" | "name" | "given_name" | "email" | "username" | "picture">;
+import type { Profile } from "../cookies/table.js";
+import { Problem } from "../problems.js";
+import type { BridgeConfig } from "../settings.js";
 
 const NAME_BYTES = 120;
 /** OpenID Connect's limit for a subject, and about that of an email address. */
@@ -12,7 +10,8 @@ const PICTURE_BYTES = 400;
 
 export const jsonBytes = (value: unknown): number => Buffer.byteLength(JSON.stringify(value));
 
-export const whole = (value: unknown, limit: number): string | undefined =>
+/** The text as it is, or nothing if it is blank or longer than `limit` bytes. */
+export const textWithin = (value: unknown, limit: number): string | undefined =>
   typeof value === "string" && value.trim() && jsonBytes(value) <= limit + '""'.length ? value : undefined;
 
 function shortened(value: unknown): string | undefined {
@@ -29,7 +28,7 @@ function shortened(value: unknown): string | undefined {
 
 /** The browser's dialog would fetch a picture from anywhere. */
 function allowedPicture(value: unknown, { configURL, pictureOrigins }: BridgeConfig): string | undefined {
-  const url = whole(value, PICTURE_BYTES);
+  const url = textWithin(value, PICTURE_BYTES);
   const origin = url && URL.canParse(url) && new URL(url).origin;
   return origin && [new URL(configURL).origin, ...pictureOrigins].includes(origin) ? url : undefined;
 }
@@ -39,7 +38,7 @@ const OPAQUE = /^[\da-f-]{16,}$/i;
 
 /** Throws a Problem if the claims hold nothing that a visitor would know themselves by. */
 export function profileOf(claims: Record<string, unknown>, config: BridgeConfig): Profile {
-  const id = whole(claims.sub, ID_BYTES);
+  const id = textWithin(claims.sub, ID_BYTES);
   if (!id) throw new Problem("id_token", `the ID token's sub claim is longer than ${ID_BYTES} bytes`);
   const names = config.bridge.claims ?? {};
   const text = (claim: string): string | undefined => {
@@ -49,7 +48,7 @@ export function profileOf(claims: Record<string, unknown>, config: BridgeConfig)
 
   const given_name = text(names.givenName ?? "given_name");
   const name = text(names.name ?? "name") ?? shortened([given_name, text("family_name")].filter(Boolean).join(" "));
-  const email = whole(claims[names.email ?? "email"], ID_BYTES);
+  const email = textWithin(claims[names.email ?? "email"], ID_BYTES);
   const username = name ? undefined : text(names.username ?? "preferred_username");
   if (!name && !email && !username) throw new Problem("no_name", "the claims have no name, email or username");
   return { id, name, given_name, email, username, picture: allowedPicture(claims[names.picture ?? "picture"], config) };

@@ -1,0 +1,137 @@
+// Every cookie of the bridge's: what it holds, how long it lasts and which requests carry it. The values are stored data.
+import { hash } from "node:crypto";
+import type { Account } from "../../server/index.js";
+import type { Provider } from "../provider.js";
+import type { BridgeConfig } from "../settings.js";
+
+/** A cookie's name is this prefix and its kind. Where a kind has several, `_` and an id follow. */
+export const COOKIE_PREFIX = "fedcm_bridge_";
+
+export const TAG_LENGTH = 6;
+
+/** A short digest, which stands for an id in a cookie. */
+export const tagOf = (id: string, length = TAG_LENGTH): string => hash("sha256", id, "base64url").slice(0, length);
+
+export type Profile = Pick<Account, "id" | "name" | "given_name" | "email" | "username" | "picture">;
+
+/** An HMAC of the provider's session cookie. Its key is this visitor's own, so it outlives a rotation of the cookie keys. */
+export interface SessionDigest {
+  key: string;
+  hash: string;
+  /** How many cookies had that name, if more than one. */
+  count?: number | undefined;
+}
+
+export interface StoredVisitor {
+  profile: Profile;
+  session?: SessionDigest | undefined;
+  /** Left out if it cannot be checked. With `tokenCheck`, the button then stays generic. */
+  token?: string | undefined;
+  /** When that token expires, in seconds since 1970. */
+  tokenExp?: number | undefined;
+  /** Userinfo failed and the ID token had no name, so the next login asks again. */
+  isPartial?: true | undefined;
+}
+
+/** The account that signed in last comes first. Its sites' tags are joined, also latest first. */
+export type StoredSites = [account: string, sites: string][];
+
+/** The site's hints. Its own login decides who signs in, so the dialog must not turn the account away for them. */
+export interface Hints {
+  loginHint?: string | undefined;
+  domainHint?: string | undefined;
+}
+
+/** A login on the way from a site's page to that site's own login. */
+export interface Redirect {
+  flow: "redirect";
+  clientId: string;
+  /** The URL of the link that was clicked, on one of the site's origins. Without it, the site's `initiateLoginUri`. */
+  returnTo?: string | undefined;
+  /** The registered origin that the visitor came from, if it said so. */
+  from?: string | undefined;
+  /** Whether the visitor clicked on that site. Any page or link can send a browser here. */
+  isClick: boolean;
+}
+
+/** What a login of the bridge's is for. */
+export type Purpose = { flow: "popup" } | Redirect | { flow: "frame"; clientId: string };
+
+export interface LoginRecord {
+  state: string;
+  nonce: string;
+  verifier: string;
+  purpose: Purpose;
+  /** In seconds since 1970. */
+  startedAt: number;
+  /** The session that the login must end in, if it can show no page. */
+  session?: SessionDigest | undefined;
+}
+
+export interface PopupResult extends Hints {
+  /** With no id the bridge's login has failed, and the dialog offers a way on to the site's that names nobody. */
+  id?: string | undefined;
+}
+
+/** The frame's logins that have not given a name, or not yet. */
+export interface FrameAttempts {
+  session: SessionDigest;
+  /** Of the last one, in seconds since 1970. */
+  startedAt: number;
+  /** Attempts with this value of the session cookie. Some providers keep the value across a login, so there are more. */
+  tries: number;
+  /** Values of the session cookie in a row that gave no name. Some providers give an anonymous visitor a new one each time. */
+  values: number;
+  /** Another try with this value would end the same way. */
+  isFinal?: boolean | undefined;
+}
+
+/** What each kind of cookie holds. */
+export interface Cookies {
+  /** Whom the bridge last saw logged in. */
+  visitor: StoredVisitor;
+  /** The sites that each account has signed in to. It outlives the session. */
+  sites: StoredSites;
+  /** A login that has been started and not finished. Each has a cookie, so that tabs do not disturb each other. */
+  login: LoginRecord;
+  /** Hints can be long, so all popups share one cookie for them. */
+  hints: Hints;
+  /** The popup can check what the dialog's request cannot. That request follows at once, and may rely on the result. */
+  pass: PopupResult;
+  /** The last login ended in `access_denied`: a cancel, or a user who is not assigned to the bridge's client. */
+  denied: true;
+  silent: FrameAttempts;
+  /** When a Lax session cookie was last seen, and a tag of the login that it was compared with. */
+  checked: `${number}.${string}`;
+  /** The bridge of the realm that the id names knows the visitor. */
+  realm: "1";
+}
+
+export type Kind = keyof Cookies;
+
+export interface CookieRule {
+  seconds: number;
+  /** FedCM's requests are cross-site, and so are those of a frame on another site. Only navigations can do with Lax. */
+  sameSite: "none" | "lax";
+  /** Not encrypted. Such a cookie holds no secret, and proves nothing by itself. */
+  isPlain?: true;
+  /** By default `basePath`. */
+  path?: string | undefined;
+}
+
+const [MINUTE, DAY] = [60, 86_400];
+
+export const cookieRules = ({ bridge: { maxAge } }: BridgeConfig, provider: Provider): Record<Kind, CookieRule> => ({
+  visitor: { seconds: maxAge, sameSite: "none" },
+  // As long as browsers keep any cookie.
+  sites: { seconds: 400 * DAY, sameSite: "none" },
+  login: { seconds: 30 * MINUTE, sameSite: "none" },
+  hints: { seconds: 30 * MINUTE, sameSite: "lax" },
+  pass: { seconds: 15, sameSite: "none" },
+  denied: { seconds: maxAge, sameSite: "lax" },
+  silent: { seconds: 30 * DAY, sameSite: "none" },
+  // It is written at every page view, which encryption would slow down.
+  checked: { seconds: 2 * MINUTE, sameSite: "none", isPlain: true },
+  // Every realm's bridge has its own key, and must see the others' cookies.
+  realm: { seconds: maxAge, sameSite: "none", isPlain: true, path: provider.realmsPath },
+});

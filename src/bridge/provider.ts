@@ -1,0 +1,56 @@
+// What differs between providers, as data. Each fact about a named provider is tested on the real server.
+import type { CheckedConfig } from "../server/index.js";
+
+export interface Provider {
+  /** The cookie whose value names a session. */
+  sessionCookie: string | undefined;
+  /** Another cookie, without which `sessionCookie` logs nobody in. */
+  loginCookie?: string;
+  /** The path of these cookies, where the issuer shows it. */
+  cookiePath?: string;
+  cookieSameSite: "None" | "Lax";
+  /** The path under which one host has several issuers, each with a bridge of its own. */
+  realmsPath?: string;
+  /** Most providers mishandle `prompt=none`. */
+  handlesPromptNone: boolean;
+  /** Each client's part of a session idles out by itself, and a token's `refresh_expires_in` says when. */
+  idlesClients: boolean;
+}
+
+type Facts = Partial<Omit<Provider, "sessionCookie">>;
+
+const UNKNOWN = { cookieSameSite: "Lax", handlesPromptNone: false, idlesClients: false } as const satisfies Facts;
+
+/** It keeps its value for a session, but stays when the browser is closed. */
+export const KEYCLOAK_COOKIE = "KEYCLOAK_SESSION";
+
+/** The path of a Keycloak realm's cookies, such as `/realms/acme/`. */
+export const realmPath = (issuer: string): string => new URL(issuer).pathname.replace(/\/?$/, "/");
+
+/** A provider is known by the name of its session cookie. */
+const KNOWN = new Map<string | undefined, (issuer: string) => Facts>([
+  [
+    KEYCLOAK_COOKIE,
+    (issuer) => ({
+      // It ends with the browser, unless the visitor chose "Remember me". Its value keeps changing.
+      loginCookie: "KEYCLOAK_IDENTITY",
+      cookiePath: realmPath(issuer),
+      cookieSameSite: "None",
+      realmsPath: realmPath(issuer).replace(/[^/]+\/$/, ""),
+      handlesPromptNone: true,
+      idlesClients: true,
+    }),
+  ],
+]);
+
+export const providerOf = ({ issuer, sessionCookie }: NonNullable<CheckedConfig["bridge"]>): Provider => ({
+  ...UNKNOWN,
+  ...KNOWN.get(sessionCookie)?.(issuer),
+  sessionCookie,
+});
+
+/** The settings that the bridge's client needs on Keycloak, as the admin console names them. */
+export const KEYCLOAK_CLIENT_SETTINGS = {
+  audience: "an Audience mapper that adds the client itself to the access token",
+  lifespan: "an Access Token Lifespan (under Advanced) as long as the realm's SSO Session Max",
+};
