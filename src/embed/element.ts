@@ -5,7 +5,6 @@ import { warn } from "../common/log.js";
 import type { ButtonState } from "../common/look/button-state.js";
 import { readLook, type Choice } from "../common/look/options.js";
 import type { EmbedSettings } from "../common/protocol/embed-settings.js";
-import { ACCOUNT_GONE } from "../common/protocol/hand-off.js";
 import { NEAR, REFRESH } from "../common/protocol/messages.js";
 import { upgradeProperties } from "./attributes.js";
 import { create } from "./dom.js";
@@ -14,6 +13,7 @@ import type { Host } from "./host.js";
 import { lookUpClient } from "./registration.js";
 import type { Controller } from "./sign-in/controller.js";
 import { hasActiveMode, hasFedcm } from "./sign-in/dialog.js";
+import { plan } from "./sign-in/plan.js";
 import { focusPopup } from "./sign-in/popup.js";
 import { createPrompt } from "./sign-in/prompt.js";
 import { wrapsDisabledControl } from "./sign-in/wrapped-control.js";
@@ -238,8 +238,7 @@ export class FedcmButton extends BaseElement {
     const running = this.#controller.run(this, isPrompt, this.#state.locale);
     this.#draw();
     const outcome = await running;
-    const isGone = outcome.kind === "failed" && outcome.error.code === ACCOUNT_GONE;
-    if (outcome.kind === "credential" || isGone) this.#refreshFrames();
+    if (outcome.kind === "credential" || outcome.kind === "account-gone") this.#refreshFrames();
     this.#draw();
   }
 
@@ -271,7 +270,7 @@ export class FedcmButton extends BaseElement {
     };
     if (hasVisitorActed) markTabStop(this, this.#state.disabled);
     const title = this.#generic.draw(this.#state);
-    const [firstStep] = this.#controller.plan(this);
+    const [firstStep] = plan(this.#controller.situation(this));
     this.#overlay.update({
       buttonState: this.#state,
       title,

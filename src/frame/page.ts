@@ -63,8 +63,8 @@ async function loginUrl(): Promise<string | undefined> {
 customElements.define("fedcm-personalized-button", FedcmPersonalizedButton);
 showLook((name) => query.get(name));
 button.disabled = query.has("disabled") && query.get("disabled") !== "false";
-// No email matches a space: the button stays generic until the site has sent its real hint, or none.
-if (embedded) button.loginHint = " ";
+// The site may have a hint, which comes with its first update.
+button.isNameHeldBack = embedded;
 button.skipsChooser = navigates();
 
 const refresh = (): void => void button.refresh();
@@ -80,6 +80,7 @@ addEventListener("message", (event) => {
     embedded = true;
     showLook((name) => options[name]);
     button.style.borderRadius = CORNERS.exec(String(options.borderRadius))?.[0] ?? "";
+    button.isNameHeldBack = false;
     button.loginHint = String(options.loginHint ?? "");
     button.domainHint = String(options.domainHint ?? "");
     button.disabled = options.disabled === true;

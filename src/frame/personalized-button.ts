@@ -45,6 +45,7 @@ export class FedcmPersonalizedButton extends LitElement {
     skipsChooser: { type: Boolean, attribute: "skips-chooser" },
     labels: { type: Object },
     accounts: { attribute: false },
+    isNameHeldBack: { attribute: false },
   };
 
   /** The labels of an element that is given none. */
@@ -94,6 +95,8 @@ export class FedcmPersonalizedButton extends LitElement {
   declare labels?: Catalog;
   /** The browser's answer, or sample accounts for a preview. */
   declare accounts?: UserInfo[];
+  /** Keeps the button generic, whatever the accounts are. */
+  declare isNameHeldBack?: boolean;
 
   #state!: ButtonState;
   #latestRequest = 0;
@@ -149,7 +152,7 @@ export class FedcmPersonalizedButton extends LitElement {
     const { look, locale } = this.#state;
     const brand = this.brandName ?? "";
     const all = this.accounts ?? [];
-    const isInDoubt = this.skipsChooser && (all.length > 1 || all[0]?.hasOthers);
+    const isInDoubt = this.isNameHeldBack || (this.skipsChooser && (all.length > 1 || all[0]?.hasOthers));
     const [account = {}, ...others] = matchingAccounts(isInDoubt ? [] : all, this.loginHint, this.domainHint);
     const name = displayName(account);
     const sentence = LOOK.context.indexOf(look.context) + (name ? LOOK.context.length : 0);

@@ -387,7 +387,7 @@ test("no painted frame is empty while the provider's frame takes over", async (t
     const [button, layer] = element.shadowRoot.children;
     element.personalize = "auto";
     do await new Promise(requestAnimationFrame);
-    while (button.id !== "glass");
+    while (button.dataset.frame !== "shown");
     return getComputedStyle(layer).opacity;
   });
   assert.equal(opacity, "1");
@@ -415,11 +415,11 @@ test("an adopted frame that is ready before it has loaded stays on show", async 
   world.intercept = (path) => path === "/logo.svg" && held;
   const child = world.iframe("&embed=1", 'slot="frame" onload="window.loaded = true"');
   await visitor.page.evaluate((html) => (document.body.innerHTML = html), `<fedcm-button client-id="shop">${child}`);
-  await visitor.page.locator("#glass").waitFor();
-  const loadedEarly = await visitor.page.$eval("#glass", (button) => {
+  await visitor.page.locator("[data-frame=shown]").waitFor();
+  const loadedEarly = await visitor.page.$eval("[data-frame=shown]", (button) => {
     window.swaps = 0;
-    const count = (records) => (window.swaps += records.filter(({ oldValue }) => oldValue !== "glass").length);
-    new MutationObserver(count).observe(button, { attributeFilter: ["id"], attributeOldValue: true });
+    const count = (records) => (window.swaps += records.filter(({ oldValue }) => oldValue !== "shown").length);
+    new MutationObserver(count).observe(button, { attributeFilter: ["data-frame"], attributeOldValue: true });
     return !!window.loaded;
   });
   release();

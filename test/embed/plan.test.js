@@ -3,7 +3,7 @@ import { test } from "node:test";
 import { PATHS, situationOf } from "../../scripts/click-paths.js";
 import { source } from "../support/source.js";
 
-const { plan } = await source("src/embed/sign-in/plan.ts");
+const { dialogKeepsFailing, historyAfter, NO_HISTORY, plan, stepAfter } = await source("src/embed/sign-in/plan.ts");
 
 const [DIALOG, POPUP, BRIDGE, LOGIN] = ["dialog", "popup", "bridge", "site-login"];
 const HAND_OFF = { handsOff: true };
@@ -51,6 +51,39 @@ test("in every situation, a click's last step is the site's login, and a hand-of
     }
   }
 });
+
+for (const [changes, step, ending, next] of [
+  [{}, DIALOG, "credential", undefined],
+  [{}, DIALOG, "dismissed", undefined],
+  [{}, DIALOG, "failed", undefined],
+  [{}, DIALOG, "unavailable", POPUP],
+  [{}, DIALOG, "provider-down", LOGIN],
+  [{}, DIALOG, "chosen", LOGIN],
+  [{}, POPUP, "unavailable", LOGIN],
+  [HAND_OFF, DIALOG, "unavailable", LOGIN],
+  [HAND_OFF, DIALOG, "account-gone", undefined],
+  [HAND_OFF, LOGIN, "handed-off", undefined],
+  [{ ...HAND_OFF, isPrompt: true }, DIALOG, "chosen", LOGIN],
+  [{ ...HAND_OFF, isPrompt: true }, DIALOG, "unavailable", undefined],
+]) {
+  test(`with ${JSON.stringify(changes)}, a ${step} that ends as ${ending} leads to ${next ?? "nothing"}`, () =>
+    assert.equal(stepAfter(situationOf(changes), step, ending), next));
+}
+
+for (const [changes, endings, isSkipped] of [
+  [{}, ["dismissed", "dismissed"], false],
+  [{}, ["dismissed", "dismissed", "dismissed"], true],
+  [{}, ["dismissed", "dismissed", "credential", "dismissed"], false],
+  [{ isPrompt: true }, ["dismissed", "dismissed", "dismissed"], false],
+  [HAND_OFF, ["account-gone"], true],
+  [ON_BRIDGE, ["dismissed"], true],
+]) {
+  test(`with ${JSON.stringify(changes)}, after ${endings} the next click ${isSkipped ? "skips" : "opens"} the dialog`, () => {
+    const situation = situationOf(changes);
+    const history = endings.reduce((before, ending) => historyAfter(before, situation, DIALOG, ending), NO_HISTORY);
+    assert.equal(dialogKeepsFailing(history, situation.isBridge), isSkipped);
+  });
+}
 
 test("the manual's rows name only what a situation has", () => {
   for (const changes of Object.values(PATHS)) for (const name in changes) assert.ok(name in situationOf({}), name);

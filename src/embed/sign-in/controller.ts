@@ -1,13 +1,12 @@
 // Runs the steps of one attempt at a time for a provider's buttons, and turns the outcome into one event.
 import { warn } from "../../common/log.js";
 import type { EmbedSettings } from "../../common/protocol/embed-settings.js";
-import { ACCOUNT_GONE, HAND_OFF_TOKEN } from "../../common/protocol/hand-off.js";
 import type { Host } from "../host.js";
 import { knownClient, lookUpClient, refusal } from "../registration.js";
 import type { Attempt } from "./attempt.js";
 import { hasActiveMode, hasFedcm, viaDialog } from "./dialog.js";
-import { failure, UNAVAILABLE, type Outcome } from "./outcome.js";
-import { plan, type Step } from "./plan.js";
+import { failure, type Outcome } from "./outcome.js";
+import { dialogKeepsFailing, historyAfter, NO_HISTORY, plan, stepAfter, type Situation, type Step } from "./plan.js";
 import { viaPopup } from "./popup.js";
 import { postToken } from "./post-token.js";
 import { once, readLoginUri, readRequest } from "./request.js";
@@ -23,9 +22,6 @@ const STEPS: Record<Step, (attempt: Attempt) => Promise<Outcome>> = {
 /** Fired on the window, so that another provider's script withdraws its prompt and does not take its end for a dismissal. */
 const CLICK_STARTS = "fedcm-button:sign-in";
 
-/** A bridge's login can fail on a page of the provider's, which the visitor can only close. So it gets one try. */
-const DISMISSALS_BEFORE_NEXT_STEP = { bridge: 1, other: 3 };
-
 function fire(host: Host, type: string, detail?: object): void {
   // A click may have closed the menu that the button was in.
   for (const target of host.isConnected ? [host] : [host, document]) {
@@ -38,8 +34,7 @@ export class Controller {
   attempt: Attempt | undefined;
   readonly #settings: EmbedSettings;
   #abort: AbortController | undefined;
-  /** How many clicks in a row have ended at the dialog. Only `#runSteps` writes it. */
-  #dismissals = 0;
+  #history = NO_HISTORY;
 
   constructor(settings: EmbedSettings) {
     this.#settings = settings;
@@ -50,24 +45,24 @@ export class Controller {
     return host.handOff || !!(this.#settings.handOff || knownClient(this.#settings, host.clientId!)?.bridge);
   }
 
-  /** The steps that a click or a prompt would take now. */
-  plan(host: Host, isPrompt = false, isBridgeDown = false): Step[] {
+  /** What is known now, for a click. */
+  situation(host: Host): Situation {
     const settings = this.#settings;
     const { login, bridge } = knownClient(settings, host.clientId!) ?? {};
-    return plan({
-      isPrompt,
+    return {
+      isPrompt: false,
       handsOff: this.handsOff(host),
       uxMode: host.uxMode,
       hasFedcm: hasFedcm(),
       hasActiveMode: hasActiveMode(),
-      dialogKeepsFailing: this.#dismissals >= DISMISSALS_BEFORE_NEXT_STEP[bridge ? "bridge" : "other"],
-      mayUseProvider: !isBridgeDown && !refusal(settings, host.clientId!),
+      dialogKeepsFailing: dialogKeepsFailing(this.#history, !!bridge),
+      mayUseProvider: !refusal(settings, host.clientId!),
       hasPopup: settings.popup,
       hasLoginUrl: !!(host.fallbackUrl || login),
       isBridge: !!bridge,
       isFirstParty: !!bridge?.firstParty,
       needsBridge: !!bridge?.origins.includes(location.origin),
-    });
+    };
   }
 
   endPrompt(): void {
@@ -90,7 +85,7 @@ export class Controller {
       locale,
       isPrompt,
       handsOff,
-      followsDismissal: !!this.#dismissals,
+      followsDismissal: this.#history.dismissals > 0,
       signal,
       request: once(() => readRequest(host, handsOff)),
     });
@@ -103,7 +98,7 @@ export class Controller {
     const outcome = await this.#prepare(attempt)
       .then((prepared) => {
         loginUri = prepared.loginUri;
-        return this.#runSteps(attempt, prepared.steps);
+        return this.#runSteps(attempt, prepared.situation);
       })
       .catch(failure);
 
@@ -114,7 +109,7 @@ export class Controller {
       if (loginUri) postToken(host, loginUri, outcome.credential.token);
     } else if (outcome.kind === "dismissed") {
       fire(host, "fedcm-cancel");
-    } else if (outcome.kind === "failed") {
+    } else if ("error" in outcome) {
       const { code, message, url } = outcome.error;
       warn(message);
       fire(host, "fedcm-error", { code, message, url });
@@ -123,11 +118,11 @@ export class Controller {
   }
 
   /** Throws for a mistake that no step could get round, before the visitor is asked anything. */
-  async #prepare(attempt: Attempt): Promise<{ steps: Step[]; loginUri?: string | undefined }> {
+  async #prepare(attempt: Attempt): Promise<{ situation: Situation; loginUri?: string | undefined }> {
     const { host, settings, isPrompt } = attempt;
     if (!attempt.handsOff) {
       attempt.request();
-      return { steps: this.plan(host, isPrompt), loginUri: readLoginUri(host) };
+      return { situation: { ...this.situation(host), isPrompt }, loginUri: readLoginUri(host) };
     }
     try {
       readLoginUri(host);
@@ -136,36 +131,15 @@ export class Controller {
     }
     const isBridgeDown = !!settings.handOff && !isPrompt && !(await lookUpClient(settings, host.clientId!));
     await findLogin(attempt);
-    return { steps: this.plan(host, isPrompt, isBridgeDown) };
+    return { situation: { ...this.situation(host), isPrompt, ...(isBridgeDown && { mayUseProvider: false }) } };
   }
 
-  async #runSteps(attempt: Attempt, steps: Step[]): Promise<Outcome> {
-    const dismissals = this.#dismissals;
-    if (!attempt.isPrompt) this.#dismissals = 0;
-    let outcome = UNAVAILABLE;
-    for (const step of steps) {
-      if (step === "popup" && outcome.kind === "unavailable" && outcome.isProviderDown) continue;
-      outcome = await STEPS[step](attempt).catch(failure);
-
-      if (outcome.kind === "credential") {
-        // A bundled element may learn only from the token that its provider is a bridge.
-        if (!attempt.handsOff && outcome.credential.token !== HAND_OFF_TOKEN) break;
-        return viaSiteLogin({ ...attempt, handsOff: true });
-      }
-      if (outcome.kind === "failed") {
-        if (!attempt.handsOff || step === "site-login") break;
-        // The site's login would sign in someone else than the visitor chose. Their next click goes straight there.
-        if (outcome.error.code === ACCOUNT_GONE) {
-          this.#dismissals = Infinity;
-          break;
-        }
-        warn(outcome.error.message);
-        outcome = UNAVAILABLE;
-      }
-      if (outcome.kind === "dismissed" && step === "dialog" && !attempt.isPrompt) this.#dismissals = dismissals + 1;
-      // Nobody has clicked for a prompt, so one that fails leads nowhere.
-      if (outcome.kind !== "unavailable" || attempt.isPrompt) break;
-    }
+  async #runSteps(attempt: Attempt, situation: Situation, step = plan(situation)[0]!): Promise<Outcome> {
+    const outcome = await STEPS[step](attempt).catch(failure);
+    const next = stepAfter(situation, step, outcome.kind);
+    if (next)
+      return this.#runSteps(outcome.kind === "chosen" ? { ...attempt, handsOff: true } : attempt, situation, next);
+    this.#history = historyAfter(this.#history, situation, step, outcome.kind);
     return outcome;
   }
 }

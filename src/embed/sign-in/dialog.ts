@@ -1,14 +1,21 @@
 // The browser's FedCM dialog.
 import { browser } from "../../common/fedcm/api.js";
 import { warn } from "../../common/log.js";
-import { CHOOSE_ACCOUNT_TOKEN } from "../../common/protocol/hand-off.js";
+import { ACCOUNT_GONE, CHOOSE_ACCOUNT_TOKEN, HAND_OFF_TOKEN } from "../../common/protocol/hand-off.js";
 import { askAboutClient } from "../registration.js";
 import type { Attempt } from "./attempt.js";
-import { DISMISSED, UNAVAILABLE, type CredentialDetail, type Outcome } from "./outcome.js";
+import {
+  CHOSEN,
+  DISMISSED,
+  failure,
+  PROVIDER_DOWN,
+  UNAVAILABLE,
+  type CredentialDetail,
+  type Outcome,
+} from "./outcome.js";
 import { credentialOutcome, providerError } from "./request.js";
 
 const TOO_FAST_FOR_A_DIALOG_MS = 50;
-const PROVIDER_DOWN: Outcome = { kind: "unavailable", isProviderDown: true };
 
 export const hasFedcm = (): boolean => !!browser.IdentityCredential;
 
@@ -30,7 +37,9 @@ async function getCredential(attempt: Attempt, mediation: string, mode?: "active
     // The browser skips the chooser for one returning account, even where others are logged in beside it.
     const mustChoose = token === CHOOSE_ACCOUNT_TOKEN && isAutoSelected && !host.autoSelect && !request.loginHint;
     if (mustChoose) return getCredential(attempt, "required", mode);
-    return credentialOutcome({ token, via: "fedcm", isAutoSelected }, params);
+    const outcome = credentialOutcome({ token, via: "fedcm", isAutoSelected }, params);
+    // A bundled element may learn only from the token that its provider is a bridge.
+    return attempt.handsOff || token === HAND_OFF_TOKEN ? CHOSEN : outcome;
   } catch (caught) {
     const { name, error, code, url } = caught as { name: string; error?: string; code?: unknown; url?: string };
     if (name === "IdentityCredentialError") throw providerError(error || code, url);
@@ -81,4 +90,11 @@ async function afterClick(attempt: Attempt): Promise<Outcome> {
   }
 }
 
-export const viaDialog = (attempt: Attempt): Promise<Outcome> => (attempt.isPrompt ? afterPrompt : afterClick)(attempt);
+export async function viaDialog(attempt: Attempt): Promise<Outcome> {
+  const outcome = await (attempt.isPrompt ? afterPrompt : afterClick)(attempt).catch(failure);
+  if (outcome.kind !== "failed" || !attempt.handsOff) return outcome;
+  if (outcome.error.code === ACCOUNT_GONE) return { ...outcome, kind: "account-gone" };
+  // A hand-off needs nothing from the dialog, so no other failure of it counts.
+  warn(outcome.error.message);
+  return UNAVAILABLE;
+}

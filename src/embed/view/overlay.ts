@@ -81,7 +81,7 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
    */
   function showIfReady(): void {
     layer.inert = !frame?.ready;
-    button.id = frame?.ready ? "glass" : "";
+    button.dataset.frame = frame?.ready ? "shown" : "none";
   }
 
   function onReadyChange(): void {
@@ -122,7 +122,7 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
     showIfReady();
     slot.hidden = !rendered;
     if (!clientId) return;
-    button.id = "waiting";
+    button.dataset.frame = "loading";
     setTimeout(showIfReady, LOGO_WAIT_MS);
     if (rendered) attach(rendered, clientId, true);
     else inTaskOfItsOwn(insertWanted);
