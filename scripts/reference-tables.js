@@ -46,6 +46,7 @@ const STEPS = {
   dialog: "dialog",
   popup: "provider's popup",
   bridge: "redirect through the bridge",
+  "record-click": "the frame records the click",
   "site-login": "site's login",
 };
 
@@ -53,12 +54,13 @@ const { attributes } = (await readJson("dist/custom-elements.json")).modules[0].
 const tables = {
   attributes: table(["Attribute", "Values", "Default", "Meaning"], attributes.map(attributeRow)),
   paths: table(
-    ["Situation", "Steps, in order"],
-    Object.entries(PATHS).map(([name, changes]) => [
+    ["Situation", "Steps, in order", "The name shows"],
+    PATHS.map(([name, changes, whenNamed]) => [
       name,
       plan(situationOf(changes))
         .map((step) => STEPS[step])
         .join(", "),
+      whenNamed,
     ]),
   ),
   config: table(["Key", "Default", "Meaning"], configRows(await readJson("dist/config.schema.json"), "")),

@@ -1,8 +1,9 @@
 // What the bridge tells FedCM: the accounts endpoint, and the adapter behind the assertion and disconnect endpoints.
 import { visitOf, type Account, type Adapter } from "../server/index.js";
 import { answerInJson, HAND_OFF_TOKEN, requireFedcm, SIGNED_OUT, type Report, type Route } from "../server/internal.js";
+import { confirmUrl } from "./confirm.js";
 import { receive, type Bridge, type BridgeRequest } from "./request.js";
-import { identify } from "./visitor/identify.js";
+import { identify, type Identity } from "./visitor/identify.js";
 import { approveSite, disconnectSite } from "./visitor/store.js";
 
 const PLACEHOLDER_ID = "fedcm-button-nobody";
@@ -18,7 +19,7 @@ async function findAccount(request: BridgeRequest): Promise<Account> {
   const asker = request.http.header("sec-fetch-site") === "same-origin" ? "getUserInfo" : "dialog";
   const { show, account = placeholder(request.bridge) } = await identify(request, asker);
   if (show === "nobody") throw SIGNED_OUT;
-  const hints = asker === "dialog" ? request.cookies.read("pass") : undefined;
+  const hints = asker === "dialog" ? request.cookies.read("popup") : undefined;
   if (!hints) return account;
   const { loginHint, domainHint } = hints;
   return {
@@ -42,28 +43,28 @@ export const accountsRoute = (bridge: Bridge, report: Report): Route => ({
 });
 
 export function createAdapter(bridge: Bridge): Adapter {
-  const requests = new WeakMap<Request, BridgeRequest>();
+  const asked = new WeakMap<Request, { request: BridgeRequest; identity: Identity }>();
   return {
     async accounts(fetchRequest) {
       const request = receive(bridge, { ...visitOf(fetchRequest), request: () => fetchRequest });
-      requests.set(fetchRequest, request);
-      const { account } = await identify(
-        request,
-        request.http.path.endsWith("/disconnect") ? "disconnect" : "assertion",
-      );
+      const identity = await identify(request, request.http.path.endsWith("/disconnect") ? "disconnect" : "assertion");
+      asked.set(fetchRequest, { request, identity });
       // With no list of approved clients, a disconnect gets the same answer for every visitor.
-      const accounts = account ? [account, placeholder(bridge)] : [placeholder(bridge)];
+      const accounts = identity.account ? [identity.account, placeholder(bridge)] : [placeholder(bridge)];
       return accounts.map((each) => ({ ...each, approved_clients: undefined }));
     },
 
-    issueToken({ request, account, client, isAutoSelected }) {
-      if (!isAutoSelected && account.id !== PLACEHOLDER_ID) approveSite(requests.get(request)!, account.id, client.id);
+    issueToken({ request: fetchRequest, account, client, isAutoSelected }) {
+      const { request, identity } = asked.get(fetchRequest)!;
+      if (account.id === PLACEHOLDER_ID) return { token: HAND_OFF_TOKEN };
+      if (identity.show !== "name") return { continueOn: confirmUrl(bridge, { sub: account.id, clientId: client.id }) };
+      if (!isAutoSelected) approveSite(request, account.id, client.id);
       return { token: HAND_OFF_TOKEN };
     },
 
     // The hint may be a pairwise subject, or someone who has logged out. The browser then forgets every account, and so do we.
-    disconnect: ({ request, client, account }) => disconnectSite(requests.get(request)!, account?.id, client.id),
+    disconnect: ({ request, client, account }) => disconnectSite(asked.get(request)!.request, account?.id, client.id),
 
-    cookies: (request) => requests.get(request)?.cookies.finish(),
+    cookies: (request) => asked.get(request)?.request.cookies.finish(),
   };
 }

@@ -30,7 +30,6 @@ export async function createBridgeHandler(input: Config, options: BridgeOptions)
       cipher: new CookieCipher(cipherKeys(options.cookieKeys), config.bridge.issuer),
       rules: cookieRules(config, provider),
       basePath: config.basePath,
-      isHttps: config.configURL.startsWith("https:"),
     },
     listApproved: approvedAmong(config.clients),
     visitors: new VisitorCache(),

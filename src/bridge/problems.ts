@@ -13,8 +13,9 @@ export const FIXES = {
   code_refused:
     "Check the client's redirect URI, that it may use the code flow with PKCE, and that the provider's replicas share their store.",
   request_refused: "Check bridge.scope and bridge.authorizationParams against the client's settings at the provider.",
+  error_page: "Check that the provider has the bridge's client, enabled, with the redirect URI {basePath}/callback.",
   needs_page: "Exempt the bridge's client from consent. A required action for one user also causes this.",
-  access_denied: "Unless the visitor cancelled twice, let every user of the provider use the bridge's client.",
+  access_denied: "Unless the visitor cancelled, let every user of the provider use the bridge's client.",
   login_cookie:
     "Unless the visitor took over 30 minutes or went back, check that every replica has the same FEDCM_BRIDGE_COOKIE_KEYS.",
   id_token: "Check bridge.issuer, the provider's signing keys, and the clocks of both machines.",

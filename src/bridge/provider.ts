@@ -8,7 +8,7 @@ export interface Provider {
   loginCookie?: string;
   /** The path of these cookies, where the issuer shows it. */
   cookiePath?: string;
-  cookieSameSite: "None" | "Lax";
+  cookieSameSite: "None" | "Lax" | "Strict";
   /** The path under which one host has several issuers, each with a bridge of its own. */
   realmsPath?: string;
   /** Most providers mishandle `prompt=none`. */
@@ -43,11 +43,14 @@ const KNOWN = new Map<string | undefined, (issuer: string) => Facts>([
   ],
 ]);
 
-export const providerOf = ({ issuer, sessionCookie }: NonNullable<CheckedConfig["bridge"]>): Provider => ({
-  ...UNKNOWN,
-  ...KNOWN.get(sessionCookie)?.(issuer),
+export function providerOf({
+  issuer,
   sessionCookie,
-});
+  sessionCookieSameSite,
+}: NonNullable<CheckedConfig["bridge"]>): Provider {
+  const facts = { ...UNKNOWN, ...KNOWN.get(sessionCookie)?.(issuer) };
+  return { ...facts, sessionCookie, cookieSameSite: sessionCookieSameSite ?? facts.cookieSameSite };
+}
 
 /** The settings that the bridge's client needs on Keycloak, as the admin console names them. */
 export const KEYCLOAK_CLIENT_SETTINGS = {

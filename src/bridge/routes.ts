@@ -1,61 +1,82 @@
 // The routes that the bridge answers itself. The server's two handlers answer the rest.
-import type { Client, ErrorHook, Handler } from "../server/index.js";
-import { BRIDGE_INFO_PATH, CLIENT_PATH, clientInfo, createHandler, DATA_HEADERS } from "../server/internal.js";
-import { jsonReply, READ, reporter, UNKNOWN_CLIENT_INFO } from "../server/internal.js";
-import type { ClientInfo, Reply, Route } from "../server/internal.js";
-import { isSameSite } from "./domains.js";
+import type { ErrorHook, Handler } from "../server/index.js";
+import { answerOwnFrame, createHandler, jsonReply, READ, reporter } from "../server/internal.js";
+import { BRIDGE_INFO_PATH, CALLBACK_PATH, CLICK_PATH, CLIENT_PATH } from "../server/internal.js";
+import { DEAD_END_PATH, ENTER_PATH, USER_INFO_PATH } from "../server/internal.js";
+import type { Incoming, Reply, Route } from "../server/internal.js";
+import { answerClick } from "./click.js";
+import { clientRoute } from "./client-info.js";
+import { CONFIRM_PATH, confirmChoice } from "./confirm.js";
 import { accountsRoute } from "./fedcm.js";
-import { loginRoutes } from "./login/routes.js";
-import type { Bridge } from "./request.js";
-import { learnsInFrame, type BridgeConfig } from "./settings.js";
+import { isFetch } from "./fetch-metadata.js";
+import { callbackForFrame, callbackForPage } from "./login/callback.js";
+import { answerFrame, noteDeadEnd } from "./login/frame.js";
+import { pageReplies, type PageResult } from "./login/page.js";
+import { openPopup } from "./login/popup.js";
+import { enter } from "./login/redirect.js";
+import { receive, type Bridge, type BridgeRequest } from "./request.js";
+import { LOGIN_PATH } from "./settings.js";
 
 /** What the doctor may know of a bridge's config. A browser's requests show all of it. */
 export interface BridgeInfo {
   sessionCookie?: string | undefined;
+  sessionCookieSameSite?: string | undefined;
   tokenCheck?: string | undefined;
   cookiePath?: string | undefined;
 }
 
-/**
- * A first-party site needs the bridge to learn the name, if the frame cannot. Any other needs it to record the sign-in,
- * which is worth a redirect only where the frame gets its cookies in a browser without FedCM.
- */
-function originsThatNeedBridge(config: BridgeConfig, { origins, firstParty }: Client): string[] {
-  if (firstParty) return learnsInFrame(config) ? [] : origins;
-  const isBeside = (origin: string): boolean => isSameSite(new URL(origin), new URL(config.configURL));
-  return config.personalizeWithCookies ? origins.filter(isBeside) : [];
-}
-
-/** The button's own answer, with what only a bridge adds. */
-function clientRoute({ config }: Bridge): Route {
-  const replies = new Map<string | null, Reply>();
-  for (const client of config.clients) {
-    const bridge = { firstParty: !!client.firstParty, origins: originsThatNeedBridge(config, client) };
-    const info: ClientInfo = { ...clientInfo(config, client), bridge };
-    replies.set(client.id, { status: 200, headers: DATA_HEADERS, body: JSON.stringify(info) });
-  }
-  return {
-    methods: READ,
-    reply: ({ search }) => replies.get(new URLSearchParams(search).get("client_id")) ?? UNKNOWN_CLIENT_INFO,
-  };
-}
+type Step<Result> = (request: BridgeRequest, query: URLSearchParams) => Promise<Result>;
+type Answer = (request: BridgeRequest, query: URLSearchParams, incoming: Incoming) => Promise<Reply>;
 
 function infoRoute({ config, provider }: Bridge): Route {
-  const { sessionCookie, tokenCheck } = config.bridge;
-  const info: BridgeInfo = { sessionCookie, tokenCheck, cookiePath: provider.cookiePath };
+  const { sessionCookie, sessionCookieSameSite, tokenCheck } = config.bridge;
+  const info: BridgeInfo = { sessionCookie, sessionCookieSameSite, tokenCheck, cookiePath: provider.cookiePath };
   return { methods: READ, reply: () => jsonReply(200, info) };
 }
 
 export function createRoutes(bridge: Bridge, onError: ErrorHook | undefined): Handler {
+  const { config } = bridge;
   const report = reporter({ onError });
-  const below = {
+  const pageReply = pageReplies(config);
+
+  const forPage =
+    (step: Step<PageResult>): Answer =>
+    async (request, query) =>
+      pageReply(await step(request, query), request.http);
+
+  const forOwnFrame =
+    (step: Step<Reply>): Answer =>
+    (request, query, incoming) =>
+      answerOwnFrame({ report }, incoming, () => step(request, query));
+
+  const callback: Answer = (request, ...rest) =>
+    (isFetch(request.http) ? forOwnFrame(callbackForFrame) : forPage(callbackForPage))(request, ...rest);
+
+  const route = (method: string, answer: Answer): Route => ({
+    methods: [method],
+    async reply(incoming) {
+      const request = receive(bridge, incoming);
+      const reply = await answer(request, new URLSearchParams(incoming.search), incoming);
+      return { ...reply, cookies: request.cookies.finish() };
+    },
+  });
+
+  const below: Record<string, Route> = {
     "/fedcm/accounts": accountsRoute(bridge, report),
     [CLIENT_PATH]: clientRoute(bridge),
     [BRIDGE_INFO_PATH]: infoRoute(bridge),
-    ...loginRoutes(bridge, report),
+    [LOGIN_PATH]: route("GET", forPage(openPopup)),
+    [CONFIRM_PATH]: route("GET", forPage(confirmChoice)),
+    [ENTER_PATH]: route("GET", forPage(enter)),
+    [CALLBACK_PATH]: route("GET", callback),
+    ...(config.personalizeWithCookies && {
+      [USER_INFO_PATH]: route("GET", forOwnFrame(answerFrame)),
+      [DEAD_END_PATH]: route("POST", forOwnFrame(noteDeadEnd)),
+      [CLICK_PATH]: route("POST", forOwnFrame(answerClick)),
+    }),
   };
-  const routes = new Map(Object.entries(below).map(([path, route]) => [bridge.config.basePath + path, route]));
+  const routes = new Map(Object.entries(below).map(([path, each]) => [config.basePath + path, each]));
   // A config that was released with this name for its FedCM config file keeps it.
-  routes.delete(new URL(bridge.config.configURL).pathname);
+  routes.delete(new URL(config.configURL).pathname);
   return createHandler((path) => routes.get(path));
 }

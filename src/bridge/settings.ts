@@ -1,5 +1,7 @@
 import { checkConfig, type CheckedConfig, type Client, type Config, type ErrorHook } from "../server/index.js";
+import { isSameSite } from "./domains.js";
 import { SetUpError } from "./problems.js";
+import { providerOf } from "./provider.js";
 import { MIN_KEY_LENGTH, splitKeys } from "./cookies/keys.js";
 
 export interface BridgeOptions {
@@ -20,9 +22,9 @@ export const LOGIN_PATH = "/fedcm/login";
 export const routeUrl = ({ configURL, basePath }: CheckedConfig, path: string): string =>
   new URL(basePath + path, configURL).href;
 
-/** Without the session cookie to go by, every view of a stranger would cost the provider a request. */
-export const learnsInFrame = (config: BridgeConfig): boolean =>
-  !!(config.personalizeWithCookies && config.bridge.sessionCookie);
+/** The client's origins that a browser takes for the provider's own site. */
+export const ownSiteOrigins = ({ configURL }: BridgeConfig, { origins }: Client): string[] =>
+  origins.filter((origin) => isSameSite(new URL(origin), new URL(configURL)));
 
 export const findSite = ({ clients }: BridgeConfig, clientId: string | null): Client | undefined =>
   clients.find(({ id }) => id === clientId);
@@ -45,10 +47,12 @@ export function checkSettings(input: Config, { clientSecret, cookieKeys }: Parti
   ].filter(Boolean);
   if (problems.length)
     throw new SetUpError(`The bridge cannot start:\n${problems.map((line) => `  - ${line}`).join("\n")}`);
-  // A hand-off never uses the provider's popup, and the bridge knows one account.
+  const { sessionCookie, cookieSameSite } = providerOf(config.bridge!);
   return {
     ...(config as BridgeConfig),
+    bridge: { ...config.bridge!, sessionCookieSameSite: sessionCookie ? cookieSameSite : undefined },
     loginUrl: routeUrl(config, LOGIN_PATH),
+    // A hand-off never uses the provider's popup, and the bridge knows one account.
     popup: false,
     useOtherAccount: false,
   };

@@ -181,9 +181,10 @@ export class FedcmButton extends BaseElement {
     return attempt && !attempt.isPrompt ? focusPopup() : this.#run(false);
   }
 
-  /** Ends the link between this site and the account with that id or email. The button turns generic. */
+  /** Ends the link between this site and the account with that id or email. The button turns generic, except on a `firstParty` site. */
   async disconnect(accountHint: string): Promise<void> {
     this.#controller.endPrompt();
+    if (this.#settings.handOff) void this.#warnIfFirstParty();
     try {
       const { configURL } = this.#settings;
       await browser.IdentityCredential!.disconnect!({ configURL, clientId: this.clientId!, accountHint });
@@ -198,6 +199,11 @@ export class FedcmButton extends BaseElement {
   async signOut(): Promise<void> {
     this.#controller.endPrompt();
     if (hasFedcm()) await navigator.credentials.preventSilentAccess();
+  }
+
+  async #warnIfFirstParty(): Promise<void> {
+    const info = await lookUpClient(this.#settings, this.clientId!);
+    if (info?.bridge?.firstParty) warn("a firstParty site shows the name until the visitor logs out at the provider.");
   }
 
   get #isDisabled(): boolean {
@@ -235,7 +241,10 @@ export class FedcmButton extends BaseElement {
   async #run(isPrompt: boolean): Promise<void> {
     // An element that was never in the page has no locale yet.
     this.#draw();
-    const running = this.#controller.run(this, isPrompt, this.#state.locale);
+    const running = this.#controller.run(
+      { host: this, locale: this.#state.locale, tellFrame: this.#overlay.send },
+      isPrompt,
+    );
     this.#draw();
     const outcome = await running;
     if (outcome.kind === "credential" || outcome.kind === "account-gone") this.#refreshFrames();

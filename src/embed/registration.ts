@@ -1,4 +1,4 @@
-import { fetchClientInfo, type ClientInfo } from "../common/protocol/client-info.js";
+import { fetchClientInfo, type ClientInfo, type Freshness } from "../common/protocol/client-info.js";
 import type { EmbedSettings } from "../common/protocol/embed-settings.js";
 import { FedcmButtonError } from "./error.js";
 import { warn } from "../common/log.js";
@@ -8,8 +8,13 @@ type Answer = ClientInfo | undefined;
 // embed.js is the same for every client, so it asks about one only when that matters.
 const answers: Record<string, Answer> = {};
 const pending: Record<string, Promise<Answer> | undefined> = {};
+const watched = new Set<string>();
 
 export const knownClient = ({ base }: EmbedSettings, clientId: string): Answer => answers[base + clientId];
+
+/** A bundled element may not know this until the provider has answered. */
+export const isBridge = (settings: EmbedSettings, clientId: string): boolean =>
+  !!(settings.handOff || knownClient(settings, clientId)?.bridge);
 
 /** The error for an origin, if the provider has said that it is not one of the client's. */
 export function refusal(
@@ -23,12 +28,24 @@ export function refusal(
   return new FedcmButtonError("unregistered_origin", `${origin} is not registered for ${client} "${clientId}".`);
 }
 
+/** To `fetch`, a server that is down and one that the page's policy forbids are the same. Only this event tells them apart. */
+function watchPolicy({ origin }: EmbedSettings): void {
+  const onViolation = ({ effectiveDirective, blockedURI }: SecurityPolicyViolationEvent): void => {
+    if (effectiveDirective === "connect-src" && blockedURI.startsWith(origin)) warn(`add ${origin} to connect-src.`);
+  };
+  if (!watched.has(origin)) addEventListener("securitypolicyviolation", onViolation);
+  watched.add(origin);
+}
+
 /** Resolves with nothing if the provider cannot be reached. Buttons that ask at the same time share one request. */
-export function askAboutClient(settings: EmbedSettings, clientId: string, cache?: RequestCache): Promise<Answer> {
+export function askAboutClient(settings: EmbedSettings, clientId: string, freshness?: Freshness): Promise<Answer> {
   const key = settings.base + clientId;
-  return (pending[key] ??= fetchClientInfo(settings.base, clientId, cache).then((info) => {
-    pending[key] = undefined;
+  const request = `${freshness} ${key}`;
+  if (freshness) watchPolicy(settings);
+  return (pending[request] ??= fetchClientInfo(settings.base, clientId, freshness).then((info) => {
+    pending[request] = undefined;
     if (info) answers[key] = info;
+    else if (freshness) warn(`${settings.origin} cannot be reached.`);
     // The frame shows only if every page around it is the client's.
     for (const origin of [location.origin, ...(location.ancestorOrigins ?? [])]) {
       const error = refusal(settings, clientId, origin);

@@ -1,9 +1,20 @@
 // The served frame: connects the element to the query string and to the site's page.
 import { fetchClientInfo, type ClientInfo } from "../common/protocol/client-info.js";
 import { pickLocale } from "../common/labels/locale.js";
-import { CLICK, FOCUS, HELLO, messageFrom, NEAR, READY, REFRESH, UPDATE } from "../common/protocol/messages.js";
+import {
+  CLICK,
+  FOCUS,
+  HELLO,
+  messageFrom,
+  NEAR,
+  READY,
+  RECORD_CLICK,
+  REFRESH,
+  UPDATE,
+} from "../common/protocol/messages.js";
 import { choose, propertyName, readLook } from "../common/look/options.js";
 import { LABELS_PATH } from "../common/protocol/routes.js";
+import { canLearnHere, getsCookies, recordOwnClick, recordPageClick } from "./bridge.js";
 import { FedcmPersonalizedButton } from "./personalized-button.js";
 import { whenVisible } from "./when-visible.js";
 
@@ -18,9 +29,15 @@ const query = new URLSearchParams(location.search);
 const locales = document.body.dataset.locales!.split(" ");
 
 // frame-ancestors has already limited the parent to the client's origins. Where the browser hides which of them it
-// is, the frame's messages go to the parent whatever its origin: they hold no data.
+// is, the frame's messages go to the parent whatever its origin: they say nothing of the visitor.
 const [parentOrigin] = [...(location.ancestorOrigins ?? [])].filter((origin) => origin !== "null");
-const tellParent = (type: string): void => parent.postMessage({ type }, parentOrigin ?? "*");
+const tellParent = (message: object): void => parent.postMessage(message, parentOrigin ?? "*");
+
+/** A bridge that this frame asks with its cookies. */
+const asksBridge = !!button.dataset.bridge;
+
+const sayReady = async (): Promise<void> =>
+  tellParent({ type: READY, ...(asksBridge && { getsCookies: await getsCookies() }) });
 
 let embedded = query.has("embed");
 let wantedLocale: string;
@@ -53,11 +70,12 @@ const navigates = (): boolean =>
   !embedded && choose("action", query.get("action"), ["navigate", "message"]) === "navigate";
 
 /** Where a click takes the site's page, unless the site handles it. */
-async function loginUrl(): Promise<string | undefined> {
+async function destination(): Promise<{ url: string | undefined; isBridge?: boolean } | undefined> {
   if (!navigates()) return;
   const info = await (clientInfo ??= fetchClientInfo(".", button.clientId!));
   if (!info) clientInfo = undefined;
-  return info?.enter ?? info?.login;
+  const needsBridge = info?.enter && !(await canLearnHere(info, parentOrigin));
+  return needsBridge ? { url: info.enter, isBridge: true } : { url: info?.login };
 }
 
 customElements.define("fedcm-personalized-button", FedcmPersonalizedButton);
@@ -72,7 +90,8 @@ const renewCheck = whenVisible(RECHECK_MS, refresh);
 
 addEventListener("message", (event) => {
   const { type, options } = messageFrom(event, parent, parentOrigin ?? event.origin);
-  if (type === HELLO) tellParent(READY);
+  if (type === HELLO) void sayReady();
+  if (type === RECORD_CLICK && asksBridge) recordPageClick(button.clientId!, event);
   if (type === REFRESH) refresh();
   if (type === NEAR && "renews" in document.body.dataset) renewCheck();
   if (type === FOCUS) button.focus();
@@ -91,23 +110,25 @@ addEventListener("message", (event) => {
 
 // The visitor may have logged out in another tab. A bridge takes a whole login to learn the next one's name, so its
 // button is generic meanwhile, and is soon asked again.
-const learns = !!button.dataset.bridge;
-const recheck = whenVisible(learns ? RELEARN_MS : RECHECK_MS, refresh);
+const recheck = whenVisible(asksBridge ? RELEARN_MS : RECHECK_MS, refresh);
 document.addEventListener("visibilitychange", () => {
-  if (learns) button.accounts = [];
+  if (asksBridge) button.accounts = [];
   recheck();
 });
 addEventListener("pageshow", (event) => event.persisted && refresh());
 
 // Looked up on approach, so that the click itself seldom waits.
-for (const approach of ["pointerover", "focusin"]) button.addEventListener(approach, () => void loginUrl());
+for (const approach of ["pointerover", "focusin"]) button.addEventListener(approach, () => void destination());
 
 button.addEventListener("click", async () => {
   if (button.disabled) return;
-  const url = await loginUrl();
-  if (url && parent === top) parent.location.href = url;
-  // Browsers let a frame navigate no ancestor but the top one, which here is not the site's page.
-  else tellParent(CLICK);
+  const { url, isBridge } = (await destination()) ?? {};
+  // Browsers let a frame navigate no ancestor but the top one, which may not be the site's page.
+  const leaves = url && parent === top;
+  // The element sends the click back if it is to be recorded, and the bridge's redirect records its own.
+  if (asksBridge && !embedded && !(leaves && isBridge)) recordOwnClick(button.clientId!);
+  if (leaves) parent.location.href = url;
+  else tellParent({ type: CLICK });
 });
 
-if (embedded) void button.updateComplete.then(() => tellParent(READY));
+if (embedded) void button.updateComplete.then(sayReady);

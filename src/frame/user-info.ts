@@ -1,10 +1,16 @@
 import { browser, type UserInfo } from "../common/fedcm/api.js";
-import { OTHER_ACCOUNTS_HEADER } from "../common/protocol/routes.js";
+import { DEAD_END_PATH, OTHER_ACCOUNTS_HEADER } from "../common/protocol/routes.js";
 
 /** Frames of one page hold it in turn, so that they share one login. */
 const LEARNING_LOCK = "fedcm-button:learn";
 /** A provider that hangs must not keep the lock from the other frames for ever. */
 const LEARNING_MS = 30_000;
+
+/**
+ * Some providers keep one request for each session, to resume after the password. This header, which follows redirects,
+ * tells frameworks such as Spring Security not to keep the frame's in place of a site's.
+ */
+const IN_BACKGROUND = { "X-Requested-With": "XMLHttpRequest" };
 
 /** The provider's answer. With `mayLearn`, a bridge does not know the visitor yet, and could find out. */
 interface Answer {
@@ -22,9 +28,14 @@ interface Sources {
 }
 
 async function askProvider(url: string): Promise<Answer> {
-  const response = await fetch(url, { mode: "same-origin", signal: AbortSignal.timeout(LEARNING_MS) });
-  // A bridge's login can end at a page of the provider's, which is not read.
-  if (!response.url.startsWith(new URL("..", new URL(url, location.href)).href)) return { accounts: [] };
+  const init = { mode: "same-origin", headers: IN_BACKGROUND, signal: AbortSignal.timeout(LEARNING_MS) } as const;
+  const response = await fetch(url, init);
+  const base = new URL("..", new URL(url, location.href)).href;
+  // A bridge's login can end at a page of the provider's, which is not read. The bridge then waits before it tries again.
+  if (!response.url.startsWith(base)) {
+    await fetch(new URL(`.${DEAD_END_PATH}`, base), { ...init, method: "POST" });
+    return { accounts: [] };
+  }
   const answer = (await response.json()) as Answer;
   for (const account of answer.accounts) account.hasOthers = response.headers.has(OTHER_ACCOUNTS_HEADER);
   return answer;

@@ -5,11 +5,12 @@ import { test } from "node:test";
 import { inspect } from "node:util";
 import { createBridgeHandler } from "fedcm-button/bridge";
 import { compactDecrypt } from "jose";
-import { Agent, failureOn } from "../support/agent.js";
+import { Agent, failureOn, handedOver } from "../support/agent.js";
 import { approved, emails, from, isOut, KEY, ourCookies, SECRET, shown, startBridge } from "../support/bridge.js";
 import { CLI, run, scratch, writeConfig } from "../support/cli.js";
-import { tickAtEachReading } from "../support/clock.js";
+import { stopClock, tickAtEachReading } from "../support/clock.js";
 
+const ADA = ["ada@example.com"];
 const COOKIE_CHECK = { bridge: { sessionCookie: "sid" } };
 
 async function doctorFindings({ config, site }, clientId = "shop", env) {
@@ -62,21 +63,49 @@ test("the dialog relies on the frame's check of a Lax cookie for two minutes, an
   assert.deepEqual([await shown(agent), await agent.accounts()], [[], []]);
 });
 
-test("the dialog relies on the popup's check of a Lax cookie only once, right after it", async (t) => {
+test("the dialog relies on the popup's result only right after it, and then on its check for two minutes", async (t) => {
   const setUp = await startBridge(t, COOKIE_CHECK);
   const agent = await setUp.logIn();
-  assert.deepEqual([emails(await agent.accounts()), await agent.accounts()], [["ada@example.com"], []]);
+  const pass = stopClock(t);
+  assert.deepEqual([emails(await agent.accounts()), emails(await agent.accounts())], [ADA, ADA]);
+  pass(121);
+  assert.deepEqual(await agent.accounts(), []);
   setUp.world.requests.length = 0;
   assert.match((await agent.visit("/button/fedcm/login")).text, /login\.js/);
-  assert.deepEqual(emails(await agent.accounts()), ["ada@example.com"]);
+  assert.deepEqual(emails(await agent.accounts()), ADA);
   assert.ok(
     setUp.world.requests.every(({ path }) => path.startsWith("/button/")),
     "the provider was asked",
   );
 
+  pass(121);
   await agent.visit("/button/fedcm/login");
-  t.mock.timers.enable({ apis: ["Date"], now: Date.now() + 16_000 });
+  pass(16);
   assert.deepEqual(await agent.accounts(), []);
+});
+
+test("after those two minutes the assertion gives no token, and its popup gives one only for the same session", async (t) => {
+  const setUp = await startBridge(t, COOKIE_CHECK);
+  const agent = await setUp.logIn();
+  await agent.accounts();
+  const pass = stopClock(t);
+  pass(3600);
+  const { token, continue_on } = await agent.token();
+  assert.equal(token, undefined);
+
+  const [asBob, asGrace, late, fetched] = await Promise.all([1, 2, 3, 4].map(() => agent.copy()));
+  await asBob.jar.setCookie("sid=bob", setUp.origin);
+  await setUp.logOut(asGrace);
+  await setUp.logIn("grace", asGrace);
+  const inPopup = { headers: { "Sec-Fetch-Dest": "document", "Sec-Fetch-Site": "none" } };
+  for (const other of [asBob, asGrace, new Agent(setUp)])
+    assert.match((await other.visit(continue_on, inPopup)).text, /data-cancelled/);
+  assert.equal(handedOver(await fetched.visit(continue_on, { headers: { "Sec-Fetch-Dest": "iframe" } })), undefined);
+  assert.deepEqual(await approved(await agent.copy()), []);
+  assert.equal(handedOver(await agent.visit(continue_on, inPopup)), "hand-off");
+  assert.deepEqual(await approved(agent), ["shop"]);
+  pass(61);
+  assert.match((await late.visit(continue_on, inPopup)).text, /data-cancelled/);
 });
 
 test("a SameSite=None cookie is checked by the dialog itself, and another value is another visitor", async (t) => {
@@ -89,7 +118,7 @@ test("a SameSite=None cookie is checked by the dialog itself, and another value 
   const own = "ada-secret-session";
   await offered(own);
   await agent.jar.setCookie("sid=; Max-Age=0", setUp.origin);
-  assert.deepEqual(await agent.accounts(), [], "the popup's pass was left over");
+  assert.deepEqual(await agent.accounts(), [], "the popup's result was left over");
   assert.deepEqual([await offered(own), await offered(own), await offered("other"), await offered(own)], [1, 1, 0, 0]);
 });
 
@@ -151,41 +180,53 @@ test("a provider that is down at start-up stops neither the button nor the redir
   for (const path of ["embed.js", "frame?client_id=shop"])
     assert.equal((await agent.visit(`/button/${path}`)).status, 200);
   assert.match((await agent.visit("/button/fedcm/login")).text, /login\.js/);
-  assert.equal((await agent.visit("/button/enter?client_id=shop")).url.pathname, "/start");
+  assert.equal((await agent.visit("/button/enter?client_id=shop", from(setUp.site))).url.pathname, "/start");
   setUp.world.intercept = undefined;
   assert.deepEqual(await shown(await setUp.logIn()), ["ada@example.com"]);
 });
 
-test("the redirect ends at the registered URL with iss alone, and approves only the site that was clicked", async (t) => {
+const WEBKIT = { "User-Agent": "AppleWebKit/605.1.15 Version/18.0 Safari/605.1.15" };
+
+test("the redirect without a proven click goes straight to the registered URL with iss alone, for any visitor", async (t) => {
   const setUp = await startBridge(t);
   const { site, otherSite } = setUp.world;
-  const agent = new Agent(setUp);
-  const enter = async (query, init) =>
-    (await setUp.pass(agent, await agent.visit(`/button/enter?${query}`, init))).url.href;
-  const login = `${site}/start?iss=${encodeURIComponent(setUp.origin)}`;
-
-  const scripted = { headers: { "Sec-Fetch-Site": "cross-site", Referer: `${site}/` } };
-  const framed = { headers: { ...from(site).headers, "Sec-Fetch-Dest": "iframe" } };
-  for (const init of [
-    from(otherSite),
-    from(undefined),
-    from(undefined, "same-site"),
-    from(undefined, "none"),
+  const scripted = { "Sec-Fetch-Site": "cross-site", Referer: `${site}/` };
+  const known = await setUp.logIn();
+  for (const headers of [
+    from(otherSite).headers,
+    from(undefined).headers,
+    from(undefined, "same-site").headers,
+    from(undefined, "none").headers,
+    { ...from(site).headers, "Sec-Fetch-Dest": "iframe" },
     scripted,
-    framed,
-  ])
-    assert.equal(await enter(`client_id=blog&redirect_uri=${otherSite}&login_hint=x`, init), login);
-  assert.deepEqual([agent.status, await approved(agent)], ["logged-in", []]);
-  const inWebKit = {
-    headers: { ...scripted.headers, "User-Agent": "AppleWebKit/605.1.15 Version/18.0 Safari/605.1.15" },
-  };
-  assert.deepEqual([await enter("client_id=shop", inWebKit), await approved(agent)], [login, ["shop"]]);
-  assert.deepEqual([await enter("client_id=shop", from(site)), await approved(agent)], [login, ["shop"]]);
-  assert.deepEqual(
-    [await enter("client_id=blog", from(undefined, "same-origin")), await approved(agent)],
-    [login, ["blog", "shop"]],
-  );
-  assert.equal(failureOn(await agent.visit("/button/enter?client_id=nobody")), "unauthorized_client");
+    { ...scripted, "Sec-Fetch-Site": "same-site" },
+    { ...scripted, ...WEBKIT },
+    { Referer: `${site}/` },
+  ]) {
+    for (const agent of [known, new Agent(setUp)]) {
+      setUp.world.requests.length = 0;
+      const url = `${setUp.origin}/button/enter?client_id=blog&redirect_uri=${otherSite}&login_hint=x`;
+      const answer = await agent.send(url, { headers });
+      assert.equal(answer.headers.get("location"), `${site}/start?iss=${encodeURIComponent(setUp.origin)}`);
+      assert.deepEqual([answer.headers.getSetCookie(), answer.headers.get("set-login")], [[], null]);
+      assert.equal(setUp.world.requests.length, 1, "the provider was asked");
+    }
+  }
+});
+
+test("the redirect after a click learns the name, and approves only the site that was clicked", async (t) => {
+  const setUp = await startBridge(t);
+  const { site } = setUp.world;
+  const besideInWebKit = { headers: { "Sec-Fetch-Site": "same-site", Referer: `${site}/`, ...WEBKIT } };
+  for (const init of [from(site), from(undefined, "same-origin"), besideInWebKit]) {
+    const agent = new Agent(setUp);
+    const enter = async (id) => (await setUp.pass(agent, await agent.visit(`/button/enter?client_id=${id}`, init))).url;
+    assert.equal((await enter("shop")).pathname, "/start");
+    assert.deepEqual([agent.status, await approved(agent)], ["logged-in", ["shop"]]);
+    assert.equal((await enter("blog")).pathname, "/start");
+    assert.deepEqual(await approved(agent), ["blog", "shop"]);
+  }
+  assert.equal(failureOn(await new Agent(setUp).visit("/button/enter?client_id=nobody")), "unauthorized_client");
 });
 
 test("the redirect returns to a link on the site's own origins, and to no other", async (t) => {
@@ -193,25 +234,16 @@ test("the redirect returns to a link on the site's own origins, and to no other"
   const { site, otherSite } = setUp.world;
   const agent = new Agent(setUp);
   const endOf = async (return_to) => {
-    const page = await agent.visit(`/button/enter?${new URLSearchParams({ client_id: "shop", return_to })}`);
+    const page = await agent.visit(
+      `/button/enter?${new URLSearchParams({ client_id: "shop", return_to })}`,
+      from(site),
+    );
     return (await setUp.pass(agent, page)).url.href;
   };
   for (const url of [`${site}/login?next=/orders/7&a=%26#top`, `${site}/${"x".repeat(2000)}`])
     assert.equal(await endOf(url), url);
   for (const url of [otherSite, `${site}@other.example/`, `${site}.other.example`, "//other.example", "javascript:1"])
     assert.match(await endOf(url), new RegExp(`^${site}/start\\?iss=`));
-});
-
-test("cancelling at the provider goes back to the site, or closes the popup", async (t) => {
-  const setUp = await startBridge(t);
-  let agent = new Agent(setUp);
-  const cancel = async (path) => agent.visit(`${(await agent.visit(path, from(setUp.site))).url}/abort`);
-  assert.equal((await cancel("/button/enter?client_id=shop")).url.href, `${setUp.site}/`);
-  agent = new Agent(setUp);
-  assert.deepEqual(
-    [/data-cancelled/.test((await cancel("/button/fedcm/login")).text), agent.status],
-    [true, "logged-out"],
-  );
 });
 
 test("two tabs both finish, and a callback that is replayed, foreign or late says what to do", async (t) => {
@@ -380,25 +412,34 @@ test("a rotation does not move a cookie's end", async (t) => {
   assert.equal(await endUnder(next), end);
 });
 
-test("cookies of format 1 still open", async (t) => {
-  const { now, issuer, cookie } = JSON.parse(
-    readFileSync(new URL("../fixtures/bridge-cookies-v1.json", import.meta.url)),
-  );
+async function withCookiesOf(t, name) {
+  const fixture = JSON.parse(readFileSync(new URL(`../fixtures/bridge-cookies-${name}.json`, import.meta.url)));
+  const { now, issuer } = fixture;
   t.mock.timers.enable({ apis: ["Date"], now });
   t.mock.method(globalThis, "fetch", () => Promise.reject(new TypeError("The provider is down.")));
-  const clients = [{ id: "shop", origins: ["https://shop.example"] }];
   const config = {
     configURL: `${issuer}/fedcm.json`,
     brand: { name: "Example" },
-    clients,
+    clients: ["shop", "blog"].map((id) => ({ id, origins: [`https://${id}.example`] })),
     bridge: { issuer, clientId: "b", sessionCookie: "sid" },
   };
   const handler = await createBridgeHandler(config, { clientSecret: SECRET, cookieKeys: [KEY], onError() {} });
-  const response = await handler(
-    new Request(`${issuer}/button/fedcm/accounts`, { headers: { cookie, "Sec-Fetch-Dest": "webidentity" } }),
-  );
-  const [{ email, approved_clients }] = (await response.json()).accounts;
-  assert.deepEqual([email, approved_clients], ["ada@example.com", ["shop"]]);
+  return { ...fixture, ask: (path, headers) => handler(new Request(`${issuer}/button/${path}`, { headers })) };
+}
+
+for (const [name, sites] of Object.entries({ v1: ["shop"], "6e1ee23": ["blog", "shop"] })) {
+  test(`the cookies of ${name} still open`, async (t) => {
+    const { ask, cookie } = await withCookiesOf(t, name);
+    const response = await ask("fedcm/accounts", { cookie, "Sec-Fetch-Dest": "webidentity" });
+    const [{ email, approved_clients }] = (await response.json()).accounts;
+    assert.deepEqual([email, approved_clients], ["ada@example.com", sites]);
+  });
+}
+
+test("a login that 6e1ee23 left unfinished ends at a page that says what to do", async (t) => {
+  const { ask, unfinished } = await withCookiesOf(t, "6e1ee23");
+  const response = await ask(`callback?code=x&state=${unfinished.state}`, { cookie: unfinished.cookie });
+  assert.match(await response.text(), /press its button again/);
 });
 
 test("the provider's cookie is not forwarded, and no cookie, token or profile is reported", async (t) => {
@@ -431,6 +472,8 @@ test("each mistake in set-up is refused with its fix", async (t) => {
   for (const [bridge, options, message] of [
     [{ tokenCheck: undefined }, {}, /has no check.*Add sessionCookie, tokenCheck or both/],
     [{ tokenCheck: "cookie" }, {}, /must be "userinfo" or "introspection"/],
+    [{ sessionCookie: "sid", sessionCookieSameSite: "none" }, {}, /must be "None", "Lax" or "Strict"/],
+    [{ sessionCookieSameSite: "None" }, {}, /without sessionCookie. Name that cookie/],
     [{ scope: "email" }, {}, /has no "openid"/],
     [{ authorizationParams: { redirect_uri: "x" } }, {}, /redirect_uri is the bridge's own/],
     [{ sessionCookies: "a" }, {}, /Did you mean "sessionCookie"/],

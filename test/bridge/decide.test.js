@@ -11,6 +11,7 @@ const ACTIVE = {
   session: "same",
   token: "active",
   isApproved: true,
+  hasUnclaimedClicks: false,
   wasCheckedLately: false,
   popup: "none",
   hasLaxCookie: false,
@@ -18,7 +19,7 @@ const ACTIVE = {
 };
 const STRANGER = { visitor: "none", session: "unseen", isApproved: false };
 const ASKERS = ["getUserInfo", "frame", "dialog", "assertion", "disconnect", "click"];
-const [NAME, DUMMY, NONE] = ["name", "placeholder", "nobody"];
+const [NAME, DOUBT, DUMMY, NONE] = ["name", "unconfirmed-name", "placeholder", "nobody"];
 
 // prettier-ignore
 const SHOWN = [
@@ -31,9 +32,10 @@ const SHOWN = [
   [{ session: "other" },                              [NONE,      NONE,  NONE,  NONE,     NAME,      NONE]],
   [{ session: "other", wasCheckedLately: true },      [NONE,      NONE,  NONE,  NONE,     NAME,      NONE]],
   [{ session: "other", popup: "visitor" },            [NONE,      NONE,  DUMMY, NONE,     NAME,      NONE]],
-  [{ session: "unseen" },                             [DUMMY,     NONE,  NONE,  NAME,     NAME,      NONE]],
+  [{ session: "unseen" },                             [DUMMY,     NONE,  NONE,  DOUBT,    NAME,      NONE]],
   [{ session: "unseen", wasCheckedLately: true },     [DUMMY,     NONE,  NAME,  NAME,     NAME,      NONE]],
-  [{ session: "unseen", popup: "visitor" },           [DUMMY,     NONE,  NAME,  NAME,     NAME,      NONE]],
+  [{ session: "unseen", popup: "visitor" },           [DUMMY,     NONE,  NAME,  DOUBT,    NAME,      NONE]],
+  [{ session: "unseen", token: "unknown" },           [DUMMY,     NONE,  NONE,  DOUBT,    NAME,      NONE]],
   [{ token: "inactive" },                             [NONE,      NONE,  NONE,  NONE,     NAME,      NONE]],
   [{ token: "idle" },                                 [NONE,      NONE,  NONE,  NONE,     NAME,      NONE]],
   [{ token: "unknown" },                              [DUMMY,     NONE,  NONE,  NAME,     NAME,      NONE]],
@@ -60,6 +62,12 @@ const STORED = [
   [{ hasLaxCookie: true },                     "dialog",      [],                                  false],
   [{ popup: "visitor" },                       "dialog",      ["use-up-popup-result"],             false],
   [{ popup: "visitor" },                       "getUserInfo", [],                                  false],
+  [{ popup: "visitor", session: "unseen" },    "dialog",      ["use-up-popup-result", "note-check"], false],
+  [{ popup: "nobody", session: "unseen" },     "dialog",      ["use-up-popup-result"],             false],
+  [{ hasUnclaimedClicks: true },               "frame",       ["claim-clicks"],                    false],
+  [{ hasUnclaimedClicks: true },               "disconnect",  [],                                  false],
+  [{ hasUnclaimedClicks: true, session: "unseen" }, "frame",  [],                                  false],
+  [{ visitor: "partial" },                     "frame",       [],                                  true],
   [STRANGER,                                   "frame",       [],                                  true],
   [{ session: "other" },                       "frame",       ["forget-visitor"],                  true],
   [{ token: "idle" },                          "frame",       ["forget-visitor"],                  true],

@@ -1,9 +1,9 @@
 // The bridge and the browser's dialog, in Chromium, from another site, with a Lax session cookie.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { startBridge } from "../support/bridge.js";
+import { isOut, startBridge } from "../support/bridge.js";
 import { onDisk, Visitor } from "../support/chromium.js";
-import { present, settle } from "../support/wait.js";
+import { becomes, present, settle } from "../support/wait.js";
 
 /** Ada is logged in at the provider, and has signed in to the site once by the button. */
 async function returning(t, options = { bridge: { sessionCookie: "sid" } }) {
@@ -75,4 +75,116 @@ test("when the user changes while the dialog is open, nobody is signed in until 
   assert.deepEqual(world.siteRequests, []);
   await visitor.click();
   await arrives();
+});
+
+for (const [user, isSignedIn] of [
+  ["ada", true],
+  ["grace", false],
+]) {
+  test(`a choice of Ada after the check has run out ${isSignedIn ? "signs her in" : "signs nobody in once Grace has logged in"}`, async (t) => {
+    const { world, visitor, logIn, open, arrives } = await returning(t);
+    await open('mediation="required"');
+    await visitor.click();
+    await present(() => visitor.dialogs.length);
+    if (user !== "ada") await logIn(user);
+    // No frame may check the session meanwhile.
+    world.intercept = (path) => path.endsWith("/accounts");
+    await visitor.context.clearCookies({ name: "fedcm_bridge_checked" });
+    await visitor.choose();
+    if (isSignedIn) await arrives();
+    else assert.deepEqual(await visitor.event(), { type: "cancel" });
+    assert.equal(world.asked("/confirm").length, 1);
+    await becomes(() => visitor.openPopups(), []);
+  });
+}
+
+async function logInInPopup(visitor) {
+  const popup = await present(() => visitor.popups.find((each) => !each.isClosed()));
+  await popup.fill("[name=login]", "ada");
+  await popup.fill("[name=password]", "any");
+  await popup.click("button");
+  await popup.click("text=Continue").catch(() => {});
+}
+
+test("a returning visitor who logs in in the popup is signed in at once, and the popup closes", async (t) => {
+  const { world, visitor, arrives } = await returning(t, {});
+  await visitor.context.clearCookies({ name: /^(?!fedcm_bridge_sites)/ });
+  await visitor.open(`<fedcm-button client-id="shop"><a href="/login">In</a></fedcm-button>${world.script("")}`);
+  visitor.popups.length = 0;
+  await visitor.click();
+  await logInInPopup(visitor);
+  await arrives();
+  await becomes(() => visitor.openPopups(), []);
+});
+
+/** A logged-out visitor on a page with the button. */
+async function newcomer(t, before) {
+  const { world } = await startBridge(t);
+  const visitor = await Visitor.arrive(t, await onDisk(t), world);
+  await before?.(visitor);
+  async function open() {
+    await visitor.open(`<fedcm-button client-id="shop"><a href="/login">In</a></fedcm-button>${world.script("")}`);
+    await visitor.frameShown();
+  }
+  await open();
+  return { world, visitor, open, arrives: () => visitor.page.waitForURL(/\/login$/) };
+}
+
+test("after one closed dialog, the next click still earns the name", async (t) => {
+  const { visitor, open, arrives } = await newcomer(t);
+  await visitor.click();
+  await logInInPopup(visitor);
+  await visitor.dismiss();
+  assert.deepEqual(await visitor.event(), { type: "cancel" });
+  await visitor.click();
+  await visitor.choose();
+  await arrives();
+  await open();
+  await visitor.sees(/Ada/);
+});
+
+test("a second Cancel at the provider opens no chooser, and the third click is the link's", async (t) => {
+  const { visitor, arrives } = await newcomer(t);
+  for (let cancel = 0; cancel < 2; cancel++) {
+    await visitor.click();
+    await (await visitor.popup()).click("text=Cancel").catch(() => {});
+    assert.deepEqual(await visitor.event(), { type: "cancel" });
+  }
+  await visitor.click();
+  await arrives();
+  assert.deepEqual(visitor.dialogs, []);
+});
+
+for (const [name, paths, warnings] of [
+  ["provider", /^(?!\/button\/|\/\.well-known\/web-identity)/, () => []],
+  ["bridge", /^\/button\//, (origin) => [`fedcm-button: ${origin} cannot be reached.`]],
+]) {
+  test(`when the ${name} goes down after the page has loaded, the click is the link's, with no popup`, async (t) => {
+    const { world, visitor, arrives } = await newcomer(t);
+    await visitor.page.hover("fedcm-button");
+    await present(() => world.asked("/client").length);
+    isOut(world, paths);
+    await visitor.click();
+    await arrives();
+    assert.deepEqual([world.asked("/fedcm/login"), visitor.popups, visitor.dialogs], [[], [], []]);
+    assert.deepEqual(visitor.warnings, warnings(world.provider));
+  });
+}
+
+test("behind a service worker that passes requests on, the first click signs in and earns the name", async (t) => {
+  const { world, visitor, open, arrives } = await newcomer(t, async ({ world, page }) => {
+    const headers = { "Content-Type": "text/javascript" };
+    world.intercept = (path, response) =>
+      path === "/worker.js" &&
+      !!response.writeHead(200, headers).end("onfetch = (e) => e.respondWith(fetch(e.request))");
+    await page.goto(`${world.provider}/button/bridge.json`);
+    await page.evaluate(() => navigator.serviceWorker.register("/worker.js").then(() => navigator.serviceWorker.ready));
+  });
+  await visitor.click();
+  await logInInPopup(visitor);
+  await visitor.choose();
+  await arrives();
+  assert.equal(world.asked("/fedcm/login")[0].headers["sec-fetch-dest"], "empty", "the worker was not in the way");
+  await open();
+  await visitor.sees(/Ada/);
 });

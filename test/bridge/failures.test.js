@@ -1,8 +1,13 @@
 // The provider and the site's login work, and the bridge's own login does not. The visitor must get through.
 import assert from "node:assert/strict";
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
 import { test } from "node:test";
-import { Agent } from "../support/agent.js";
-import { answerAt, from, isOut, ourCookies, shown, startBridge } from "../support/bridge.js";
+import { parse } from "jsonc-parser";
+import { Agent, failureOn } from "../support/agent.js";
+import { answerAt, approved, from, isOut, ourCookies, shown, startBridge } from "../support/bridge.js";
+import { cli, scratch } from "../support/cli.js";
+import { stopClock } from "../support/clock.js";
 import { becomes } from "../support/wait.js";
 
 const ENTER = "/button/enter?client_id=shop";
@@ -119,27 +124,104 @@ test("endpoints that move while the bridge runs are found again, before a login,
   await becomes(() => shown(agent), ["ada@example.com"]);
 });
 
-test("after access_denied the next click gets through, and a later login makes a cancel a cancel again", async (t) => {
-  const setUp = await startBridge(t);
-  const deny = async (agent, path) => agent.visit(`${(await agent.visit(path, from(setUp.site))).url}/abort`);
-  const [byPopup, byRedirect] = [new Agent(setUp), new Agent(setUp)];
-  assert.match((await deny(byPopup, POPUP)).text, /data-cancelled/);
-  assert.deepEqual([(await deny(byRedirect, ENTER)).url.pathname, setUp.world.errors], ["/", []]);
-  assert.equal(await throughDialog(byPopup, await deny(byPopup, POPUP)), "Example");
-  assert.equal((await deny(byRedirect, ENTER)).url.pathname, "/start");
-  assert.match(setUp.world.errors[0].message, /access_denied again\. .*let every user/);
-
-  await setUp.logOut(await setUp.logIn("ada", byPopup));
-  assert.match((await deny(byPopup, POPUP)).text, /data-cancelled/);
-});
-
-test("after a redirect that never came back, the next one goes straight to the site's login", async (t) => {
+test("every cancel in the popup closes it and offers no account, and the log says once what else it may mean", async (t) => {
   const setUp = await startBridge(t);
   const agent = new Agent(setUp);
-  assert.match((await agent.visit(ENTER)).url.pathname, /^\/interaction/);
-  t.mock.timers.enable({ apis: ["Date"], now: Date.now() + 7000 });
-  assert.equal((await agent.visit(ENTER)).url.pathname, "/start");
-  assert.match((await agent.visit("/button/enter?client_id=blog")).url.pathname, /^\/interaction/);
+  for (let cancel = 0; cancel < 3; cancel++) {
+    assert.match((await agent.visit(`${(await agent.visit(POPUP)).url}/abort`)).text, /data-cancelled/);
+    assert.deepEqual([agent.status, await agent.accounts()], ["logged-out", []]);
+  }
+  assert.equal(setUp.world.errors.length, 1);
+  assert.match(setUp.world.errors[0].message, /access_denied\. .*let every user/);
+});
+
+test("a redirect that the provider denies goes on to the site's login", async (t) => {
+  const setUp = await startBridge(t);
+  const agent = new Agent(setUp);
+  assert.equal((await agent.visit(`${(await agent.visit(ENTER, from(setUp.site))).url}/abort`)).url.pathname, "/start");
+});
+
+test("back from the login page, another click records the sign-in", async (t) => {
+  const setUp = await startBridge(t);
+  const agent = new Agent(setUp);
+  await agent.visit(ENTER, from(setUp.site));
+  stopClock(t)(60);
+  assert.equal((await setUp.pass(agent, await agent.visit(ENTER, from(setUp.site)))).url.pathname, "/start");
+  assert.deepEqual([await shown(agent), await approved(agent)], [["ada@example.com"], ["shop"]]);
+});
+
+test("after two redirects that never came back, one goes straight to the site's login, and its click still counts", async (t) => {
+  const setUp = await startBridge(t);
+  const agent = new Agent(setUp);
+  const ends = [];
+  for (let click = 0; click < 4; click++)
+    ends.push((await agent.visit(ENTER, from(setUp.site))).url.pathname.split("/")[1]);
+  assert.deepEqual(ends, ["interaction", "interaction", "start", "interaction"]);
+  assert.deepEqual(await approved(await setUp.logIn("ada", agent)), ["shop"]);
+});
+
+test("when the provider shows the bridge's client an error page, the second click gets through, and the log says why", async (t) => {
+  const setUp = await startBridge(t);
+  setUp.config.bridge.clientId = "unregistered";
+  await setUp.restart();
+  const agent = new Agent(setUp);
+  assert.equal((await agent.visit(ENTER, from(setUp.site))).status, 400);
+  assert.equal((await agent.visit(ENTER, from(setUp.site))).url.pathname, "/start");
+  assert.equal((await agent.visit(POPUP)).status, 400);
+  assert.equal(await throughDialog(agent, await agent.visit(POPUP)), "Example");
+  assert.match(setUp.world.errors[0].message, /authorization endpoint answers 400\. .*redirect URI/);
+});
+
+test("with the provider down, neither the popup nor the redirect sends the visitor there", async (t) => {
+  const setUp = await startBridge(t);
+  isOut(setUp.world, /^(?!\/button\/)/);
+  const agent = new Agent(setUp);
+  assert.equal(await throughDialog(agent, await agent.visit(POPUP)), "Example");
+  assert.equal((await agent.visit(ENTER, from(setUp.site))).url.pathname, "/start");
+});
+
+test("with the config that init writes, a login that outlasts its cookie still ends at the link that was clicked", async (t) => {
+  const setUp = await startBridge(t);
+  const { origin, site, world } = setUp;
+  const out = await scratch(t);
+  const sites = ["--site", `shop=${world.otherSite}`, "--site", `shop=${site}`];
+  await cli("init", "--issuer", origin, "--client-id", "fedcm-button", ...sites, "--out", out);
+  Object.assign(setUp.config, parse(await readFile(join(out, "bridge.json"), "utf8")));
+  await setUp.restart();
+  assert.equal(setUp.config.clients[0].initiateLoginUri, undefined);
+
+  const agent = new Agent(setUp);
+  const link = `${site}/login?next=/orders/7`;
+  const page = await agent.visit(`${ENTER}&return_to=${encodeURIComponent(link)}`, from(site));
+  stopClock(t)(1801);
+  assert.equal((await setUp.pass(agent, page)).url.href, link);
+  assert.match(world.errors[0].message, /came without its cookie/);
+});
+
+test("a state that anyone wrote leads only to a registered site's login or to a page, and approves nothing", async (t) => {
+  const setUp = await startBridge(t);
+  const { site, otherSite } = setUp.world;
+  const agent = await setUp.logIn();
+  async function endOf(purpose) {
+    const state = `x.${Buffer.from(JSON.stringify(purpose)).toString("base64url")}`;
+    const page = await agent.visit(`/button/callback?code=x&state=${state}`);
+    return failureOn(page) ?? page.url.origin + page.url.pathname;
+  }
+  const redirect = { flow: "redirect", clientId: "shop" };
+  assert.equal(await endOf({ ...redirect, returnTo: `${site}/login` }), `${site}/login`);
+  for (const returnTo of [otherSite, "javascript:1", { href: otherSite }])
+    assert.equal(await endOf({ ...redirect, returnTo }), `${site}/start`);
+  assert.equal(await endOf({ ...redirect, clientId: "nobody" }), "unauthorized_client");
+  for (const purpose of [
+    null,
+    1,
+    [],
+    { flow: "other" },
+    { flow: "frame", clientId: "shop" },
+    { flow: "popup", loginHint: 1 },
+  ])
+    assert.equal(await endOf(purpose), "expired");
+  assert.deepEqual(await approved(agent), []);
 });
 
 test("the first of four tabs finishes with the name, and the first of thirty still gets through", async (t) => {
@@ -158,7 +240,7 @@ test("the first of four tabs finishes with the name, and the first of thirty sti
   assert.match(setUp.world.errors[0].message, /came without its cookie/);
 
   const agent = new Agent(setUp);
-  const page = await agent.visit(ENTER);
+  const page = await agent.visit(ENTER, from(setUp.site));
   await agent.clearCookies({ second: true });
   assert.equal((await setUp.pass(agent, page)).url.pathname, "/start");
 });

@@ -44,7 +44,11 @@ test("only the frame's own fetch starts the flow, or gets its result", async (t)
     const response = await (await agent.copy()).send(url, { headers });
     return [response.status, /Ada/.test(await response.text()), response.headers.get("access-control-allow-origin")];
   };
-  assert.deepEqual(await answer(callback, { "Sec-Fetch-Site": "same-site", Origin: setUp.site }), [403, false, null]);
+  assert.deepEqual(await answer(callback, { ...FROM_FRAME, "Sec-Fetch-Site": "same-site", Origin: setUp.site }), [
+    403,
+    false,
+    null,
+  ]);
   assert.deepEqual(await answer(callback.replace(/state=..../, "state=AAAA"), FROM_FRAME), [200, false, null]);
   assert.deepEqual([await answer(callback, FROM_FRAME), setUp.world.errors], [[200, true, null], []]);
 });
@@ -102,6 +106,60 @@ for (const path of ["/auth", "/token"]) {
     assert.deepEqual(await view(agent), ADA);
   });
 }
+
+test("a login that the visitor leaves is tried again at once, but not for ever", async (t) => {
+  const { setUp, loggedIn, view } = await startLearning(t);
+  const leave = (agent) =>
+    agent.send(`${setUp.origin}/button/fedcm/user-info?client_id=shop&learn`, { headers: FROM_FRAME });
+  const agent = await loggedIn();
+  await leave(agent);
+  assert.deepEqual(await view(agent), ADA);
+
+  const restless = await loggedIn();
+  const statuses = [];
+  while (statuses.length < 5) statuses.push((await leave(restless)).status);
+  assert.deepEqual(statuses, [303, 303, 303, 200, 200]);
+});
+
+test("after one 502 from userinfo the next view has the name, and a userinfo that stays down makes no loop", async (t) => {
+  // The ID token has the email and no name.
+  const configuration = { conformIdTokenClaims: false };
+  const { setUp, world, loggedIn, view, flows } = await startLearning(t, {}, undefined, configuration);
+  const [agent, unlucky] = [await loggedIn(), await loggedIn()];
+  const ada = setUp.users.get("ada");
+  setUp.users.set("ada", { sub: "ada", email: ada.email });
+  isOut(world, /^\/me$/);
+  assert.deepEqual(await view(agent), []);
+  world.requests.length = 0;
+  for (let count = 0; count < 6; count++) await view(unlucky);
+  assert.equal(flows(), 3);
+
+  world.intercept = undefined;
+  setUp.users.set("ada", ada);
+  assert.deepEqual(await view(agent), ADA);
+});
+
+test("the frame's request, resumed as a page, ends at a first-party site's login or says what to do", async (t) => {
+  const { setUp, loggedIn } = await startLearning(t);
+  async function resumed(id) {
+    const agent = await loggedIn();
+    const started = await agent.send(`${setUp.origin}/button/fedcm/user-info?client_id=${id}&learn`, {
+      headers: FROM_FRAME,
+    });
+    return agent.visit(started.headers.get("location"));
+  }
+  assert.equal((await resumed("shop")).url.pathname, "/start");
+  assert.match((await resumed("blog")).text, /role="alert".*Go back to the site/s);
+});
+
+test("no login of the visitor's own gives way to the frame's", async (t) => {
+  const { setUp, world, loggedIn, view } = await startLearning(t);
+  const agent = await loggedIn();
+  const logins = async () => (await ourCookies(agent)).filter(({ key }) => key.includes("login")).map(({ key }) => key);
+  for (let tab = 0; tab < 15; tab++) await agent.send(`${setUp.origin}/button/fedcm/login`);
+  const before = await logins();
+  assert.deepEqual([await view(agent), await logins(), world.errors], [ADA, before, []]);
+});
 
 test("a token that has ended starts no second flow in that session, and a site that shows no name costs no check", async (t) => {
   const { setUp, world, loggedIn, view, flows } = await startLearning(t, { tokenCheck: "userinfo" });

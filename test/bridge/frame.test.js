@@ -47,3 +47,33 @@ test("the frame's URL in a window of its own starts no flow, and several buttons
   for (const index of [0, 1, 2, 3]) await visitor.sees(/Ada/, index);
   await becomes(flows, 1);
 });
+
+test("leaving the page during the frame's login does not cost the next view its name", async (t) => {
+  const { world, visitor, logIn, flows } = await inBrowser(t);
+  await logIn();
+  world.intercept = (path) => path === "/auth";
+  await visitor.open(world.button());
+  await becomes(flows, 1);
+  world.intercept = undefined;
+  await visitor.open(world.button());
+  await visitor.sees(/Ada/);
+});
+
+test("a provider that keeps one request for each session is told not to keep the frame's, and is asked once", async (t) => {
+  const { world, visitor, flows } = await inBrowser(t);
+  await visitor.context.addCookies([{ name: "sid", value: "anonymous", url: world.provider }]);
+  let kept = "the site's request";
+  // Spring Security's rule: it keeps any request that needs a login, unless a script has marked it.
+  world.intercept = (path, response, { url, headers }) => {
+    if (path === "/auth" && headers["x-requested-with"] !== "XMLHttpRequest") kept = url;
+    return path === "/auth" && !!response.writeHead(401).end();
+  };
+  for (const views of [1, 2]) {
+    await visitor.open(world.button());
+    await becomes(() => world.asked("/user-info").length, views);
+    // The frame holds this lock until its login is over.
+    await visitor.inFrame().evaluate(() => navigator.locks.request("fedcm-button:learn", () => {}));
+  }
+  assert.equal(kept, "the site's request");
+  assert.equal(flows(), 1);
+});

@@ -66,7 +66,7 @@ test("a JOSE library's cookie opens, also under a key that version 0.3 took as i
   const setUp = await startBridge(t);
   for (const key of [`${OLD}\n`, `${OLD} ${NEW}`, `${OLD}\n${"c".repeat(22)}==`]) {
     await setUp.restart({ cookieKeys: [key] });
-    const content = { v: 1, kind: "pass", exp: Math.floor(Date.now() / 1000) + 15, value: {} };
+    const content = { v: 1, kind: "popup", exp: Math.floor(Date.now() / 1000) + 15, value: {} };
     const cookie = await new CompactEncrypt(Buffer.from(JSON.stringify(content)))
       .setProtectedHeader({ alg: "dir", enc: "A256GCM" })
       .encrypt(new Uint8Array(hkdfSync("sha256", key, setUp.origin, "fedcm-button bridge", 32)));
@@ -76,7 +76,7 @@ test("a JOSE library's cookie opens, also under a key that version 0.3 took as i
       [cookie.slice(0, -6), 0],
     ]) {
       const agent = new Agent(setUp);
-      await agent.jar.setCookie(`fedcm_bridge_pass=${text}; SameSite=None; Secure`, setUp.origin);
+      await agent.jar.setCookie(`fedcm_bridge_popup=${text}; SameSite=None; Secure`, setUp.origin);
       assert.equal((await agent.accounts()).length, count);
     }
   }
@@ -86,7 +86,7 @@ test("a cookie of another kind does not pass for the popup's result", async (t) 
   const setUp = await startBridge(t);
   const { value } = (await ourCookies(await setUp.logIn())).find(({ key }) => key.endsWith("visitor"));
   const agent = new Agent(setUp);
-  await agent.jar.setCookie(`fedcm_bridge_pass=${value}; SameSite=None; Secure`, setUp.origin);
+  await agent.jar.setCookie(`fedcm_bridge_popup=${value}; SameSite=None; Secure`, setUp.origin);
   assert.deepEqual(await agent.accounts(), []);
 });
 
@@ -289,6 +289,32 @@ test("serve reads its secrets from files, and at SIGTERM finishes a callback who
   await finished;
   await setUp.restart({ cookieKeys: [NEW] });
   assert.deepEqual([await shown(agent), await ended], [ADA, [0, null]]);
+});
+
+test("the doctor names a proxy that makes every cookie Lax, and a session cookie that is not as the config says", async (t) => {
+  const setUp = await startBridge(t, COOKIE_CHECK);
+  const { world, config, site } = setUp;
+  async function problems() {
+    const args = [CLI, "doctor", config.configURL, "--client-id", "shop", "--origin", site, "--json"];
+    const { findings } = JSON.parse((await run(process.execPath, args)).stdout);
+    const own = findings.filter(({ check, status }) => check.endsWith("same-site") && status !== "ok");
+    return own.map(({ status, fix }) => `${status} ${fix}`).join();
+  }
+  const setsSession = (sameSite) => (path, response) =>
+    void (path === "/auth" && response.setHeader("Set-Cookie", `sid=anonymous; Secure; SameSite=${sameSite}`));
+  world.intercept = setsSession("Lax");
+  assert.equal(await problems(), "");
+  world.intercept = setsSession("None");
+  assert.equal(await problems(), 'warn Set bridge.sessionCookieSameSite to "None".');
+
+  const bridge = await listen(t, world.listener);
+  world.intercept = async (path, response, { url, headers }) => {
+    if (!path.endsWith("/fedcm/login")) return;
+    const answer = await fetch(bridge.origin + url, { redirect: "manual", headers: { cookie: headers.cookie ?? "" } });
+    const cookies = answer.headers.getSetCookie().map((line) => line.replace("SameSite=None", "SameSite=Lax"));
+    return !!response.writeHead(303, { Location: answer.headers.get("location"), "Set-Cookie": cookies }).end();
+  };
+  assert.match(await problems(), /^fail Keep your proxy from changing cookies under \/button\//);
 });
 
 test("the doctor checks a bridge's opener policy, the path of the provider's cookie, and with a cookie its login", async (t) => {

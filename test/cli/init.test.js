@@ -88,6 +88,15 @@ test("it turns personalizeWithCookies on, and marks the sites on the provider's 
   assert.match(text, /whoever is logged in.*\n.*\n *"firstParty"/);
 });
 
+test("--first-party marks every site, whatever its domain, and without it a comment says that this works", async (t) => {
+  const { config } = await init(t, KEYCLOAK, ["--first-party", "--site", "blog=https://blog.example.org"]);
+  assert.deepEqual(
+    config.clients.map(({ firstParty }) => firstParty),
+    [true, true],
+  );
+  assert.match((await init(t, KEYCLOAK)).text, /"firstParty": true, a site of your own.*other domains too/);
+});
+
 test("it recognises other providers, says which were not tested, and guesses for the rest", async (t) => {
   for (const [metadata, check, said] of [
     [

@@ -100,9 +100,10 @@ export async function startBridge(
       return Object.assign(agent, { accountId: id });
     },
     /** Gives a visitor in Chromium the agent's session at the provider, and none of the bridge's cookies. */
-    async shareSession(agent, { context }) {
+    async shareSession(agent, { context }, sameSite = "Lax") {
       const own = (await agent.jar.serialize()).cookies.filter(({ path, key }) => path === "/" && key);
-      await context.addCookies(own.map(({ key, value }) => ({ name: key, value, url: origin, sameSite: "Lax" })));
+      const attributes = { domain: new URL(origin).hostname, path: "/", sameSite, secure: sameSite === "None" };
+      await context.addCookies(own.map(({ key, value }) => ({ name: key, value, ...attributes })));
     },
     async logOut(agent) {
       const [, xsrf] = /name="xsrf" value="(.+?)"/.exec((await agent.visit("/session/end")).text);

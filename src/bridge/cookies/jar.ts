@@ -2,14 +2,13 @@
 import { serialize } from "cookie";
 import { now } from "../../server/internal.js";
 import type { CookieCipher, Decrypted } from "./cipher.js";
-import { COOKIE_PREFIX, type CookieRule, type Cookies, type Kind } from "./table.js";
+import { ATTRIBUTES, COOKIE_PREFIX, type CookieRule, type Cookies, type Kind } from "./table.js";
 
 /** How one bridge writes its cookies. */
 export interface CookieFormat {
   cipher: CookieCipher;
   rules: Record<Kind, CookieRule>;
   basePath: string;
-  isHttps: boolean;
 }
 
 const nameOf = (kind: Kind, id?: string): string => COOKIE_PREFIX + (id ? `${kind}_${id}` : kind);
@@ -100,12 +99,7 @@ export class CookieJar extends ReceivedCookies {
   }
 
   #set(kind: Kind, name: string, text: string, seconds: number): void {
-    const { rules, basePath, isHttps } = this.format;
-    const { sameSite, path = basePath } = rules[kind];
-    const secure = sameSite === "none" || isHttps;
-    this.#lines.set(
-      name,
-      serialize(name, text, { maxAge: Math.ceil(seconds), path, httpOnly: true, sameSite, secure }),
-    );
+    const { path = this.format.basePath } = this.format.rules[kind];
+    this.#lines.set(name, serialize(name, text, { maxAge: Math.ceil(seconds), path, ...ATTRIBUTES }));
   }
 }

@@ -33,7 +33,10 @@ export interface StoredVisitor {
   isPartial?: true | undefined;
 }
 
-/** The account that signed in last comes first. Its sites' tags are joined, also latest first. */
+/**
+ * The account that signed in last comes first. Its sites' tags are joined, also latest first.
+ * The account "" has the clicks of a visitor whom the bridge did not know.
+ */
 export type StoredSites = [account: string, sites: string][];
 
 /** The site's hints. Its own login decides who signs in, so the dialog must not turn the account away for them. */
@@ -42,29 +45,11 @@ export interface Hints {
   domainHint?: string | undefined;
 }
 
-/** A login on the way from a site's page to that site's own login. */
-export interface Redirect {
-  flow: "redirect";
-  clientId: string;
-  /** The URL of the link that was clicked, on one of the site's origins. Without it, the site's `initiateLoginUri`. */
-  returnTo?: string | undefined;
-  /** The registered origin that the visitor came from, if it said so. */
-  from?: string | undefined;
-  /** Whether the visitor clicked on that site. Any page or link can send a browser here. */
-  isClick: boolean;
-}
-
-/** What a login of the bridge's is for. */
-export type Purpose = { flow: "popup" } | Redirect | { flow: "frame"; clientId: string };
-
 export interface LoginRecord {
-  state: string;
+  flow: "popup" | "redirect" | "frame";
   nonce: string;
   verifier: string;
-  purpose: Purpose;
-  /** In seconds since 1970. */
-  startedAt: number;
-  /** The session that the login must end in, if it can show no page. */
+  /** The session that the frame's login must end in. */
   session?: SessionDigest | undefined;
 }
 
@@ -82,6 +67,8 @@ export interface FrameAttempts {
   tries: number;
   /** Values of the session cookie in a row that gave no name. Some providers give an anonymous visitor a new one each time. */
   values: number;
+  /** Attempts in a row that have not been seen to fail. The visitor may have left the page. */
+  unfinished?: number | undefined;
   /** Another try with this value would end the same way. */
   isFinal?: boolean | undefined;
 }
@@ -94,12 +81,8 @@ export interface Cookies {
   sites: StoredSites;
   /** A login that has been started and not finished. Each has a cookie, so that tabs do not disturb each other. */
   login: LoginRecord;
-  /** Hints can be long, so all popups share one cookie for them. */
-  hints: Hints;
   /** The popup can check what the dialog's request cannot. That request follows at once, and may rely on the result. */
-  pass: PopupResult;
-  /** The last login ended in `access_denied`: a cancel, or a user who is not assigned to the bridge's client. */
-  denied: true;
+  popup: PopupResult;
   silent: FrameAttempts;
   /** When a Lax session cookie was last seen, and a tag of the login that it was compared with. */
   checked: `${number}.${string}`;
@@ -109,10 +92,11 @@ export interface Cookies {
 
 export type Kind = keyof Cookies;
 
+/** FedCM's requests are cross-site, and so are those of a frame on another site. */
+export const ATTRIBUTES = { httpOnly: true, secure: true, sameSite: "none" } as const;
+
 export interface CookieRule {
   seconds: number;
-  /** FedCM's requests are cross-site, and so are those of a frame on another site. Only navigations can do with Lax. */
-  sameSite: "none" | "lax";
   /** Not encrypted. Such a cookie holds no secret, and proves nothing by itself. */
   isPlain?: true;
   /** By default `basePath`. */
@@ -122,16 +106,14 @@ export interface CookieRule {
 const [MINUTE, DAY] = [60, 86_400];
 
 export const cookieRules = ({ bridge: { maxAge } }: BridgeConfig, provider: Provider): Record<Kind, CookieRule> => ({
-  visitor: { seconds: maxAge, sameSite: "none" },
+  visitor: { seconds: maxAge },
   // As long as browsers keep any cookie.
-  sites: { seconds: 400 * DAY, sameSite: "none" },
-  login: { seconds: 30 * MINUTE, sameSite: "none" },
-  hints: { seconds: 30 * MINUTE, sameSite: "lax" },
-  pass: { seconds: 15, sameSite: "none" },
-  denied: { seconds: maxAge, sameSite: "lax" },
-  silent: { seconds: 30 * DAY, sameSite: "none" },
+  sites: { seconds: 400 * DAY },
+  login: { seconds: 30 * MINUTE },
+  popup: { seconds: 15 },
+  silent: { seconds: 30 * DAY },
   // It is written at every page view, which encryption would slow down.
-  checked: { seconds: 2 * MINUTE, sameSite: "none", isPlain: true },
+  checked: { seconds: 2 * MINUTE, isPlain: true },
   // Every realm's bridge has its own key, and must see the others' cookies.
-  realm: { seconds: maxAge, sameSite: "none", isPlain: true, path: provider.realmsPath },
+  realm: { seconds: maxAge, isPlain: true, path: provider.realmsPath },
 });

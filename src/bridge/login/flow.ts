@@ -1,24 +1,29 @@
 // The bridge's own code flow: one start and one finish, for the popup, the redirect and the frame.
 import { digestSession, isSameSession, sessionValues } from "../cookies/session.js";
-import type { Hints, LoginRecord, Purpose, StoredVisitor } from "../cookies/table.js";
+import type { LoginRecord, StoredVisitor } from "../cookies/table.js";
 import type { Warning } from "../log.js";
+import type { FlowSecrets } from "../oidc/client.js";
 import { Problem, type ProblemCode } from "../problems.js";
 import type { BridgeRequest, ReadOnlyRequest } from "../request.js";
 import { visitorOfLogin } from "../visitor/from-login.js";
 import { forgetVisitor, rememberVisitor } from "../visitor/store.js";
 import { clearAttempts } from "./attempts.js";
-import { newRecord, removeRecord, storeRecord } from "./record.js";
+import { readRecord, removeRecord, storeRecord, unfinishedLogins } from "./record.js";
+import { randomText, stateFor, type Purpose } from "./state.js";
 
 /** How a step of the flow has ended. `problems` have been logged, and the doctor is told of them. */
 export type Outcome = { problems?: ProblemCode[] } & (
   | { is: "started"; url: URL }
   | { is: "known"; visitor: StoredVisitor }
-  /** The visitor said no at the provider. */
+  /** The visitor said no at the provider, or may not use the bridge's client. */
   | { is: "cancelled" }
   /** The callback's cookie has expired, has given way to newer ones, or was used. */
   | { is: "expired" }
   | { is: "failed" }
 );
+
+/** Visitors cause these too, so they are logged seldom. */
+const ORDINARY: (ProblemCode | undefined)[] = ["login_cookie", "access_denied"];
 
 function logged({ bridge, http }: ReadOnlyRequest, warnings: Warning[]): ProblemCode[] {
   for (const warning of warnings) bridge.log.warn(warning, http);
@@ -26,81 +31,89 @@ function logged({ bridge, http }: ReadOnlyRequest, warnings: Warning[]): Problem
 }
 
 function failure({ flow }: Purpose, problem: Error): Warning {
-  const { code } = problem as Problem;
-  // No visitor waits for the frame's login, and every page view could repeat it.
-  if (flow === "frame") {
-    return {
-      effect: "The frame's login failed, so the button stays generic until a click",
-      problem,
-      topic: `frame ${code}`,
-    };
-  }
-  const effect = "The bridge's login failed, so the visitor went on to the site's without a name";
-  return { effect, problem, topic: code === "login_cookie" ? code : undefined };
+  const { code } = problem as Partial<Problem>;
+  // Every page view could repeat the frame's login.
+  if (flow === "frame")
+    return { effect: "The frame's login failed, so the button stays generic", problem, topic: `frame ${code}` };
+  const effect = "The bridge's login failed, so the visitor gets no name";
+  return { effect, problem, topic: ORDINARY.includes(code) ? code : undefined };
 }
 
-const failed = (request: ReadOnlyRequest, purpose: Purpose, problem: unknown): Outcome => ({
-  is: "failed",
+const ended = (
+  request: ReadOnlyRequest,
+  purpose: Purpose,
+  is: "cancelled" | "expired" | "failed",
+  problem: unknown,
+): Outcome => ({
+  is,
   problems: logged(request, [failure(purpose, problem as Error)]),
 });
 
-export async function startLogin(request: BridgeRequest, purpose: Purpose, hints: Hints = {}): Promise<Outcome> {
+const newSecrets = (purpose: Purpose): FlowSecrets => ({
+  state: stateFor(purpose),
+  nonce: randomText(16),
+  verifier: randomText(32),
+});
+
+export async function startLogin(request: BridgeRequest, purpose: Purpose): Promise<Outcome> {
   const { cookies, bridge } = request;
   const { oidc, provider } = bridge;
-  const isPageView = purpose.flow === "frame";
-  const record = newRecord(purpose);
-  if (isPageView) record.session = digestSession(sessionValues(cookies, provider));
+  const { flow } = purpose;
+  const isPageView = flow === "frame";
   const params = {
-    ...(hints.loginHint && { login_hint: hints.loginHint }),
+    ...(flow === "popup" && purpose.loginHint && { login_hint: purpose.loginHint }),
     // It also leaves a login in another tab alone.
     ...(isPageView && provider.handlesPromptNone && { prompt: "none" }),
   };
   try {
-    const url = await oidc.authorizationUrl(record, params, { isPageView });
-    storeRecord(cookies, record);
+    // The last login may have ended at an error page, and the bridge would never hear of that.
+    if (!isPageView && unfinishedLogins(cookies, flow).length) await oidc.tryAuthorization(newSecrets(purpose));
+    const secrets = newSecrets(purpose);
+    const url = await oidc.authorizationUrl(secrets, params, { isPageView });
+    const session = isPageView ? digestSession(sessionValues(cookies, provider)) : undefined;
+    storeRecord(cookies, secrets.state, { flow, nonce: secrets.nonce, verifier: secrets.verifier, session });
     return { is: "started", url };
   } catch (problem) {
-    return failed(request, purpose, problem);
+    return ended(request, purpose, "failed", problem);
   }
 }
 
-function denied(request: BridgeRequest, purpose: Purpose): Outcome {
-  if (request.cookies.read("denied")) {
-    return failed(request, purpose, new Problem("access_denied", "the provider answers access_denied again"));
-  }
-  request.cookies.write("denied", true);
-  return { is: "cancelled" };
-}
-
-export function withoutRecord(request: ReadOnlyRequest, purpose: Purpose): Outcome {
-  if (purpose.flow === "frame") return { is: "expired" };
-  const problem = new Problem("login_cookie", "a callback came without its cookie");
-  return { is: "expired", problems: logged(request, [failure(purpose, problem)]) };
-}
-
-export async function finishLogin(
+async function redeem(
   request: BridgeRequest,
+  purpose: Purpose,
   record: LoginRecord,
   query: URLSearchParams,
 ): Promise<Outcome> {
-  const { cookies, bridge } = request;
-  const { purpose, session } = record;
-  removeRecord(cookies, record.state);
-  const error = query.get("error");
-  if (purpose.flow !== "frame" && error === "access_denied") return denied(request, purpose);
-  if (purpose.flow === "frame" && error === "login_required") return { is: "failed" };
-  // Someone else may have logged in since the provider issued this code.
-  if (session && !isSameSession(sessionValues(cookies, bridge.provider), session)) return { is: "failed" };
-
   try {
-    const { visitor, warnings } = visitorOfLogin(request, await bridge.oidc.redeem(`?${query}`, record));
+    const login = await request.bridge.oidc.redeem(`?${query}`, { ...record, state: query.get("state")! });
+    const { visitor, warnings } = visitorOfLogin(request, login);
     rememberVisitor(request, visitor);
-    cookies.remove("denied");
-    clearAttempts(request);
+    if (!visitor.isPartial) clearAttempts(request);
     return { is: "known", visitor, problems: logged(request, warnings) };
   } catch (problem) {
     // Someone else may have just logged in.
     forgetVisitor(request);
-    return failed(request, purpose, problem);
+    return ended(request, purpose, "failed", problem);
   }
+}
+
+/** `purpose` is what the query's state says. */
+export async function finishLogin(request: BridgeRequest, purpose: Purpose, query: URLSearchParams): Promise<Outcome> {
+  const { cookies, bridge } = request;
+  const [state, error] = [query.get("state")!, query.get("error")];
+  const record = readRecord(cookies, state);
+  removeRecord(cookies, state);
+
+  if (purpose.flow === "frame") {
+    if (!record) return { is: "expired" };
+    // Someone else may have logged in since the provider issued this code.
+    const isSame = isSameSession(sessionValues(cookies, bridge.provider), record.session);
+    if (!isSame || error === "login_required") return { is: "failed" };
+  }
+  if (error === "access_denied") {
+    return ended(request, purpose, "cancelled", new Problem("access_denied", "the provider answers access_denied"));
+  }
+  if (!record)
+    return ended(request, purpose, "expired", new Problem("login_cookie", "a callback came without its cookie"));
+  return redeem(request, purpose, record, query);
 }

@@ -3,9 +3,7 @@ import { createClosingPage, loginStatusHeaders, type Ending, type LoginStatus } 
 import { PROBLEMS_HEADER, type Reply } from "../../server/internal.js";
 import type { Http } from "../log.js";
 import type { ProblemCode } from "../problems.js";
-import type { BridgeRequest } from "../request.js";
 import type { BridgeConfig } from "../settings.js";
-import { identify } from "../visitor/identify.js";
 
 export type PageResult = ({ location: string } | { ending: Ending; status?: number }) & {
   /** What the browser is told of the visitor. */
@@ -18,11 +16,10 @@ export const EXPIRED = {
   reason: "This page is old or has been used. Go back to the site and press its button again.",
 };
 
-/** After a cancel, the status that the next page view would find. Another tab may have logged in meanwhile. */
-export async function statusAfterCancel(request: BridgeRequest): Promise<LoginStatus | undefined> {
-  const { show } = await identify(request, "getUserInfo");
-  return show === "nobody" ? "logged-out" : undefined;
-}
+export const START_AGAIN: PageResult = { ending: EXPIRED, status: 400 };
+
+/** Where a fetch or a frame ended would tell its maker whether the visitor is logged in. */
+export const NOT_A_PAGE: PageResult = { ending: { error: "invalid_request" }, status: 400 };
 
 export function pageReplies(config: BridgeConfig): (result: PageResult, http: Http) => Reply {
   const closingPage = createClosingPage(config);

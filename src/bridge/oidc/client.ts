@@ -9,7 +9,7 @@ import { Backoff } from "./backoff.js";
 import { connect, type Connection } from "./connection.js";
 import { readDiscovery } from "./discovery.js";
 import { explain, refusesToken } from "./explain.js";
-import { TIMEOUT_MS } from "./transport.js";
+import { createFetch, TIMEOUT_MS } from "./transport.js";
 
 /** How long a login waits for a new discovery document when it has an older one. */
 const REDISCOVERY_PATIENCE_MS = 1000;
@@ -43,6 +43,9 @@ const statusOf = (isActive: boolean): TokenStatus => ({ is: isActive ? "active" 
 const mayHaveMoved = (problem: Error): boolean =>
   problem instanceof Problem && (problem.status ? problem.status < 400 || problem.status > 403 : true);
 
+const isOutage = (problem: Error): boolean =>
+  problem instanceof Problem && (problem.code === "unreachable" || (problem.status ?? 0) >= 500);
+
 export class OidcClient {
   readonly #config: BridgeConfig;
   readonly #secret: string;
@@ -68,11 +71,12 @@ export class OidcClient {
       .finally(() => (this.#pending = undefined)));
   }
 
-  /** The provider's endpoints as they are now, or as they last were if it does not say in time. */
-  async #rediscover(): Promise<Connection> {
+  /** The provider's endpoints as they are now, or as they last were if it does not say in time. Rejects if it is down. */
+  async currentConnection(): Promise<Connection> {
     const known = this.#connection;
     if (!known) return this.discover();
-    return Promise.race([this.discover().catch(() => known), sleep(REDISCOVERY_PATIENCE_MS, known, { ref: false })]);
+    const discovered = this.discover().catch((problem: Error) => (isOutage(problem) ? Promise.reject(problem) : known));
+    return Promise.race([discovered, sleep(REDISCOVERY_PATIENCE_MS, known, { ref: false })]);
   }
 
   /**
@@ -84,8 +88,9 @@ export class OidcClient {
     params: Record<string, string>,
     { isPageView = false } = {},
   ): Promise<URL> {
-    const rediscovered = this.#rediscover();
-    const { forLogin } = (isPageView && this.#connection) || (await rediscovered);
+    const known = isPageView ? this.#connection : undefined;
+    if (known) this.discover().catch(() => {});
+    const { forLogin } = known ?? (await this.currentConnection());
     const { scope, authorizationParams } = this.#config.bridge;
     return openid.buildAuthorizationUrl(forLogin, {
       ...authorizationParams,
@@ -99,6 +104,18 @@ export class OidcClient {
     });
   }
 
+  /** Makes an authorization request as a new visitor's browser would. Rejects if the answer is an error page. */
+  async tryAuthorization(secrets: FlowSecrets): Promise<void> {
+    const { href } = await this.authorizationUrl(secrets, {});
+    const ask = createFetch(this.#config.bridge, TIMEOUT_MS.pageView);
+    const { status = 0 } = await ask(href, { headers: { accept: "text/html" } }).catch((problem: Problem) =>
+      isOutage(problem) ? Promise.reject(problem) : problem,
+    );
+    // A 401 asks for a login.
+    if (status >= 400 && status !== 401)
+      throw new Problem("error_page", `the authorization endpoint answers ${status}`);
+  }
+
   /** `search` is the callback's query. Rejects with an error in an operator's words. */
   async redeem(search: string, { state, nonce, verifier }: FlowSecrets): Promise<LoginResult> {
     const url = new URL(routeUrl(this.#config, CALLBACK_PATH) + search);
@@ -109,7 +126,7 @@ export class OidcClient {
     let connection = this.#connection ?? (await this.discover());
     const tokens = await grant(connection).catch(async (problem: Error) => {
       const tried = connection.metadata.token_endpoint;
-      if (mayHaveMoved(problem)) connection = await this.#rediscover();
+      if (mayHaveMoved(problem)) connection = await this.currentConnection().catch(() => connection);
       if (connection.metadata.token_endpoint === tried) throw problem;
       return grant(connection);
     });

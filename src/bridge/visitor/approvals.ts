@@ -6,14 +6,23 @@ import { TAG_LENGTH, tagOf, type StoredSites } from "../cookies/table.js";
 const TAGS = new RegExp(`.{${TAG_LENGTH}}`, "g");
 const MAX_SITES = 300;
 const MAX_ACCOUNTS = 8;
+/** In an account's place. Its clicks count for the next account that the bridge sees. */
+const UNCLAIMED = "";
 
 const accountTagOf = (sub: string): string => tagOf(sub, 16);
 const tagsIn = (sites = ""): string[] => sites.match(TAGS) ?? [];
-const tagsOf = (stored: StoredSites, own: string): string[] => tagsIn(stored.find(([account]) => account === own)?.[1]);
+/** An account's tags, with those that it would claim. */
+function tagsOf(stored: StoredSites, own: string): string[] {
+  const entries = stored.filter(([account]) => account === UNCLAIMED || account === own);
+  return [...new Set(entries.flatMap(([, sites]) => tagsIn(sites)))];
+}
+
+export const hasUnclaimedClicks = (stored: StoredSites): boolean => stored.some(([account]) => account === UNCLAIMED);
 
 function trimmed(stored: StoredSites): StoredSites {
   let room = MAX_SITES * TAG_LENGTH;
-  const kept = stored.slice(0, MAX_ACCOUNTS).map(([account, sites]): StoredSites[0] => {
+  const count = MAX_ACCOUNTS + Number(hasUnclaimedClicks(stored));
+  const kept = stored.slice(0, count).map(([account, sites]): StoredSites[0] => {
     const fitting = sites.slice(0, room);
     room -= fitting.length;
     return [account, fitting];
@@ -21,17 +30,18 @@ function trimmed(stored: StoredSites): StoredSites {
   return kept.filter(([, sites]) => sites);
 }
 
-export function withSite(stored: StoredSites, sub: string, clientId: string): StoredSites {
-  const own = accountTagOf(sub);
-  const sites = [...new Set([tagOf(clientId), ...tagsOf(stored, own)])].join("");
-  return trimmed([[own, sites], ...stored.filter(([account]) => account !== own)]);
+/** Gives an account these sites, and the unclaimed clicks. With no `sub`, the sites join those clicks. */
+export function withSites(stored: StoredSites, sub: string | undefined, clientIds: string[]): StoredSites {
+  const own = sub === undefined ? UNCLAIMED : accountTagOf(sub);
+  const sites = [...new Set([...clientIds.map((id) => tagOf(id)), ...tagsOf(stored, own)])].join("");
+  return trimmed([[own, sites], ...stored.filter(([account]) => account !== UNCLAIMED && account !== own)]);
 }
 
-/** Takes the site from every account, unless one is named. */
+/** Takes the site from the unclaimed clicks, and from every account unless one is named. */
 export function withoutSite(stored: StoredSites, sub: string | undefined, clientId: string): StoredSites {
   const unwanted = tagOf(clientId);
   const changed = stored.map(([account, sites]): StoredSites[0] => {
-    const isMeant = !sub || account === accountTagOf(sub);
+    const isMeant = !sub || account === UNCLAIMED || account === accountTagOf(sub);
     return [
       account,
       tagsIn(sites)

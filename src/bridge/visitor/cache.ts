@@ -13,6 +13,7 @@ export interface Visitor extends StoredVisitor {
   account: Account;
   /** The request has the session cookie that the bridge saw at the login, or the config names none. */
   hasSameSession: boolean;
+  hasUnclaimedClicks: boolean;
 }
 
 interface Entry {

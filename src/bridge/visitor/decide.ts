@@ -22,6 +22,8 @@ export interface Evidence {
   token: "active" | "inactive" | "idle" | "unknown";
   /** That visitor's name may show on the site that the frame asks for. */
   isApproved: boolean;
+  /** Someone whom the bridge did not know has clicked on a site. */
+  hasUnclaimedClicks: boolean;
   /** A request that did carry the Lax session cookie has just found it the same. */
   wasCheckedLately: boolean;
   /** The login popup has just ended: with that visitor, or else with a failure or another visitor. */
@@ -36,13 +38,17 @@ export type Change =
   | "forget-visitor"
   /** Keeps the frame from logging in again in this session. */
   | "close-session"
+  | "claim-clicks"
   | "note-check"
   | "use-up-popup-result";
 
 export interface Decision {
-  /** The placeholder is an account that has only the provider's name. No button shows it. */
-  show: "name" | "placeholder" | "nobody";
-  /** The bridge knows of no session, and the frame's login may look for one. */
+  /**
+   * The placeholder is an account that has only the provider's name. No button shows it.
+   * An unconfirmed name counts once a request that carries the session cookie has found it the same.
+   */
+  show: "name" | "unconfirmed-name" | "placeholder" | "nobody";
+  /** The bridge has no name for this session, and the frame's login may look for one. */
   mayLogIn: boolean;
   store: Change[];
 }
@@ -79,7 +85,8 @@ function whatToShow(evidence: Evidence, asker: Asker, standing: Standing): Decis
       // With no account, the browser opens the login popup, which gets every cookie.
       return isActive || (standing === "cookie-unseen" && evidence.wasCheckedLately) ? "name" : "nobody";
     case "assertion":
-      return isKnown ? "name" : "nobody";
+      if (!isKnown) return "nobody";
+      return evidence.session === "same" || evidence.wasCheckedLately ? "name" : "unconfirmed-name";
     case "disconnect":
       // It must also work after a logout.
       return standing === "stranger" ? "nobody" : "name";
@@ -94,16 +101,20 @@ function whatToStore(evidence: Evidence, asker: Asker, standing: Standing): Chan
   if (standing === "ended") changes.push("forget-visitor");
   // Each login of the frame's would reset the session's idle timeout.
   if (evidence.token === "inactive") changes.push("close-session");
+  if (standing === "active" && evidence.hasUnclaimedClicks) changes.push("claim-clicks");
   if (asker === "getUserInfo" && standing === "active" && evidence.hasLaxCookie) changes.push("note-check");
   if (asker === "dialog" && evidence.popup !== "none") changes.push("use-up-popup-result");
+  // The popup has just seen the cookie, and the assertion will not.
+  if (asker === "dialog" && evidence.popup === "visitor" && evidence.session === "unseen") changes.push("note-check");
   return changes;
 }
 
 export function decide(evidence: Evidence, asker: Asker): Decision {
   const standing = standingOf(evidence);
+  const lacksName = standing === "stranger" || standing === "ended" || evidence.visitor === "partial";
   return {
     show: whatToShow(evidence, asker, standing),
-    mayLogIn: (standing === "stranger" || standing === "ended") && evidence.token !== "inactive",
+    mayLogIn: lacksName && evidence.token !== "inactive",
     store: whatToStore(evidence, asker, standing),
   };
 }

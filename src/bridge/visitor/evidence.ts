@@ -1,14 +1,14 @@
 // Gathers what is known of a visitor: from the request's cookies, and by the token check. It writes no cookie.
 import { hash } from "node:crypto";
 import { carriesLaxCookies } from "../../server/index.js";
-import { domainHints, now, publicAccount } from "../../server/internal.js";
+import { domainHints, frameLearnsOn, now, publicAccount } from "../../server/internal.js";
 import { isSameSession, sessionValues } from "../cookies/session.js";
 import { tagOf, type SessionDigest, type StoredSites, type StoredVisitor } from "../cookies/table.js";
 import type { Warning } from "../log.js";
 import type { TokenStatus } from "../oidc/client.js";
 import type { Problem } from "../problems.js";
 import type { Bridge, ReadOnlyRequest } from "../request.js";
-import { learnsInFrame } from "../settings.js";
+import { hasUnclaimedClicks } from "./approvals.js";
 import type { Visitor } from "./cache.js";
 import type { Evidence } from "./decide.js";
 
@@ -27,7 +27,7 @@ export function visitorFrom({ bridge, cookies }: ReadOnlyRequest, stored: Stored
   const extras = { domain_hints: domainHints(profile.email), approved_clients: listApproved(sites, profile.id) };
   const account = publicAccount(Object.assign(extras, profile), config.configURL);
   const hasSameSession = !provider.sessionCookie || isSameSession(sessionValues(cookies, provider), session);
-  return Object.assign({ account, hasSameSession }, stored);
+  return Object.assign({ account, hasSameSession, hasUnclaimedClicks: hasUnclaimedClicks(sites) }, stored);
 }
 
 /** Whom the bridge last saw. */
@@ -62,7 +62,7 @@ function wasCheckedLately({ bridge, cookies }: ReadOnlyRequest, session: Session
 }
 
 function comparePopupResult({ cookies }: ReadOnlyRequest, visitor?: Visitor): Evidence["popup"] {
-  const result = cookies.read("pass");
+  const result = cookies.read("popup");
   if (!result) return "none";
   return visitor && result.id === visitor.profile.id ? "visitor" : "nobody";
 }
@@ -70,7 +70,7 @@ function comparePopupResult({ cookies }: ReadOnlyRequest, visitor?: Visitor): Ev
 /** Browsers keep one login status for each origin, so an empty list from one realm's bridge would hide every realm's name. */
 function mayGetNameLater({ bridge, cookies }: ReadOnlyRequest): boolean {
   const hasBeenHere = sessionValues(cookies, bridge.provider).length > 0 || !!cookies.text("sites");
-  return (learnsInFrame(bridge.config) && hasBeenHere) || cookies.ids("realm").some((id) => id !== realmIdOf(bridge));
+  return (!!frameLearnsOn(bridge.config) && hasBeenHere) || cookies.ids("realm").some((id) => id !== realmIdOf(bridge));
 }
 
 /** All that the cookies say. `clientId` is the site that the frame asks for. */
@@ -82,9 +82,10 @@ export function readEvidence(request: ReadOnlyRequest, visitor: Visitor | undefi
     session: compareSession(request, visitor),
     token: config.bridge.tokenCheck ? "unknown" : "active",
     isApproved: !!clientId && !!visitor?.account.approved_clients!.includes(clientId),
+    hasUnclaimedClicks: !!visitor?.hasUnclaimedClicks,
     wasCheckedLately: !!visitor?.session && wasCheckedLately(request, visitor.session),
     popup: comparePopupResult(request, visitor),
-    hasLaxCookie: !!provider.sessionCookie && provider.cookieSameSite === "Lax",
+    hasLaxCookie: !!provider.sessionCookie && provider.cookieSameSite !== "None",
     mayGetNameLater: mayGetNameLater(request),
   };
 }

@@ -8,14 +8,14 @@ import { checkToken, readEvidence, readVisitor, visitorFrom } from "./evidence.j
 import { CHANGES } from "./store.js";
 
 export interface Identity extends Omit<Decision, "store"> {
-  /** Present only if the name may show. */
+  /** Present only if `show` is a name. */
   account: Account | undefined;
 }
 
 function conclude(request: BridgeRequest, visitor: Visitor | undefined, evidence: Evidence, asker: Asker): Identity {
   const { show, mayLogIn, store } = decide(evidence, asker);
   for (const change of store) CHANGES[change](request, visitor);
-  return { show, mayLogIn, account: show === "name" ? visitor!.account : undefined };
+  return { show, mayLogIn, account: show === "name" || show === "unconfirmed-name" ? visitor!.account : undefined };
 }
 
 /** `clientId` is the site that the frame asks for. */

@@ -2,13 +2,20 @@
 import { now } from "../../server/internal.js";
 import type { PopupResult, StoredVisitor } from "../cookies/table.js";
 import type { BridgeRequest } from "../request.js";
-import { withoutSite, withSite } from "./approvals.js";
+import { hasUnclaimedClicks, withoutSite, withSites } from "./approvals.js";
 import type { Change } from "./decide.js";
 import { loginTagOf, realmIdOf } from "./evidence.js";
 
-export function rememberVisitor({ bridge, cookies }: BridgeRequest, visitor: StoredVisitor): void {
+function addSites({ cookies }: BridgeRequest, sub: string | undefined, clientIds: string[]): void {
+  const stored = cookies.read("sites") ?? [];
+  if (clientIds.length || hasUnclaimedClicks(stored)) cookies.write("sites", withSites(stored, sub, clientIds));
+}
+
+export function rememberVisitor(request: BridgeRequest, visitor: StoredVisitor): void {
+  const { bridge, cookies } = request;
   cookies.write("visitor", visitor);
   if (bridge.provider.realmsPath) cookies.write("realm", "1", { id: realmIdOf(bridge) });
+  addSites(request, visitor.profile.id, []);
 }
 
 export function forgetVisitor({ bridge, cookies }: BridgeRequest): void {
@@ -16,15 +23,16 @@ export function forgetVisitor({ bridge, cookies }: BridgeRequest): void {
   cookies.remove("realm", realmIdOf(bridge));
 }
 
-export const approveSite = ({ cookies }: BridgeRequest, sub: string, clientId: string): void =>
-  cookies.write("sites", withSite(cookies.read("sites") ?? [], sub, clientId));
+/** With no `sub`, the site counts for the next account that the bridge sees in this browser, however much later. */
+export const approveSite = (request: BridgeRequest, sub: string | undefined, clientId: string): void =>
+  addSites(request, sub, [clientId]);
 
 /** From every account, unless one is named. */
 export const disconnectSite = ({ cookies }: BridgeRequest, sub: string | undefined, clientId: string): void =>
   cookies.write("sites", withoutSite(cookies.read("sites") ?? [], sub, clientId));
 
 export const leavePopupResult = ({ cookies }: BridgeRequest, result: PopupResult): void =>
-  cookies.write("pass", result);
+  cookies.write("popup", result);
 
 /** Carries out what `decide` has said to store. */
 export const CHANGES: Record<Change, (request: BridgeRequest, visitor: StoredVisitor | undefined) => void> = {
@@ -33,6 +41,9 @@ export const CHANGES: Record<Change, (request: BridgeRequest, visitor: StoredVis
     const session = visitor?.session;
     if (session) cookies.write("silent", { session, startedAt: now(), tries: 1, values: 0, isFinal: true });
   },
-  "note-check": ({ cookies }, visitor) => cookies.write("checked", `${now()}.${loginTagOf(visitor!.session!)}`),
-  "use-up-popup-result": ({ cookies }) => cookies.remove("pass"),
+  "claim-clicks": (request, visitor) => addSites(request, visitor!.profile.id, []),
+  "note-check"({ cookies }, visitor) {
+    if (visitor?.session) cookies.write("checked", `${now()}.${loginTagOf(visitor.session)}`);
+  },
+  "use-up-popup-result": ({ cookies }) => cookies.remove("popup"),
 };

@@ -27,6 +27,36 @@ export function checkCookiePath(exam: Examination, info: BridgeInfo, providerPag
   exam.check("bridge.cookie-path", fault, cookiePathFix(path));
 }
 
+const sameSiteOf = ({ sameSite = "lax" }: { sameSite?: unknown }): string => `${sameSite}`.toLowerCase();
+
+/** `loginAnswer` has started a login, and so sets one of the bridge's cookies. */
+export function checkSameSite(
+  exam: Examination,
+  info: BridgeInfo,
+  loginAnswer: Answer,
+  providerPage: Answer | undefined,
+): void {
+  const changed = cookiesSetBy(loginAnswer).find(
+    (cookie) => cookie.name.startsWith(COOKIE_PREFIX) && sameSiteOf(cookie) !== "none",
+  );
+  (exam.isOneSite ? exam.lenient : exam).check(
+    "bridge.cookie-same-site",
+    changed &&
+      "The bridge's cookies arrive without SameSite=None, so on other domains no name shows and the dialog fails.",
+    `Keep your proxy from changing cookies under ${exam.deployment.basePath}/, as nginx's proxy_cookie_flags does.`,
+  );
+
+  const seen = providerPage && cookiesSetBy(providerPage).find(({ name }) => name === info.sessionCookie);
+  if (!seen || !info.sessionCookieSameSite) return;
+  const isNone = sameSiteOf(seen) === "none";
+  exam.lenient.check(
+    "bridge.session-same-site",
+    isNone !== (info.sessionCookieSameSite === "None") &&
+      `The cookie ${seen.name} is ${isNone ? "" : "not "}SameSite=None, and the config says ${info.sessionCookieSameSite}.`,
+    `Set bridge.sessionCookieSameSite to "${isNone ? "None" : "Lax"}".`,
+  );
+}
+
 /** Follows the bridge's login with the visitor's cookies, on the bridge's origin alone. Resolves with the callback's answer. */
 async function logIn(exam: Examination, loginUrl: URL): Promise<Answer | undefined> {
   const pairs = exam.deployment.cookie!.split(/;\s*/).filter((pair) => !pair.startsWith(COOKIE_PREFIX));

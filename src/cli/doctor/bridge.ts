@@ -3,7 +3,7 @@ import type { BridgeInfo } from "../../bridge/routes.js";
 import { BRIDGE_INFO_PATH, CALLBACK_PATH, ENTER_PATH } from "../../common/protocol/routes.js";
 import { ask, locationOf, redirectOf, type Answer } from "./ask.js";
 import { buttonUrl } from "./button.js";
-import { checkClientSettings, checkCookiePath } from "./bridge-client.js";
+import { checkClientSettings, checkCookiePath, checkSameSite } from "./bridge-client.js";
 import type { Examination } from "./examination.js";
 import { checkOpenerPolicy } from "./login.js";
 
@@ -81,5 +81,6 @@ export async function checkBridge(exam: Examination, loginUrl: URL): Promise<voi
   const infoAnswer = await ask(exam, "bridge", buttonUrl(exam, BRIDGE_INFO_PATH));
   const info: BridgeInfo = (infoAnswer?.ok && infoAnswer.json) || {};
   checkCookiePath(exam, info, providerPage);
+  checkSameSite(exam, info, answer, providerPage);
   if (isStartable) await checkClientSettings(exam, info, loginUrl);
 }

@@ -17,6 +17,8 @@ export interface Plan {
   issuer: string;
   clientId: string;
   sites: Site[];
+  /** The operator has said that every site is their own. */
+  areSitesOwn: boolean;
   /** Further keys of `bridge`. */
   settings: Record<string, Choice>;
 }
@@ -42,22 +44,26 @@ function render(value: unknown, indent: string): string {
 
 export const configUrlOf = ({ origin, basePath }: Plan): string => `${origin}${basePath}/fedcm.json`;
 
-const clientEntry = ({ id, origins, initiateLoginUri }: Site, plan: Plan): Commented =>
+function firstPartyChoice({ origins }: Site, plan: Plan): Choice | undefined {
+  const sharesDomain = origins.every((origin) => isSameSite(new URL(origin), new URL(plan.origin)));
+  if (!plan.areSitesOwn && !sharesDomain) return undefined;
+  const reason = plan.areSitesOwn
+    ? "You said that this site is your own."
+    : "This site shares the provider's domain, so it is taken to be your own.";
+  return {
+    value: true,
+    why:
+      `${reason}\n` +
+      "Its button shows the name, email and picture of whoever is logged in, even if they have never used it.\n" +
+      "The page cannot read them. Remove this line if someone else runs the site.",
+  };
+}
+
+const clientEntry = ({ id, origins, initiateLoginUri }: Site, firstParty: Choice | undefined): Commented =>
   new Commented({
     id: { value: id, why: "What the site writes in client-id." },
-    origins: {
-      value: origins,
-      why: "Only pages on these origins may show the button. It is first-party only if all are on the provider's domain.",
-    },
-    firstParty: origins.every((origin) => isSameSite(new URL(origin), new URL(plan.origin)))
-      ? {
-          value: true,
-          why:
-            "This site shares the provider's domain, so it is taken to be your own. Its button shows the name, email\n" +
-            "and picture of whoever is logged in, even if they have never used it. The page cannot read them.\n" +
-            "Remove this line if someone else runs the site.",
-        }
-      : undefined,
+    origins: { value: origins, why: "Only pages on these origins may show the button." },
+    firstParty,
     initiateLoginUri: initiateLoginUri
       ? { value: initiateLoginUri, why: "The site's login route, for a button that wraps no link." }
       : undefined,
@@ -86,7 +92,13 @@ export function bridgeConfig(plan: Plan): string {
         "The bridge then sees which site a visitor is on before any click, and logs in once for each session.",
     },
     bridge: { value: bridge, why: "How the bridge learns who is logged in, and checks that they still are." },
-    clients: { value: plan.sites.map((site) => clientEntry(site, plan)), why: "The sites that may use the button." },
+    clients: {
+      value: plan.sites.map((site) => clientEntry(site, firstPartyChoice(site, plan))),
+      why:
+        "The sites that may use the button. Each shows the name once the visitor has signed in by the button there.\n" +
+        'With "firstParty": true, a site of your own shows it on the first view. That works on other domains too,\n' +
+        "where the browser allows third-party cookies and the session cookie is SameSite=None, as Keycloak's is.",
+    },
   });
   return `${render(config, "")}\n`;
 }

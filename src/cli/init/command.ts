@@ -29,6 +29,7 @@ interface Options {
   discoveryUrl: string | undefined;
   upstream: string;
   hasWellKnown: boolean;
+  areSitesOwn: boolean;
 }
 
 /** An id that is given twice gets both origins. */
@@ -61,6 +62,7 @@ function readOptions(args: string[]): Options {
       "internal-url": text,
       "discovery-url": text,
       "bridge-url": { ...text, default: DEFAULT_UPSTREAM },
+      "first-party": { type: "boolean" },
       "no-well-known": { type: "boolean" },
     },
   });
@@ -79,6 +81,7 @@ function readOptions(args: string[]): Options {
     internalUrl: optionalUrl("internal-url", serverOriginProblem)?.origin,
     discoveryUrl: optionalUrl("discovery-url", serverUrlProblem)?.href,
     upstream: urlArgument(values["bridge-url"], "--bridge-url", serverOriginProblem).origin,
+    areSitesOwn: !!values["first-party"],
     hasWellKnown: !values["no-well-known"],
   };
 }
@@ -137,6 +140,7 @@ export const initCommand: Command = {
   --client-id ID       The id that the bridge's own client will have there
   --site ID=URL        A site's client id and origin. Repeat it for more. A URL with a path is its login route too.
   --out DIR            Where to write the files. None is overwritten.
+  --first-party        Every site given is your own, whatever its domain, and shows the name on the first view
   --name NAME          The provider's name on the button. Default: the realm or the host
   --bridge-url URL     Where the proxy reaches the bridge. Default ${DEFAULT_UPSTREAM}
   --internal-url URL   Where the bridge reaches the provider, if not at its public origin

@@ -1,4 +1,5 @@
 import { queryOf } from "../web-url.js";
+import type { LearningSites } from "./learning.js";
 import { CLIENT_PATH } from "./routes.js";
 
 /** What anyone may know about a client. */
@@ -11,10 +12,18 @@ export interface ClientInfo {
   /** Present if the provider is a bridge. */
   bridge?: {
     firstParty: boolean;
-    /** The client's origins on which a click that opens no dialog should go through the bridge. */
+    frameLearnsOn?: LearningSites | undefined;
+    /** The client's origins that share the provider's registrable domain. */
+    ownSiteOrigins?: string[];
+    /** Only in a live answer. */
+    isProviderDown?: boolean;
+    /** Only for the script of version 0.4: where a click that opens no dialog goes through the bridge. */
     origins: string[];
   };
 }
+
+/** A "revalidated" answer shows that the server is up. For a "live" one, a bridge asks its provider too. */
+export type Freshness = "revalidated" | "live";
 
 const TIMEOUT_MS = 5000;
 
@@ -22,11 +31,12 @@ const TIMEOUT_MS = 5000;
 export async function fetchClientInfo(
   base: string,
   clientId: string,
-  cache?: RequestCache,
+  freshness?: Freshness,
 ): Promise<ClientInfo | undefined> {
   try {
-    const response = await fetch(`${base}${CLIENT_PATH}${queryOf({ client_id: clientId })}`, {
-      cache,
+    const query = queryOf({ client_id: clientId, live: freshness === "live" ? 1 : undefined });
+    const response = await fetch(base + CLIENT_PATH + query, {
+      cache: freshness && "no-cache",
       signal: AbortSignal.timeout(TIMEOUT_MS),
     });
     const info = (await response.json()) as ClientInfo;

@@ -1,5 +1,6 @@
 import { DEFAULT_COLOR, initial, isDark, type Brand } from "../look/brand.js";
 import { genericLabels, type LabelOverrides } from "../labels/catalog.js";
+import type { LearningSites } from "./learning.js";
 import { DEFAULT_BASE_PATH } from "./routes.js";
 
 /** The part of a provider's config that sites may see. */
@@ -32,6 +33,7 @@ export interface EmbedSettings {
   handOff: true | undefined;
   /** A site has bundled the element, and has not said whether its provider is a bridge. */
   mayBeBridge?: boolean;
+  frameLearnsOn?: LearningSites | undefined;
   topLevelNonce: true | undefined;
   personalizeWithCookies: true | undefined;
   /** By locale, the sentences joined by tabs, with a line break for the brand's name. That compresses best. */

@@ -1,6 +1,6 @@
 // A cached embed.js talks to newer frames and popups. Add messages and fields; never change or remove one.
 
-/** Frame to site. Neither holds data, and neither depends on who is looking. */
+/** Frame to site. Neither depends on who is looking. A bridge's READY has `getsCookies`, with `personalizeWithCookies`. */
 export const READY = "fedcm-button:ready";
 export const CLICK = "fedcm-button:click";
 
@@ -10,6 +10,8 @@ export const UPDATE = "fedcm-button:update";
 export const REFRESH = "fedcm-button:refresh";
 /** The pointer or the focus has come to the button, so a click may follow. */
 export const NEAR = "fedcm-button:near";
+/** The site's own login starts now, so a bridge's frame is to record the click. The page waits for no answer. */
+export const RECORD_CLICK = "fedcm-button:record-click";
 /** Only earlier scripts send it, which move the focus into the frame. */
 export const FOCUS = "fedcm-button:focus";
 
@@ -23,6 +25,7 @@ export const RESULT = "fedcm-button:result";
 export interface Message {
   type?: unknown;
   options?: Record<string, unknown>;
+  getsCookies?: unknown;
   token?: unknown;
   error?: { code?: unknown; url?: unknown };
 }

@@ -9,9 +9,13 @@ export const LOGIN_SCRIPT_PATH = "/login.js";
 // The paths that only a bridge has.
 export const ENTER_PATH = "/enter";
 export const CALLBACK_PATH = "/callback";
+/** The frame posts here that the visitor has clicked. */
+export const CLICK_PATH = "/fedcm/click";
+/** The frame posts here that its login has ended at a page of the provider's. */
+export const DEAD_END_PATH = "/fedcm/dead-end";
 export const BRIDGE_INFO_PATH = "/bridge.json";
 
-/** The longest URL that a bridge carries through its login. It goes in a cookie. */
+/** The longest URL that a bridge carries through its login. It goes in the `state`. */
 export const MAX_RETURN_TO_LENGTH = 512;
 
 /** On the answer of the user-info route, if it leaves out some of the accounts that are logged in. */

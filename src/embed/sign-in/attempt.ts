@@ -2,11 +2,17 @@ import type { EmbedSettings } from "../../common/protocol/embed-settings.js";
 import type { Host } from "../host.js";
 import type { SignInRequest } from "./request.js";
 
-/** One click or prompt, as its steps see it. */
-export interface Attempt {
+/** What an attempt needs of the button that it began at. */
+export interface Source {
   host: Host;
-  settings: EmbedSettings;
   locale: string;
+  /** Posts a message to the button's frame, if that is ready. */
+  tellFrame(type: string): void;
+}
+
+/** One click or prompt, as its steps see it. */
+export interface Attempt extends Source {
+  settings: EmbedSettings;
   /** A prompt is the browser's passive dialog, which the visitor did not ask for. */
   isPrompt: boolean;
   handsOff: boolean;

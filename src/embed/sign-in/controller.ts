@@ -2,20 +2,31 @@
 import { warn } from "../../common/log.js";
 import type { EmbedSettings } from "../../common/protocol/embed-settings.js";
 import type { Host } from "../host.js";
-import { knownClient, lookUpClient, refusal } from "../registration.js";
-import type { Attempt } from "./attempt.js";
+import { askAboutClient, isBridge, knownClient, refusal } from "../registration.js";
+import { frameGetsCookies } from "../view/frame.js";
+import type { Attempt, Source } from "./attempt.js";
 import { hasActiveMode, hasFedcm, viaDialog } from "./dialog.js";
 import { failure, type Outcome } from "./outcome.js";
-import { dialogKeepsFailing, historyAfter, NO_HISTORY, plan, stepAfter, type Situation, type Step } from "./plan.js";
+import {
+  dialogKeepsFailing,
+  historyAfter,
+  needsLiveBridge,
+  NO_HISTORY,
+  plan,
+  stepAfter,
+  type Situation,
+  type Step,
+} from "./plan.js";
 import { viaPopup } from "./popup.js";
 import { postToken } from "./post-token.js";
 import { once, readLoginUri, readRequest } from "./request.js";
-import { findLogin, viaBridge, viaSiteLogin } from "./site-login.js";
+import { findLogin, recordClick, viaBridge, viaSiteLogin } from "./site-login.js";
 
 const STEPS: Record<Step, (attempt: Attempt) => Promise<Outcome>> = {
   dialog: viaDialog,
   popup: viaPopup,
   bridge: viaBridge,
+  "record-click": recordClick,
   "site-login": viaSiteLogin,
 };
 
@@ -42,26 +53,32 @@ export class Controller {
 
   /** Every button of a bridge does, whatever its attribute says. */
   handsOff(host: Host): boolean {
-    return host.handOff || !!(this.#settings.handOff || knownClient(this.#settings, host.clientId!)?.bridge);
+    return host.handOff || isBridge(this.#settings, host.clientId!);
   }
 
   /** What is known now, for a click. */
   situation(host: Host): Situation {
     const settings = this.#settings;
     const { login, bridge } = knownClient(settings, host.clientId!) ?? {};
+    const onBridge = isBridge(settings, host.clientId!);
     return {
       isPrompt: false,
       handsOff: this.handsOff(host),
       uxMode: host.uxMode,
+      wantsChooser: host.mediation === "required",
       hasFedcm: hasFedcm(),
       hasActiveMode: hasActiveMode(),
-      dialogKeepsFailing: dialogKeepsFailing(this.#history, !!bridge),
+      dialogKeepsFailing: dialogKeepsFailing(this.#history, onBridge),
       mayUseProvider: !refusal(settings, host.clientId!),
       hasPopup: settings.popup,
       hasLoginUrl: !!(host.fallbackUrl || login),
-      isBridge: !!bridge,
+      isBridge: onBridge,
       isFirstParty: !!bridge?.firstParty,
-      needsBridge: !!bridge?.origins.includes(location.origin),
+      // Until the bridge and the frame have spoken, what the config allows is assumed.
+      frameUsesCookies: !!(settings.personalizeWithCookies || bridge?.frameLearnsOn),
+      frameLearnsOn: (bridge ?? settings).frameLearnsOn,
+      isOwnSite: !!bridge?.ownSiteOrigins?.includes(location.origin),
+      frameGetsCookies: frameGetsCookies(settings),
     };
   }
 
@@ -75,14 +92,14 @@ export class Controller {
   };
 
   /** Replaces any attempt with a new one. It has begun when this returns, and has fired its event when this resolves. */
-  async run(host: Host, isPrompt: boolean, locale: string): Promise<Outcome> {
+  async run(source: Source, isPrompt: boolean): Promise<Outcome> {
+    const { host } = source;
     this.#end();
     const { signal } = (this.#abort = new AbortController());
     const handsOff = this.handsOff(host);
     const attempt: Attempt = (this.attempt = {
-      host,
+      ...source,
       settings: this.#settings,
-      locale,
       isPrompt,
       handsOff,
       followsDismissal: this.#history.dismissals > 0,
@@ -129,9 +146,12 @@ export class Controller {
     } catch (error) {
       warn((error as Error).message);
     }
-    const isBridgeDown = !!settings.handOff && !isPrompt && !(await lookUpClient(settings, host.clientId!));
     await findLogin(attempt);
-    return { situation: { ...this.situation(host), isPrompt, ...(isBridgeDown && { mayUseProvider: false }) } };
+    const situation = { ...this.situation(host), isPrompt };
+    if (!needsLiveBridge(situation)) return { situation };
+    const info = await askAboutClient(settings, host.clientId!, "live");
+    const isUp = info && !info.bridge?.isProviderDown;
+    return { situation: isUp ? this.situation(host) : { ...situation, mayUseProvider: false } };
   }
 
   async #runSteps(attempt: Attempt, situation: Situation, step = plan(situation)[0]!): Promise<Outcome> {

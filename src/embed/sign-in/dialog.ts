@@ -2,7 +2,7 @@
 import { browser } from "../../common/fedcm/api.js";
 import { warn } from "../../common/log.js";
 import { ACCOUNT_GONE, CHOOSE_ACCOUNT_TOKEN, HAND_OFF_TOKEN } from "../../common/protocol/hand-off.js";
-import { askAboutClient } from "../registration.js";
+import { askAboutClient, isBridge } from "../registration.js";
 import type { Attempt } from "./attempt.js";
 import {
   CHOSEN,
@@ -65,16 +65,16 @@ async function afterClick(attempt: Attempt): Promise<Outcome> {
   const { host, settings, handsOff, signal } = attempt;
   const request = attempt.request();
   async function isProviderUp(): Promise<boolean> {
-    const info = await askAboutClient(settings, request.clientId, "no-cache");
-    if (!info) warn(`${settings.origin} cannot be reached. Is it in connect-src?`);
+    const info = await askAboutClient(settings, request.clientId, "revalidated");
     return !!info?.origins.includes(location.origin);
   }
 
   await request.params();
   const started = performance.now();
   const dialog = getCredential(attempt, host.mediation, "active");
-  // Neither a hand-off nor an offline browser waits for a dialog that may never come.
-  const earlyCheck = handsOff || !navigator.onLine ? isProviderUp() : undefined;
+  // Neither a hand-off nor an offline browser waits for a dialog that may never come. A bridge has just been asked.
+  const isInDoubt = (handsOff || !navigator.onLine) && !isBridge(settings, request.clientId);
+  const earlyCheck = isInDoubt ? isProviderUp() : undefined;
   try {
     return await Promise.race([dialog, earlyCheck?.then((isUp) => (isUp ? dialog : PROVIDER_DOWN)) ?? dialog]);
   } catch (error) {

@@ -15,6 +15,8 @@ export type Outcome =
   | { kind: "chosen" }
   /** That account is no longer logged in, so the site's login would sign in someone else. */
   | { kind: "account-gone"; error: FedcmButtonError }
+  /** The frame has been told of the click. */
+  | { kind: "recorded" }
   /** The site's own login has started. */
   | { kind: "handed-off" }
   /** The visitor said no, or the browser gave no reason. */
@@ -26,6 +28,7 @@ export type Outcome =
   | { kind: "failed"; error: FedcmButtonError };
 
 export const CHOSEN: Outcome = { kind: "chosen" };
+export const RECORDED: Outcome = { kind: "recorded" };
 export const HANDED_OFF: Outcome = { kind: "handed-off" };
 export const DISMISSED: Outcome = { kind: "dismissed" };
 export const UNAVAILABLE: Outcome = { kind: "unavailable" };

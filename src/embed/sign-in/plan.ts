@@ -1,5 +1,6 @@
 // Which ways of signing in an attempt tries, in what order, and when it stops. The controller only carries this out.
 // The manual's table of what a click does is written from it.
+import { frameCanLearn, type FramePlace } from "../../common/protocol/learning.js";
 import type { UxMode } from "../host.js";
 import type { Outcome } from "./outcome.js";
 
@@ -10,17 +11,21 @@ export type Step =
   | "popup"
   /** The site's login, by way of the bridge, which learns the visitor's name on the way. */
   | "bridge"
+  /** A message to a bridge's frame, so that the name may show on this site. */
+  | "record-click"
   | "site-login";
 
-export interface Situation {
+export interface Situation extends FramePlace {
   isPrompt: boolean;
   handsOff: boolean;
   uxMode: UxMode;
+  /** The site has set `mediation="required"`. */
+  wantsChooser: boolean;
   hasFedcm: boolean;
   hasActiveMode: boolean;
   /** The last dialogs all ended without a sign-in, so they may not work for this visitor. */
   dialogKeepsFailing: boolean;
-  /** False once the provider has refused this origin, or a bridge has not answered. */
+  /** False once the provider has refused this origin, or a bridge or its provider is down. */
   mayUseProvider: boolean;
   hasPopup: boolean;
   /** There is a `fallback-url` or an `initiateLoginUri`. */
@@ -28,35 +33,61 @@ export interface Situation {
   isBridge: boolean;
   /** The site is the bridge's operator's own. */
   isFirstParty: boolean;
-  /** The button can show a name on this site only if a click without a dialog goes through the bridge. */
-  needsBridge: boolean;
+  /** The config has `personalizeWithCookies`. */
+  frameUsesCookies: boolean;
+}
+
+const wantsDialog = ({ uxMode, hasFedcm }: Situation): boolean => uxMode === "auto" && hasFedcm;
+
+/** Without active mode, the dialog never opens for a visitor who is logged out. */
+const isDialogReliable = (situation: Situation): boolean => situation.hasActiveMode && !situation.dialogKeepsFailing;
+
+/** Whether the frame could show here a name that the bridge has learnt in a redirect. */
+const redirectGivesName = ({ isOwnSite, frameUsesCookies, frameGetsCookies, hasFedcm }: Situation): boolean =>
+  isOwnSite ? hasFedcm || frameUsesCookies : hasFedcm && frameGetsCookies;
+
+/**
+ * Only the site's own request knows what it wants from the provider. So the bridge logs the visitor in ahead of it only
+ * where the frame cannot learn the name afterwards.
+ */
+function stepsBeforeLoginOnBridge(situation: Situation): Step[] {
+  const canLearn = frameCanLearn(situation);
+  const redirect: Step[] = !canLearn && redirectGivesName(situation) ? ["bridge"] : [];
+  if (situation.isFirstParty) return redirect;
+
+  const record: Step[] = situation.frameUsesCookies ? ["record-click"] : [];
+  if (canLearn && !situation.wantsChooser) return record;
+  if (wantsDialog(situation)) return isDialogReliable(situation) ? ["dialog", ...record] : record;
+  const mayRedirect = situation.uxMode === "redirect" || (situation.isOwnSite && situation.frameUsesCookies);
+  return mayRedirect ? [...redirect, ...record] : record;
+}
+
+function stepsBeforeLogin(situation: Situation): Step[] {
+  const { hasPopup, uxMode } = situation;
+  if (!situation.mayUseProvider) return [];
+  if (situation.isBridge) return stepsBeforeLoginOnBridge(situation);
+  if (situation.handsOff) return wantsDialog(situation) && isDialogReliable(situation) ? ["dialog"] : [];
+
+  const steps: Step[] = [];
+  const isLastResort = !hasPopup && !situation.hasLoginUrl;
+  if (wantsDialog(situation) && (isDialogReliable(situation) || isLastResort)) steps.push("dialog");
+  if (hasPopup && uxMode !== "redirect") steps.push("popup");
+  return steps;
 }
 
 /** The steps, if each turns out to be unavailable. */
 export function plan(situation: Situation): Step[] {
-  const { handsOff, uxMode, hasFedcm, hasPopup } = situation;
-  if (situation.isPrompt) return handsOff ? ["dialog", "site-login"] : ["dialog"];
-  if (!situation.mayUseProvider) return ["site-login"];
-  const wantsDialog = uxMode === "auto" && hasFedcm;
-  // Without active mode, the dialog never opens for a visitor who is logged out.
-  const isDialogReliable = situation.hasActiveMode && !situation.dialogKeepsFailing;
-
-  if (handsOff) {
-    if (wantsDialog && !situation.isFirstParty) return isDialogReliable ? ["dialog", "site-login"] : ["site-login"];
-    const isAskedFor = situation.isBridge && uxMode === "redirect";
-    return isAskedFor || situation.needsBridge ? ["bridge", "site-login"] : ["site-login"];
-  }
-
-  const steps: Step[] = [];
-  const isLastResort = !hasPopup && !situation.hasLoginUrl;
-  if (wantsDialog && (isDialogReliable || isLastResort)) steps.push("dialog");
-  if (hasPopup && uxMode !== "redirect") steps.push("popup");
-  return [...steps, "site-login"];
+  if (situation.isPrompt) return situation.handsOff ? ["dialog", "site-login"] : ["dialog"];
+  return [...stepsBeforeLogin(situation), "site-login"];
 }
+
+/** A click that would take the visitor to a bridge's pages first asks whether they work. No other click waits. */
+export const needsLiveBridge = (situation: Situation): boolean =>
+  situation.isBridge && !situation.isPrompt && plan(situation).some((step) => step === "dialog" || step === "bridge");
 
 /** The step that follows one that has ended so. With none, the attempt is over. */
 export function stepAfter(situation: Situation, step: Step, ending: Outcome["kind"]): Step | undefined {
-  if (ending === "chosen") return "site-login";
+  if (ending === "chosen" || ending === "recorded") return "site-login";
   // Nobody has clicked for a prompt, so one that fails leads nowhere.
   if (situation.isPrompt) return undefined;
   if (ending === "provider-down") return "site-login";
@@ -73,8 +104,8 @@ export interface DialogHistory {
 
 export const NO_HISTORY: DialogHistory = { dismissals: 0, wasAccountGone: false };
 
-/** A bridge's login can fail on a page of the provider's, which the visitor can only close. So it gets one try. */
-const DIALOG_TRIES = { bridge: 1, other: 3 };
+/** A bridge's login can fail on a page of the provider's, which the visitor can only close. So it gets fewer tries. */
+const DIALOG_TRIES = { bridge: 2, other: 3 };
 
 export const dialogKeepsFailing = ({ dismissals, wasAccountGone }: DialogHistory, isBridge: boolean): boolean =>
   wasAccountGone || dismissals >= DIALOG_TRIES[isBridge ? "bridge" : "other"];

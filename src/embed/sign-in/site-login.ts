@@ -1,11 +1,12 @@
 // The login that the site already has: its wrapped control, else `fallback-url`, else the client's `initiateLoginUri`.
+import { RECORD_CLICK } from "../../common/protocol/messages.js";
 import { ENTER_PATH, MAX_RETURN_TO_LENGTH } from "../../common/protocol/routes.js";
 import { queryOf, webUrl } from "../../common/web-url.js";
 import { create } from "../dom.js";
 import { FedcmButtonError } from "../error.js";
-import { askAboutClient, lookUpClient, refusal } from "../registration.js";
+import { knownClient, lookUpClient, refusal } from "../registration.js";
 import type { Attempt } from "./attempt.js";
-import { DISMISSED, HANDED_OFF, UNAVAILABLE, type Outcome } from "./outcome.js";
+import { DISMISSED, HANDED_OFF, RECORDED, UNAVAILABLE, type Outcome } from "./outcome.js";
 import { invalidAttribute } from "./request.js";
 import { findControl, isDisabled, override, press } from "./wrapped-control.js";
 
@@ -31,6 +32,12 @@ async function leave({ signal }: Attempt, start: () => void): Promise<Outcome> {
   return HANDED_OFF;
 }
 
+/** A script's click is not reported. The frame checks that too, where the browser lets it. */
+export async function recordClick({ tellFrame }: Attempt): Promise<Outcome> {
+  if (navigator.userActivation?.isActive !== false) tellFrame(RECORD_CLICK);
+  return RECORDED;
+}
+
 export async function viaSiteLogin(attempt: Attempt): Promise<Outcome> {
   const login = await findLogin(attempt);
   if (login instanceof URL) return leave(attempt, () => location.assign(login));
@@ -43,9 +50,8 @@ export async function viaBridge(attempt: Attempt): Promise<Outcome> {
   const { host, settings } = attempt;
   const login = await findLogin(attempt);
   const link = (login instanceof URL ? create("a", { href: login.href, target: "_self" }) : login) as HTMLAnchorElement;
-  // A cached answer would not show that the bridge is down.
-  const info = link.href ? await askAboutClient(settings, host.clientId!, "no-cache") : undefined;
-  if (!info) return UNAVAILABLE;
+  const info = knownClient(settings, host.clientId!);
+  if (!link.href || !info) return UNAVAILABLE;
 
   let restores: (() => void)[] = [];
   /** Runs after the page's own listeners, which see the link as the page wrote it, and may change or prevent it. */

@@ -8,6 +8,11 @@ const SILENCE_MS = 500;
 /** The messages whose frame has been found. */
 const claimed = new WeakSet<MessageEvent>();
 
+/** The providers whose frame has said that it gets no cookies on this page. */
+const withoutCookies = new WeakSet<EmbedSettings>();
+
+export const frameGetsCookies = (settings: EmbedSettings): boolean => !withoutCookies.has(settings);
+
 /** One iframe of the provider's frame. */
 export interface Frame {
   iframe: HTMLIFrameElement;
@@ -43,9 +48,10 @@ export function listenTo(frame: Frame, host: HTMLElement, settings: EmbedSetting
   function onMessage(event: MessageEvent): void {
     // Asking a still blank iframe for its window builds a JavaScript context, so it is not asked without need.
     if (event.origin !== settings.origin || claimed.has(event)) return;
-    const { type } = messageFrom(event, iframe.contentWindow, settings.origin);
+    const { type, getsCookies } = messageFrom(event, iframe.contentWindow, settings.origin);
     if (type) claimed.add(event);
     if (type === READY) {
+      if (getsCookies === false) withoutCookies.add(settings);
       frame.ready = true;
       onReadyChange();
     }

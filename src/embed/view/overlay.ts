@@ -1,6 +1,6 @@
 import type { ButtonState } from "../../common/look/button-state.js";
 import type { EmbedSettings } from "../../common/protocol/embed-settings.js";
-import { UPDATE } from "../../common/protocol/messages.js";
+import { RECORD_CLICK, UPDATE } from "../../common/protocol/messages.js";
 import { FRAME_PATH } from "../../common/protocol/routes.js";
 import { queryOf } from "../../common/web-url.js";
 import { appearanceOf } from "./appearance.js";
@@ -49,7 +49,9 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
   let state: FrameState;
 
   function send(type: string, options?: object): void {
-    if (frame?.ready) frame.iframe.contentWindow?.postMessage({ type, options }, settings.origin);
+    // With this, Chromium tells the frame whether the visitor has just acted on this page.
+    const delivery = { targetOrigin: settings.origin, includeUserActivation: type === RECORD_CLICK };
+    if (frame?.ready) frame.iframe.contentWindow?.postMessage({ type, options }, delivery);
   }
 
   function update(newState = state): void {

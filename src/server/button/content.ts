@@ -9,7 +9,7 @@ import early from "../../frame/early.ts?bundle";
 import style from "../../frame/page.css?bundle";
 import page from "../../frame/page.ts?bundle";
 import login from "../../login/script.ts?bundle";
-import { providerOrigin, type CheckedConfig } from "../config/config.js";
+import { frameLearnsOn, providerOrigin, type CheckedConfig } from "../config/config.js";
 import { digest, fingerprint } from "../http/digest.js";
 import { Html, markup } from "../http/html.js";
 import { pagePolicy } from "../page-headers.js";
@@ -24,7 +24,8 @@ const calledWith = (name: string, value: unknown, { code }: { code: string }): s
 export function embedScript(config: CheckedConfig): string {
   const { originTrialTokens: tokens, bridge } = config;
   const trials = tokens.length ? `${calledWith("TOKENS", tokens, originTrials)};` : "";
-  return `${COMPILE_HINT}\n${trials}${calledWith("SETTINGS", embedSettings({ ...config, handOff: !!bridge }), embed)}`;
+  const settings = { ...embedSettings({ ...config, handOff: !!bridge }), frameLearnsOn: frameLearnsOn(config) };
+  return `${COMPILE_HINT}\n${trials}${calledWith("SETTINGS", settings, embed)}`;
 }
 
 export const loginScript = login.code;

@@ -1,5 +1,6 @@
 import { genericLabels } from "../../common/labels/catalog.js";
 import { matchLocale } from "../../common/labels/locale.js";
+import type { LearningSites } from "../../common/protocol/learning.js";
 import { configError, parseOrExplain } from "./problems.js";
 import { configSchema, lookedUpClient } from "./schema.js";
 import type { ClientOutput, ConfigInput, ConfigOutput } from "./shapes.js";
@@ -39,6 +40,12 @@ export function checkConfig<Context>(config: Config<Context>): CheckedConfig {
 }
 
 export const providerOrigin = ({ configURL }: { configURL: string }): string => new URL(configURL).origin;
+
+/** Without the session cookie to go by, every view of a stranger would cost the provider a request. */
+export function frameLearnsOn({ personalizeWithCookies, bridge }: CheckedConfig): LearningSites | undefined {
+  if (!personalizeWithCookies || !bridge?.sessionCookie) return undefined;
+  return bridge.sessionCookieSameSite === "None" ? "any-site" : "own-site";
+}
 
 /** Nothing is kept for an unknown id, so made-up ids cost no memory. */
 export function clientFinder({ clients }: CheckedConfig): FindClient {

@@ -58,7 +58,7 @@ export const clientSchema = z.strictObject({
   ),
   initiateLoginUri: optional(secureUrl, "The site's route that starts its login. It gets `iss`."),
   firstParty: laterFlag(
-    "On a bridge: the operator's own site. It shows whoever is logged in at the provider, and its click opens no dialog.",
+    "On a bridge: the operator's own site, on any domain. It shows whoever is logged in at the provider, and its click opens no dialog.",
   ),
   privacyPolicyUrl: optional(secureUrl, "Linked in the dialog and the popup."),
   termsOfServiceUrl: optional(secureUrl, "Linked in the dialog and the popup."),
@@ -143,6 +143,10 @@ const bridgeSchema = z
       z.string().check(z.regex(/^[\w!#$%&'*+.^`|~-]+$/, 'is not a cookie\'s name. Write one such as "sessionid".')),
       "The provider's own session cookie. The name is shown only while its value is the one first seen.",
     ),
+    sessionCookieSameSite: optional(
+      z.enum(["None", "Lax", "Strict"], 'must be "None", "Lax" or "Strict".'),
+      'That cookie\'s `SameSite`, as the provider sets it. With `None`, the frame can learn the name on other domains too. By default `"None"` for Keycloak\'s cookie, else `"Lax"`.',
+    ),
     tokenCheck: optional(
       z.enum(["userinfo", "introspection"], 'must be "userinfo" or "introspection".'),
       "`userinfo` or `introspection`. The name is shown only while the bridge's token is live.",
@@ -159,6 +163,10 @@ const bridgeSchema = z
     z.refine(
       ({ sessionCookie, tokenCheck }) => !!(sessionCookie || tokenCheck),
       "has no check, so a name would outlive a logout. Add sessionCookie, tokenCheck or both.",
+    ),
+    z.refine(
+      ({ sessionCookie, sessionCookieSameSite }) => !!sessionCookie || !sessionCookieSameSite,
+      "has sessionCookieSameSite without sessionCookie. Name that cookie, or remove the key.",
     ),
   );
 

@@ -1,0 +1,23 @@
+// The one callback of the bridge's login. Every page request to it ends at a site's login, or at a page that says what to do.
+import { userInfoReply, type Reply } from "../../server/internal.js";
+import type { BridgeRequest } from "../request.js";
+import { finishLogin } from "./flow.js";
+import { endFrameLogin, leaveStrayLogin } from "./frame.js";
+import { START_AGAIN, type PageResult } from "./page.js";
+import { endPopup } from "./popup.js";
+import { endRedirect } from "./redirect.js";
+import { purposeIn } from "./state.js";
+
+export async function callbackForPage(request: BridgeRequest, query: URLSearchParams): Promise<PageResult> {
+  const purpose = purposeIn(query.get("state") ?? "");
+  if (!purpose) return START_AGAIN;
+  if (purpose.flow === "frame") return leaveStrayLogin(request, purpose.clientId);
+  const outcome = await finishLogin(request, purpose, query);
+  return purpose.flow === "popup" ? endPopup(request, purpose, outcome) : endRedirect(request, purpose, outcome);
+}
+
+export async function callbackForFrame(request: BridgeRequest, query: URLSearchParams): Promise<Reply> {
+  const purpose = purposeIn(query.get("state") ?? "");
+  if (purpose?.flow !== "frame") return userInfoReply([]);
+  return endFrameLogin(request, purpose.clientId, await finishLogin(request, purpose, query), query.get("error"));
+}
