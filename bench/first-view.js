@@ -20,7 +20,9 @@ async function arrive(t, browser, { personalizeWithCookies, firstParty }) {
   const visitor = await Visitor.arrive(t, browser, world);
   const agent = await setUp.logIn();
   await setUp.shareSession(agent, visitor);
-  const url = world.page(`${world.script()}<fedcm-button client-id="shop"><a href="/login">Sign in</a></fedcm-button>`);
+  const url = world.page(
+    `${world.script()}<fedcm-button client-id="shop" mediation="required"><a href="/login">Sign in</a></fedcm-button>`,
+  );
   await visitor.page.goto(url);
   await visitor.frameShown();
   await visitor.click();

@@ -1,6 +1,6 @@
 // What visitors get: real journeys in three browsers, by the button and by the site's own link.
 import { createSite } from "../examples/site.js";
-import { BROWSERS, finishSignIn, logInByLink, signInByButton } from "../test/interop/browsers.js";
+import { BROWSERS, chromium, finishSignIn, logInByLink, signInByButton } from "../test/interop/browsers.js";
 import { deploy, HOSTS } from "../test/interop/deployment.js";
 import { NEEDS_KEYCLOAK, useKeycloak } from "../test/interop/keycloak.js";
 import { PROVIDERS } from "../test/support/providers.js";
@@ -11,6 +11,16 @@ import { budget, withCleanUp } from "./figures.js";
 /** Long enough for the frame's login, on a busy machine. */
 const NAME_MS = 2500;
 const VISITORS = ["Logged out", "Logged in, new here", "Returning"];
+
+/** Chrome allows third-party cookies by default. */
+const SETTINGS = {
+  Chromium: BROWSERS.Chromium,
+  "Chromium, third-party cookies blocked": {
+    launch: (t) => chromium(t, { allowsThirdPartyCookies: false }),
+    needs: {},
+  },
+  ...BROWSERS,
+};
 
 /** Each resolves with the provider's origin, the site that is measured, and another that the visitor logs in through. */
 const onKeycloak = (newRealm, siteName) => async (t) => {
@@ -69,7 +79,7 @@ export async function journeys(t) {
   };
   const rows = [];
   for (const [deployment, start] of Object.entries(deployments)) {
-    for (const [browser, { launch, needs }] of Object.entries(BROWSERS)) {
+    for (const [browser, { launch, needs }] of Object.entries(SETTINGS)) {
       if (needs.skip) continue;
       const [buttons, links] = [await play(start, launch, byButton), await play(start, launch, byLink)];
       rows.push(
@@ -92,5 +102,12 @@ export async function journeys(t) {
   budget(
     "a returning visitor pays one click and sees no window",
     returning.every(({ clicks, windows }) => clicks === 1 && !windows),
+  );
+  const onBridge = rows.filter(
+    ({ deployment, browser }) => deployment.startsWith("Bridge") && !/blocked/.test(browser),
+  );
+  budget(
+    "on a bridge, with each browser's default settings, every visitor pays what the link costs",
+    onBridge.every(({ clicks, windows, link }) => clicks === link.clicks && windows === link.windows),
   );
 }

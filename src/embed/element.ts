@@ -64,7 +64,7 @@ export class FedcmButton extends BaseElement {
   declare params: string | object | null;
   /** Lets a `prompt` sign a returning visitor in with no click. @attr auto-select */
   declare autoSelect: boolean;
-  /** Whether a click may sign a returning visitor in with no chooser. By default `optional` with `hand-off` or `auto-select`, else `required`. @attr mediation */
+  /** Whether a click may sign a returning visitor in with no chooser. On a bridge, `required` asks for the dialog. By default `optional` with `hand-off` or `auto-select`, else `required`. @attr mediation */
   declare mediation: "required" | "optional";
   /** Also shows the browser's passive prompt. @attr prompt */
   declare prompt: boolean;

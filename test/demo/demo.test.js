@@ -249,15 +249,15 @@ test(
   NEEDS_FIREFOX,
   async (t) => {
     const demo = await demoFor(t);
-    const { page, open, click, popup, choose, sees } = await firefox(t);
+    const { page, open, click, clickInPopup, choose, sees } = await firefox(t);
     const status = (expected) => becomes(() => page.$eval("#status", (element) => element.textContent), expected);
     await open(demo.site);
-    assert.equal(
-      await page.$eval("figure:nth-of-type(2) fedcm-personalized-button", faceText),
+    await becomes(
+      () => page.$eval("figure:nth-of-type(2) fedcm-personalized-button", faceText),
       "Sign in as Sam sam@sample.example",
     );
     await click();
-    await (await popup("[name=account]")).click("[value=ada]");
+    await clickInPopup("[name=account][value=ada]");
     await choose();
     await status(SIGNED_IN);
 
@@ -265,7 +265,7 @@ test(
     page.on("request", (request) => urls.push(request.url()));
     for (const query of ["coop", "blocked-popups"]) {
       await open(`${demo.site}/?${query}`);
-      await page.click("#sign-out");
+      await click("#sign-out:enabled");
       await status("Not signed in to this site.");
       await click();
       await status(SIGNED_IN);

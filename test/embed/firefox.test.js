@@ -8,7 +8,7 @@ const COOP = { "Cross-Origin-Opener-Policy": "same-origin" };
 
 test("in Firefox", NEEDS_FIREFOX, async (t) => {
   const world = await startWorld(t);
-  const { page, open, click, popup, choose, popupClosed, events } = await firefox(t);
+  const { page, open, click, clickInPopup, popup, choose, popupClosed, events } = await firefox(t);
   const fallback = 'fallback-url="#fallback"';
 
   async function fallsBackWithoutCancel() {
@@ -40,7 +40,7 @@ test("in Firefox", NEEDS_FIREFOX, async (t) => {
     async () => {
       await open(world.page(world.button('locale="ko" auth-nonce="n"')));
       await click();
-      await (await popup("#ada")).click("#ada");
+      await clickInPopup("#ada");
       const chooser = await popup("[value=ada]");
       assert.equal(await chooser.title(), "Example 계정으로 로그인");
       assert.equal(world.issued.length, 0);

@@ -46,7 +46,7 @@ test("in Firefox, with Total Cookie Protection on", NEEDS_FIREFOX, async (t) => 
         };
         // With a click, as Firefox opens its cookies only to a provider that the visitor has used.
         await page.goto(`${world.provider}/login`);
-        await Promise.all([page.waitForNavigation(), page.click("#ada")]);
+        await Promise.all([page.waitForNavigation(), browser.click("#ada")]);
         await open(world);
         await browser.sees(GENERIC);
         assert.equal(!!world.asked("/user-info")[0].headers.cookie, hosts === ONE_SITE);
@@ -79,7 +79,7 @@ test("in Firefox, with Total Cookie Protection on", NEEDS_FIREFOX, async (t) => 
   await t.test("the personal face is one tab stop, and Enter opens the popup", async () => {
     await open(world, `<input id="before">${world.button('id="go"')}<input id="after">`);
     await browser.sees(PERSONAL);
-    await page.click("#before");
+    await browser.click("#before");
     for (const stop of ["go", "after"]) {
       await page.keyboard.press("Tab");
       assert.equal(await page.evaluate(() => document.activeElement.id), stop);

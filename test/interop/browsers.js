@@ -45,14 +45,14 @@ export async function chromium(t, { allowsThirdPartyCookies = true } = {}) {
 }
 
 async function realFirefox(t) {
-  const { page } = await firefox(t);
+  const { page, click } = await firefox(t);
   const frame = (index) => present(() => page.frames().filter((each) => each.url().includes("/button/frame"))[index]);
   const driverOf = (tab) => ({ goto: (url) => tab.goto(url), run: (code, argument) => tab.evaluate(code, argument) });
   let windows = 0;
   page.browser().on("targetcreated", (target) => (windows += target.type() === "page"));
   return {
     ...driverOf(page),
-    click: (selector) => page.click(selector),
+    click,
     label: async (index = 0) => (await frame(index)).$eval("fedcm-personalized-button", faceText),
     windows: () => windows,
     async inOtherTab(work) {

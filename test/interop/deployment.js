@@ -53,7 +53,7 @@ export async function deploy(t, kind, options = {}) {
   const printed = await eventually(async () => {
     const { code, stdout, stderr } = await cli([
       ...["init", "--issuer", issuer, "--client-id", "fedcm-button", "--name", "Example", "--out", out],
-      ...SITES.flatMap((id) => ["--site", `${id}=${sites[id].origin}/login`]),
+      ...SITES.flatMap((id) => ["--site", `${id}=${sites[id].origin}`]),
       ...["--bridge-url", `http://127.0.0.1:${port}`, ...(hasOwnHost ? ["--origin", origin] : []), ...initArgs],
     ]);
     assert.equal(code, 0, stderr);
@@ -104,8 +104,10 @@ export async function deploy(t, kind, options = {}) {
     const clientId = id === "stranger" ? "shop" : id;
     deployment[id] = site.origin;
     site.server.on("request", (...exchange) => {
-      const { attributes, head, params = kind.siteParams } = deployment;
-      createSite({ ...siteOptions, origin: site.origin, clientId, attributes, head, params })(...exchange);
+      const { attributes, head, params = kind.siteParams, listener } = deployment;
+      const own = createSite({ ...siteOptions, origin: site.origin, clientId, attributes, head, params });
+      // A test may serve the shop itself.
+      return id === "shop" && listener ? listener(...exchange, own) : own(...exchange);
     });
   }
 

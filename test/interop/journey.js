@@ -93,8 +93,10 @@ export async function journey(visitor, deployment, byDialog) {
   // No frame has asked since, and the last one's check has run out, so the click is the first to find out.
   await visitor.context.clearCookies({ name: "fedcm_bridge_checked" });
   const { attributes } = deployment;
-  deployment.attributes += ' personalize="off"';
-  await signsIn(shop, "bob", 0, { by: "frameless" });
+  // Without a frame, only the dialog or the redirect can record the click.
+  const needsFrame = !byDialog && !attributes;
+  if (!needsFrame) deployment.attributes = `personalize="off" ${byDialog ? 'mediation="required"' : attributes}`;
+  await signsIn(shop, "bob", 0, { by: needsFrame ? "button" : "frameless" });
   deployment.attributes = attributes;
   await shows(visitor, shop, BOB);
 

@@ -33,11 +33,14 @@ test("the journey, with the default settings", async (t) => {
     await journey(visitor, deployment, true);
     assert.deepEqual(await deployment.doctor(await cookieHeader(visitor, deployment)), []);
   });
-  for (const mode of ["dialog", "redirect"]) {
-    await t.test(`by the ${mode}, with them allowed`, async (t) => {
-      deployment.attributes = mode === "dialog" ? 'mediation="required"' : 'ux-mode="redirect"';
+  for (const [way, attributes] of Object.entries({
+    "the site's own login": "",
+    "the dialog": 'mediation="required"',
+  })) {
+    await t.test(`by ${way}, with them allowed`, async (t) => {
+      deployment.attributes = attributes;
       t.after(() => (deployment.attributes = ""));
-      await journey(await Visitor.arrive(t, await profile(t, true), deployment), deployment, mode === "dialog");
+      await journey(await Visitor.arrive(t, await profile(t, true), deployment), deployment, !!attributes);
     });
   }
   await testOtherBrowsers(t, deployment, "realms/.*/auth\\?.*client_id=shop");
@@ -145,7 +148,7 @@ test("a second factor is asked for once, and ends signed in with a name", async 
   await shows(visitor, shop, ADA);
 });
 
-test("a client that needs consent ends signed in with a name, and a refusal lets the next click through", async (t) => {
+test("a client that needs consent ends signed in with a name, and after two refusals the click is the link's", async (t) => {
   const { visitor, deployment, shop } = await arrive(t, { client: (client) => (client.consentRequired = true) });
   let consents = 0;
   const onPage = async (page) => (await clickIfThere(page, "[name=accept]")) && consents++;
@@ -156,11 +159,16 @@ test("a client that needs consent ends signed in with a name, and a refusal lets
   await logOut(visitor, deployment);
   await signIn(visitor, deployment, shop, "bob", { by: "link" });
   await shows(visitor, shop, GENERIC);
-  visitor.popups.length = 0;
+  for (let refusal = 0; refusal < 2; refusal++) {
+    visitor.popups.length = 0;
+    await visitor.click();
+    await (await visitor.popup()).click("[name=cancel]").catch(() => {});
+    await becomes(() => visitor.openPopups(), []);
+    await visitor.page.locator("fedcm-button button[aria-busy=false]").waitFor();
+  }
   await visitor.click();
-  await (await visitor.popup()).click("[name=cancel]").catch(() => {});
-  await becomes(() => visitor.openPopups(), []);
-  await signIn(visitor, deployment, shop, "bob", { onPage: (page) => clickIfThere(page, "[name=cancel]") });
+  await visitor.page.getByText("Signed in as bob@example.com").waitFor();
+  assert.deepEqual(visitor.dialogs, []);
 });
 
 test("lightweight access tokens end signed in, with a name", async (t) => {

@@ -17,6 +17,24 @@ const PREFERENCES = {
   "network.dns.localDomains": `${[...Object.values(ONE_SITE), ...Object.values(TWO_SITES), "fonts.googleapis.com"]}`,
 };
 
+/** Runs in a page. Gives the middle of an element, in view, once the page has been parsed. */
+function middleOf(selector) {
+  const element = document.readyState !== "loading" && document.querySelector(selector);
+  if (!element) return undefined;
+  element.scrollIntoView({ block: "nearest", behavior: "instant" });
+  const { x, y, width, height } = element.getBoundingClientRect();
+  return width ? { x: x + width / 2, y: y + height / 2 } : undefined;
+}
+
+// Puppeteer's own helpers hold a node across several calls, and fail with "no such node" if a navigation comes between
+// them. These ask in one call, and again until it works.
+const has = (tab, selector) => tab.evaluate((text) => !!document.querySelector(text), selector);
+
+async function clickIn(findTab, selector) {
+  const { x, y } = await present(async () => (await findTab()).evaluate(middleOf, selector));
+  await (await findTab()).mouse.click(x, y);
+}
+
 /** Starts real Firefox for one test, with its popup blocker on and its own background traffic off. */
 export async function firefox(t) {
   const browser = await puppeteer.launch({
@@ -31,7 +49,9 @@ export async function firefox(t) {
   const page = await browser.newPage();
   await first.close();
   const others = async () => (await browser.pages()).filter((other) => other !== page);
-  const popup = (selector) => present(async () => (await (await others())[0].$(selector)) && (await others())[0]);
+  const firstOther = async () => (await others())[0];
+  const popup = (selector) => present(async () => (await has(await firstOther(), selector)) && firstOther());
+  const clickInPopup = (selector) => clickIn(firstOther, selector);
   const popupClosed = () => becomes(async () => (await others()).length, 0).then(() => page.bringToFront());
   const frame = () => present(() => page.frames().find((each) => each.url().includes("/button/frame")));
 
@@ -39,9 +59,10 @@ export async function firefox(t) {
     page,
     async open(url) {
       await page.goto(url);
-      await page.waitForSelector("fedcm-button:defined");
+      await present(() => has(page, "fedcm-button:defined"));
     },
-    click: () => page.click("fedcm-button"),
+    click: (selector = "fedcm-button") => clickIn(() => page, selector),
+    clickInPopup,
     /** The popup, once it shows `selector`. */
     popup,
     popupClosed,
@@ -50,7 +71,7 @@ export async function firefox(t) {
       const chooser = await popup("[name=account_id]");
       await chooser.bringToFront();
       await present(() => chooser.evaluate(() => document.hasFocus()));
-      await (await popup("[name=account_id][aria-disabled=false]")).click("[name=account_id]");
+      await clickInPopup("[name=account_id][aria-disabled=false]");
     },
     frame,
     sees: (expected) => becomes(async () => (await frame()).$eval("fedcm-personalized-button", faceText), expected),
