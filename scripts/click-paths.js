@@ -34,11 +34,11 @@ const WITH_COOKIES = "After a sign-in, with `personalizeWithCookies`, where the 
 /** Each row has the situation's words, what differs in it, and when the name shows. */
 export const PATHS = [
   ["A bridge whose frame can learn", CAN_LEARN, AFTER_SIGN_IN],
-  ["The same, on a `firstParty` site", { ...CAN_LEARN, isFirstParty: true }, "From the first view"],
-  ['The same, on another site with `mediation="required"`', { ...CAN_LEARN, wantsChooser: true }, AFTER_SIGN_IN],
+  ["The same, with `firstParty`", { ...CAN_LEARN, isFirstParty: true }, "From the first view"],
+  ['The same, with `mediation="required"` and no `firstParty`', { ...CAN_LEARN, wantsChooser: true }, AFTER_SIGN_IN],
   ["A bridge whose frame cannot learn, in Chromium", CANNOT_LEARN, AFTER_DIALOG],
   ['The same, with `firstParty` or `ux-mode="redirect"`', { ...CANNOT_LEARN, isFirstParty: true }, AFTER_SIGN_IN],
-  ["The same, with third-party cookies blocked", { ...BLOCKED, isFirstParty: true }, "Not by this click"],
+  ["Either of those, with third-party cookies blocked", { ...BLOCKED, isFirstParty: true }, "Not by this click"],
   [
     "A bridge whose frame cannot learn, without FedCM, on the provider's domain",
     { ...CANNOT_LEARN, ...NO_FEDCM, frameLearnsOn: undefined, isOwnSite: true },

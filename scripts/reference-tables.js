@@ -46,7 +46,7 @@ const STEPS = {
   dialog: "dialog",
   popup: "provider's popup",
   bridge: "redirect through the bridge",
-  "record-click": "the frame records the click",
+  "record-click": "message to the frame",
   "site-login": "site's login",
 };
 
@@ -58,6 +58,8 @@ const tables = {
     PATHS.map(([name, changes, whenNamed]) => [
       name,
       plan(situationOf(changes))
+        // After a dialog or a redirect that works, no message is needed.
+        .filter((step, index) => step !== "record-click" || index === 0)
         .map((step) => STEPS[step])
         .join(", "),
       whenNamed,

@@ -24,14 +24,10 @@ const infoOf = (config: BridgeConfig, client: Client): Required<Pick<ClientInfo,
 });
 
 async function isProviderDown({ oidc, log }: Bridge, incoming: Incoming): Promise<boolean> {
-  try {
-    await oidc.currentConnection();
-    log.resolve(OUTAGE);
-    return false;
-  } catch (problem) {
-    log.warn({ effect: "Clicks go straight to the site's login", problem: problem as Error, topic: OUTAGE }, incoming);
-    return true;
-  }
+  const problem = await oidc.health.findProblem();
+  if (problem) log.warn({ effect: "Clicks go straight to the site's login", problem, topic: OUTAGE }, incoming);
+  else log.resolve(OUTAGE);
+  return !!problem;
 }
 
 /** A click asks with `live` before it opens a dialog, whose popup could otherwise show a proxy's error page. */

@@ -39,7 +39,7 @@ export class Problem extends Error {
   /** From the provider's Retry-After header. */
   readonly retryAfterMs: number | undefined;
 
-  constructor(code: ProblemCode, what: string, answer: { status?: number; retryAfterMs?: number } = {}) {
+  constructor(code: ProblemCode, what: string, answer: Partial<Pick<Problem, "status" | "retryAfterMs">> = {}) {
     super(`${what}. ${FIXES[code]}`);
     this.what = what;
     this.fix = FIXES[code];

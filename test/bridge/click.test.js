@@ -69,6 +69,21 @@ test("a stranger's click pushes out none of eight accounts, and a disconnect tak
   assert.deepEqual(await approved(await setUp.logIn("a", agent)), ["a-site-with-a-long-id-0", "shop"]);
 });
 
+for (const id of ["shop", "blog"]) {
+  test(`a click on ${id} ends the frame's pause, for a provider that keeps its cookie across a login`, async (t) => {
+    const { setUp, loggedIn, view, click } = await start(t);
+    const agent = new Agent(setUp);
+    await agent.jar.setCookie("sid=ada-secret-session", setUp.origin);
+    await view(agent);
+    await click(agent, `client_id=${id}&proven=1`);
+    const own = await ourCookies(agent);
+    await loggedIn(agent);
+    for (const { key, value } of own)
+      await agent.jar.setCookie(`${key}=${value}; Path=/button`, `${setUp.origin}/button/`);
+    assert.deepEqual(await view(agent, `client_id=${id}&learn`), ADA);
+  });
+}
+
 test("only the frame's own request counts, and without proof only for a page on the provider's own site", async (t) => {
   const { setUp, world, click } = await start(t, {}, { otherSite: "localhost" });
   setUp.config.clients[1].origins.push(world.otherSite);

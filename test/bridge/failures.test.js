@@ -180,6 +180,31 @@ test("with the provider down, neither the popup nor the redirect sends the visit
   assert.equal((await agent.visit(ENTER, from(setUp.site))).url.pathname, "/start");
 });
 
+test("a click's question about the provider honours Retry-After", async (t) => {
+  const { origin, world } = await startBridge(t);
+  const pass = stopClock(t);
+  const isDown = async () =>
+    (await (await fetch(`${origin}/button/client?client_id=shop&live=1`)).json()).bridge.isProviderDown;
+  world.requests.length = 0;
+  answerAt(world, /openid-configuration/, 503, {}, { "Retry-After": "120" });
+  assert.deepEqual([await isDown(), await isDown(), await isDown()], [true, true, true]);
+  assert.equal(world.asked("openid-configuration").length, 1);
+  assert.equal(world.errors.length, 1);
+  world.intercept = undefined;
+  pass(120);
+  assert.equal(await isDown(), false);
+});
+
+test("a callback that anyone wrote asks the provider nothing, and unless it is a page it sets no cookie", async (t) => {
+  const setUp = await startBridge(t);
+  const agent = await setUp.logIn();
+  const url = `${setUp.origin}/button/callback?state=x.${Buffer.from('{"flow":"popup"}').toString("base64url")}`;
+  setUp.world.requests.length = 0;
+  await agent.send(`${url}&error=access_denied`);
+  assert.deepEqual(setUp.world.asked("/me"), []);
+  assert.deepEqual((await agent.send(url, { headers: { "Sec-Fetch-Dest": "image" } })).headers.getSetCookie(), []);
+});
+
 test("with the config that init writes, a login that outlasts its cookie still ends at the link that was clicked", async (t) => {
   const setUp = await startBridge(t);
   const { origin, site, world } = setUp;

@@ -129,6 +129,31 @@ test("the site sees the same for a stranger, a visitor who is new here and a ret
   assert.deepEqual(await observe(/Ada/), stranger);
 });
 
+test("a recorded click does not let the site ask the browser silently whether the visitor is there", async (t) => {
+  const { world, visitor, open, arrives } = await arrive(t);
+  const providers = [{ configURL: `${world.provider}/button/fedcm.json`, clientId: "blog" }];
+  const askSilently = () =>
+    visitor.page.evaluate(
+      (identity) =>
+        navigator.credentials.get({ mediation: "silent", identity }).then(
+          ({ token }) => token,
+          ({ name }) => name,
+        ),
+      { providers },
+    );
+  await open();
+  await visitor.click();
+  await arrives();
+  await open('mediation="required"');
+  await visitor.sees(/Ada/);
+  assert.equal(await askSilently(), "NetworkError");
+
+  await visitor.click();
+  await visitor.choose();
+  await arrives();
+  assert.equal(await askSilently(), "hand-off", "only the dialog's consent allows that");
+});
+
 test("a bare iframe records its own click, and goes straight to the site's login", async (t) => {
   const { world, visitor, hasCookie, arrives } = await arrive(t);
   const iframe = world.iframe().replace("shop", "blog");

@@ -41,19 +41,19 @@ for (const [changes, steps] of [
   [{ ...WITH_COOKIES, isOwnSite: true, dialogKeepsFailing: true }, [RECORD, LOGIN]],
   [NONE_COOKIE, [RECORD, LOGIN]],
   [{ ...NONE_COOKIE, uxMode: "redirect" }, [RECORD, LOGIN]],
-  [{ ...NONE_COOKIE, isFirstParty: true }, [LOGIN]],
+  [{ ...NONE_COOKIE, isFirstParty: true }, [RECORD, LOGIN]],
   [{ ...NONE_COOKIE, wantsChooser: true }, [DIALOG, RECORD, LOGIN]],
   [{ ...NONE_COOKIE, isPrompt: true }, [DIALOG, LOGIN]],
   [{ ...NONE_COOKIE, frameGetsCookies: false }, [DIALOG, RECORD, LOGIN]],
   [{ ...NONE_COOKIE, frameGetsCookies: false, uxMode: "redirect" }, [RECORD, LOGIN]],
-  [{ ...NONE_COOKIE, frameGetsCookies: false, isFirstParty: true }, [LOGIN]],
+  [{ ...NONE_COOKIE, frameGetsCookies: false, isFirstParty: true }, [RECORD, LOGIN]],
   [{ ...NONE_COOKIE, frameGetsCookies: false, isOwnSite: true }, [RECORD, LOGIN]],
   [LAX_COOKIE, [DIALOG, RECORD, LOGIN]],
   [{ ...LAX_COOKIE, uxMode: "redirect" }, [BRIDGE, RECORD, LOGIN]],
-  [{ ...LAX_COOKIE, isFirstParty: true }, [BRIDGE, LOGIN]],
+  [{ ...LAX_COOKIE, isFirstParty: true }, [BRIDGE, RECORD, LOGIN]],
   [{ ...LAX_COOKIE, isOwnSite: true }, [RECORD, LOGIN]],
   [{ ...LAX_COOKIE, isOwnSite: true, ...NO_FEDCM }, [RECORD, LOGIN]],
-  [{ ...LAX_COOKIE, isOwnSite: true, isFirstParty: true }, [LOGIN]],
+  [{ ...LAX_COOKIE, isOwnSite: true, isFirstParty: true }, [RECORD, LOGIN]],
 ]) {
   test(`${JSON.stringify(changes)} takes ${steps.join(", then ")}`, () =>
     assert.deepEqual(plan(situationOf(changes)), steps));

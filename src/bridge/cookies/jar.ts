@@ -87,6 +87,7 @@ export class CookieJar extends ReceivedCookies {
 
   remove(kind: Kind, id?: string): void {
     if (this.text(kind, id)) this.#set(kind, nameOf(kind, id), "", 0);
+    else this.#lines.delete(nameOf(kind, id));
   }
 
   /** The answer's Set-Cookie lines. They also bring each cookie that was read under an older key up to the first. */

@@ -104,8 +104,11 @@ export async function finishLogin(request: BridgeRequest, purpose: Purpose, quer
   const record = readRecord(cookies, state);
   removeRecord(cookies, state);
 
+  // Anyone can write this query. Without the record, nothing that follows may ask the provider about the visitor.
+  if (!record && purpose.flow === "frame") return { is: "expired" };
+  if (!record)
+    return ended(request, purpose, "expired", new Problem("login_cookie", "a callback came without its cookie"));
   if (purpose.flow === "frame") {
-    if (!record) return { is: "expired" };
     // Someone else may have logged in since the provider issued this code.
     const isSame = isSameSession(sessionValues(cookies, bridge.provider), record.session);
     if (!isSame || error === "login_required") return { is: "failed" };
@@ -113,7 +116,5 @@ export async function finishLogin(request: BridgeRequest, purpose: Purpose, quer
   if (error === "access_denied") {
     return ended(request, purpose, "cancelled", new Problem("access_denied", "the provider answers access_denied"));
   }
-  if (!record)
-    return ended(request, purpose, "expired", new Problem("login_cookie", "a callback came without its cookie"));
   return redeem(request, purpose, record, query);
 }

@@ -6,7 +6,7 @@ import type { Http } from "../log.js";
 import type { BridgeRequest, ReadOnlyRequest } from "../request.js";
 import { findSite } from "../settings.js";
 import { identify } from "../visitor/identify.js";
-import { approveSite } from "../visitor/store.js";
+import { recordClick } from "../visitor/store.js";
 import { startLogin, type Outcome } from "./flow.js";
 import type { PageResult } from "./page.js";
 import { unfinishedLogins } from "./record.js";
@@ -64,7 +64,7 @@ export async function enter(request: BridgeRequest, query: URLSearchParams): Pro
   if (!isClickOn(site, request.http)) return { location: url };
 
   const { account } = await identify(request, "click");
-  approveSite(request, account?.id, site.id);
+  recordClick(request, account?.id, site.id);
   if (account) return { location: url, loginStatus: "logged-in" };
   const unfinished = unfinishedLogins(request.cookies, "redirect");
   if (unfinished.length >= TRIES || url.length > MAX_RETURN_TO_LENGTH) {

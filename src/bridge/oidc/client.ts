@@ -9,6 +9,7 @@ import { Backoff } from "./backoff.js";
 import { connect, type Connection } from "./connection.js";
 import { readDiscovery } from "./discovery.js";
 import { explain, refusesToken } from "./explain.js";
+import { Health } from "./health.js";
 import { createFetch, TIMEOUT_MS } from "./transport.js";
 
 /** How long a login waits for a new discovery document when it has an older one. */
@@ -47,6 +48,7 @@ const isOutage = (problem: Error): boolean =>
   problem instanceof Problem && (problem.code === "unreachable" || (problem.status ?? 0) >= 500);
 
 export class OidcClient {
+  readonly health = new Health(() => this.discover());
   readonly #config: BridgeConfig;
   readonly #secret: string;
   readonly #backoff = new Backoff();
@@ -72,7 +74,7 @@ export class OidcClient {
   }
 
   /** The provider's endpoints as they are now, or as they last were if it does not say in time. Rejects if it is down. */
-  async currentConnection(): Promise<Connection> {
+  async #currentConnection(): Promise<Connection> {
     const known = this.#connection;
     if (!known) return this.discover();
     const discovered = this.discover().catch((problem: Error) => (isOutage(problem) ? Promise.reject(problem) : known));
@@ -90,7 +92,7 @@ export class OidcClient {
   ): Promise<URL> {
     const known = isPageView ? this.#connection : undefined;
     if (known) this.discover().catch(() => {});
-    const { forLogin } = known ?? (await this.currentConnection());
+    const { forLogin } = known ?? (await this.#currentConnection());
     const { scope, authorizationParams } = this.#config.bridge;
     return openid.buildAuthorizationUrl(forLogin, {
       ...authorizationParams,
@@ -126,7 +128,7 @@ export class OidcClient {
     let connection = this.#connection ?? (await this.discover());
     const tokens = await grant(connection).catch(async (problem: Error) => {
       const tried = connection.metadata.token_endpoint;
-      if (mayHaveMoved(problem)) connection = await this.currentConnection().catch(() => connection);
+      if (mayHaveMoved(problem)) connection = await this.#currentConnection().catch(() => connection);
       if (connection.metadata.token_endpoint === tried) throw problem;
       return grant(connection);
     });

@@ -16,14 +16,14 @@ export const standardDiscoveryUrl = (issuer: string): string =>
 /** The document as the provider wrote it. Rejects with a Problem if there is none. */
 export async function fetchDiscovery(settings: DiscoverySettings): Promise<ServerMetadata> {
   const url = settings.discoveryUrl ?? standardDiscoveryUrl(settings.issuer);
-  const fail = (what: string, status?: number): Problem =>
-    new Problem("discovery", `${internalAddress(url, settings)} ${what}`, { status });
+  const fail = (what: string, answer?: Problem): Problem =>
+    new Problem("discovery", `${internalAddress(url, settings)} ${what}`, answer);
   const response = await createFetch(
     settings,
     TIMEOUT_MS.login,
   )(url).catch((problem: Problem) => {
     // A proxy may answer anything for a provider that is down.
-    throw problem.status ? fail(`answers ${problem.status}`, problem.status) : problem;
+    throw problem.status ? fail(`answers ${problem.status}`, problem) : problem;
   });
   if (!response.ok) throw fail(`answers ${response.status}`);
   const metadata = (await response.json().catch(() => undefined)) as ServerMetadata | undefined;

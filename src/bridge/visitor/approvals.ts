@@ -10,6 +10,16 @@ const MAX_ACCOUNTS = 8;
 const UNCLAIMED = "";
 
 const accountTagOf = (sub: string): string => tagOf(sub, 16);
+
+/** How a site came to be approved: by a choice in the browser's dialog, or by a click on its button alone. */
+export type Approval = { clientId: string; by: "dialog" | "click" };
+
+const siteTagOf = ({ clientId, by }: Approval): string => tagOf(by === "click" ? `click\n${clientId}` : clientId);
+const bothWays = (clientId: string): Approval[] => [
+  { clientId, by: "dialog" },
+  { clientId, by: "click" },
+];
+
 const tagsIn = (sites = ""): string[] => sites.match(TAGS) ?? [];
 /** An account's tags, with those that it would claim. */
 function tagsOf(stored: StoredSites, own: string): string[] {
@@ -31,37 +41,45 @@ function trimmed(stored: StoredSites): StoredSites {
 }
 
 /** Gives an account these sites, and the unclaimed clicks. With no `sub`, the sites join those clicks. */
-export function withSites(stored: StoredSites, sub: string | undefined, clientIds: string[]): StoredSites {
+export function withSites(stored: StoredSites, sub: string | undefined, approvals: Approval[]): StoredSites {
   const own = sub === undefined ? UNCLAIMED : accountTagOf(sub);
-  const sites = [...new Set([...clientIds.map((id) => tagOf(id)), ...tagsOf(stored, own)])].join("");
+  const sites = [...new Set([...approvals.map(siteTagOf), ...tagsOf(stored, own)])].join("");
   return trimmed([[own, sites], ...stored.filter(([account]) => account !== UNCLAIMED && account !== own)]);
 }
 
 /** Takes the site from the unclaimed clicks, and from every account unless one is named. */
 export function withoutSite(stored: StoredSites, sub: string | undefined, clientId: string): StoredSites {
-  const unwanted = tagOf(clientId);
+  const unwanted = bothWays(clientId).map(siteTagOf);
   const changed = stored.map(([account, sites]): StoredSites[0] => {
     const isMeant = !sub || account === UNCLAIMED || account === accountTagOf(sub);
     return [
       account,
       tagsIn(sites)
-        .filter((tag) => !isMeant || tag !== unwanted)
+        .filter((tag) => !isMeant || !unwanted.includes(tag))
         .join(""),
     ];
   });
   return trimmed(changed);
 }
 
-/** Gives the ids of the sites that may show an account. */
-export type ListApproved = (stored: StoredSites, sub: string) => string[];
+/** The ids of an account's sites. */
+export interface ApprovedSites {
+  /** These may show its name. */
+  all: string[];
+  /** Without those that have only a click. Chrome lets these sign the account in silently, and so learn that it is there. */
+  consented: string[];
+}
+
+export type ListApproved = (stored: StoredSites, sub: string) => ApprovedSites;
 
 export function approvedAmong(clients: Client[]): ListApproved {
-  const idsByTag = new Map(clients.map(({ id }) => [tagOf(id), id]));
+  const byTag = new Map(clients.flatMap(({ id }) => bothWays(id)).map((approval) => [siteTagOf(approval), approval]));
   const firstParty = clients.filter(({ firstParty }) => firstParty).map(({ id }) => id);
+  const idsOf = (approvals: Approval[]): string[] => [
+    ...new Set([...approvals.map(({ clientId }) => clientId), ...firstParty]),
+  ];
   return (stored, sub) => {
-    const used = tagsOf(stored, accountTagOf(sub))
-      .map((tag) => idsByTag.get(tag))
-      .filter((id) => id !== undefined);
-    return firstParty.length ? [...new Set([...used, ...firstParty])] : used;
+    const approvals = tagsOf(stored, accountTagOf(sub)).flatMap((tag) => byTag.get(tag) ?? []);
+    return { all: idsOf(approvals), consented: idsOf(approvals.filter(({ by }) => by === "dialog")) };
   };
 }

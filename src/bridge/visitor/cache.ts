@@ -11,6 +11,8 @@ const CACHED_VISITORS = 2000;
 export interface Visitor extends StoredVisitor {
   /** The profile as FedCM has it, with the sites that may show it. */
   account: Account;
+  /** Those of the sites that the dialog may treat as returning. */
+  consentedSites: string[];
   /** The request has the session cookie that the bridge saw at the login, or the config names none. */
   hasSameSession: boolean;
   hasUnclaimedClicks: boolean;

@@ -24,10 +24,14 @@ export const realmIdOf = ({ config }: Bridge): string => tagOf(config.bridge.iss
 export function visitorFrom({ bridge, cookies }: ReadOnlyRequest, stored: StoredVisitor, sites: StoredSites): Visitor {
   const { config, provider, listApproved } = bridge;
   const { profile, session } = stored;
-  const extras = { domain_hints: domainHints(profile.email), approved_clients: listApproved(sites, profile.id) };
+  const { all, consented } = listApproved(sites, profile.id);
+  const extras = { domain_hints: domainHints(profile.email), approved_clients: all };
   const account = publicAccount(Object.assign(extras, profile), config.configURL);
   const hasSameSession = !provider.sessionCookie || isSameSession(sessionValues(cookies, provider), session);
-  return Object.assign({ account, hasSameSession, hasUnclaimedClicks: hasUnclaimedClicks(sites) }, stored);
+  return Object.assign(
+    { account, consentedSites: consented, hasSameSession, hasUnclaimedClicks: hasUnclaimedClicks(sites) },
+    stored,
+  );
 }
 
 /** Whom the bridge last saw. */

@@ -15,7 +15,9 @@ export interface Identity extends Omit<Decision, "store"> {
 function conclude(request: BridgeRequest, visitor: Visitor | undefined, evidence: Evidence, asker: Asker): Identity {
   const { show, mayLogIn, store } = decide(evidence, asker);
   for (const change of store) CHANGES[change](request, visitor);
-  return { show, mayLogIn, account: show === "name" || show === "unconfirmed-name" ? visitor!.account : undefined };
+  if (show === "placeholder" || show === "nobody") return { show, mayLogIn, account: undefined };
+  const { account, consentedSites } = visitor!;
+  return { show, mayLogIn, account: asker === "dialog" ? { ...account, approved_clients: consentedSites } : account };
 }
 
 /** `clientId` is the site that the frame asks for. */

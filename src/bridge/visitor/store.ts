@@ -2,13 +2,13 @@
 import { now } from "../../server/internal.js";
 import type { PopupResult, StoredVisitor } from "../cookies/table.js";
 import type { BridgeRequest } from "../request.js";
-import { hasUnclaimedClicks, withoutSite, withSites } from "./approvals.js";
+import { hasUnclaimedClicks, withoutSite, withSites, type Approval } from "./approvals.js";
 import type { Change } from "./decide.js";
 import { loginTagOf, realmIdOf } from "./evidence.js";
 
-function addSites({ cookies }: BridgeRequest, sub: string | undefined, clientIds: string[]): void {
+function addSites({ cookies }: BridgeRequest, sub: string | undefined, approvals: Approval[]): void {
   const stored = cookies.read("sites") ?? [];
-  if (clientIds.length || hasUnclaimedClicks(stored)) cookies.write("sites", withSites(stored, sub, clientIds));
+  if (approvals.length || hasUnclaimedClicks(stored)) cookies.write("sites", withSites(stored, sub, approvals));
 }
 
 export function rememberVisitor(request: BridgeRequest, visitor: StoredVisitor): void {
@@ -23,9 +23,12 @@ export function forgetVisitor({ bridge, cookies }: BridgeRequest): void {
   cookies.remove("realm", realmIdOf(bridge));
 }
 
-/** With no `sub`, the site counts for the next account that the bridge sees in this browser, however much later. */
-export const approveSite = (request: BridgeRequest, sub: string | undefined, clientId: string): void =>
-  addSites(request, sub, [clientId]);
+export const approveSite = (request: BridgeRequest, sub: string, clientId: string): void =>
+  addSites(request, sub, [{ clientId, by: "dialog" }]);
+
+/** With no `sub`, the click counts for the next account that the bridge sees in this browser, however much later. */
+export const recordClick = (request: BridgeRequest, sub: string | undefined, clientId: string): void =>
+  addSites(request, sub, [{ clientId, by: "click" }]);
 
 /** From every account, unless one is named. */
 export const disconnectSite = ({ cookies }: BridgeRequest, sub: string | undefined, clientId: string): void =>

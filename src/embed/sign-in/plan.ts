@@ -11,7 +11,7 @@ export type Step =
   | "popup"
   /** The site's login, by way of the bridge, which learns the visitor's name on the way. */
   | "bridge"
-  /** A message to a bridge's frame, so that the name may show on this site. */
+  /** A message to a bridge's frame, so that it looks for the name at its next view, and may show it on this site. */
   | "record-click"
   | "site-login";
 
@@ -53,9 +53,8 @@ const redirectGivesName = ({ isOwnSite, frameUsesCookies, frameGetsCookies, hasF
 function stepsBeforeLoginOnBridge(situation: Situation): Step[] {
   const canLearn = frameCanLearn(situation);
   const redirect: Step[] = !canLearn && redirectGivesName(situation) ? ["bridge"] : [];
-  if (situation.isFirstParty) return redirect;
-
   const record: Step[] = situation.frameUsesCookies ? ["record-click"] : [];
+  if (situation.isFirstParty) return [...redirect, ...record];
   if (canLearn && !situation.wantsChooser) return record;
   if (wantsDialog(situation)) return isDialogReliable(situation) ? ["dialog", ...record] : record;
   const mayRedirect = situation.uxMode === "redirect" || (situation.isOwnSite && situation.frameUsesCookies);
