@@ -8,8 +8,7 @@ import { answerClick } from "./click.js";
 import { clientRoute } from "./client-info.js";
 import { CONFIRM_PATH, confirmChoice } from "./confirm.js";
 import { accountsRoute } from "./fedcm.js";
-import { isFetch } from "./fetch-metadata.js";
-import { callbackForFrame, callbackForPage } from "./login/callback.js";
+import { callbackForFrame, callbackForPage, frameClientOf } from "./login/callback.js";
 import { answerFrame, noteDeadEnd } from "./login/frame.js";
 import { pageReplies, type PageResult } from "./login/page.js";
 import { openPopup } from "./login/popup.js";
@@ -49,8 +48,11 @@ export function createRoutes(bridge: Bridge, onError: ErrorHook | undefined): Ha
     (request, query, incoming) =>
       answerOwnFrame({ report }, incoming, () => step(request, query));
 
-  const callback: Answer = (request, ...rest) =>
-    (isFetch(request.http) ? forOwnFrame(callbackForFrame) : forPage(callbackForPage))(request, ...rest);
+  const callback: Answer = (request, query, incoming) => {
+    const clientId = frameClientOf(request, query);
+    const answer = clientId ? forOwnFrame(() => callbackForFrame(request, query, clientId)) : forPage(callbackForPage);
+    return answer(request, query, incoming);
+  };
 
   const route = (method: string, answer: Answer): Route => ({
     methods: [method],

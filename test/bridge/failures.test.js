@@ -8,6 +8,7 @@ import { Agent, failureOn } from "../support/agent.js";
 import { answerAt, approved, from, isOut, ourCookies, shown, startBridge } from "../support/bridge.js";
 import { cli, scratch } from "../support/cli.js";
 import { stopClock } from "../support/clock.js";
+import { FROM_FRAME } from "../support/learning.js";
 import { becomes } from "../support/wait.js";
 
 const ENTER = "/button/enter?client_id=shop";
@@ -203,6 +204,15 @@ test("a callback that anyone wrote asks the provider nothing, and unless it is a
   await agent.send(`${url}&error=access_denied`);
   assert.deepEqual(setUp.world.asked("/me"), []);
   assert.deepEqual((await agent.send(url, { headers: { "Sec-Fetch-Dest": "image" } })).headers.getSetCookie(), []);
+});
+
+test("a redirect that began as a page ends at the site's login, even if its callback looks like a fetch", async (t) => {
+  const setUp = await startBridge(t);
+  const agent = await setUp.logIn();
+  await agent.clearCookies({ second: true });
+  const next = async (url, init) => (await agent.send(url, init)).headers.get("location");
+  const callback = await next(await next(setUp.origin + ENTER, from(setUp.site)));
+  assert.match(await next(callback, { headers: FROM_FRAME }), /\/start\?iss=/);
 });
 
 test("with the config that init writes, a login that outlasts its cookie still ends at the link that was clicked", async (t) => {
