@@ -111,6 +111,9 @@ test("a returning visitor who logs in in the popup is signed in at once, and the
   await visitor.context.clearCookies({ name: /^(?!fedcm_bridge_sites)/ });
   await visitor.open(`<fedcm-button client-id="shop"><a href="/login">In</a></fedcm-button>${world.script("")}`);
   visitor.popups.length = 0;
+  // On a real network the closing page's script comes late.
+  await visitor.cdp.send("Network.clearBrowserCache");
+  world.intercept = (path) => path.endsWith("/login.js") && settle();
   await visitor.click();
   await logInInPopup(visitor);
   await arrives();

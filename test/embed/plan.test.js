@@ -3,7 +3,8 @@ import { test } from "node:test";
 import { PATHS, situationOf } from "../../scripts/click-paths.js";
 import { source } from "../support/source.js";
 
-const { dialogKeepsFailing, historyAfter, NO_HISTORY, plan, stepAfter } = await source("src/embed/sign-in/plan.ts");
+const { checkBeforeClick, dialogKeepsFailing, historyAfter, NO_HISTORY, plan, stepAfter } =
+  await source("src/embed/sign-in/plan.ts");
 
 const [DIALOG, POPUP, BRIDGE, RECORD, LOGIN] = ["dialog", "popup", "bridge", "record-click", "site-login"];
 const HAND_OFF = { handsOff: true };
@@ -105,6 +106,17 @@ for (const [changes, endings, isSkipped] of [
     const history = endings.reduce((before, ending) => historyAfter(before, situation, DIALOG, ending), NO_HISTORY);
     assert.equal(dialogKeepsFailing(history, situation.isBridge), isSkipped);
   });
+}
+
+for (const [changes, check] of [
+  [NONE_COOKIE, undefined],
+  [LAX_COOKIE, "live"],
+  [{ ...LAX_COOKIE, isPrompt: true }, undefined],
+  [{ ...LAX_COOKIE, uxMode: "redirect" }, "revalidated"],
+  [HAND_OFF, undefined],
+]) {
+  test(`${JSON.stringify(changes)} waits for ${check ?? "no"} answer first`, () =>
+    assert.equal(checkBeforeClick(situationOf(changes)), check));
 }
 
 test("the manual's rows name only what a situation has", () => {

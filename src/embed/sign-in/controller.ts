@@ -8,9 +8,9 @@ import type { Attempt, Source } from "./attempt.js";
 import { hasActiveMode, hasFedcm, viaDialog } from "./dialog.js";
 import { failure, type Outcome } from "./outcome.js";
 import {
+  checkBeforeClick,
   dialogKeepsFailing,
   historyAfter,
-  needsLiveBridge,
   NO_HISTORY,
   plan,
   stepAfter,
@@ -148,8 +148,9 @@ export class Controller {
     }
     await findLogin(attempt);
     const situation = { ...this.situation(host), isPrompt };
-    if (!needsLiveBridge(situation)) return { situation };
-    const info = await askAboutClient(settings, host.clientId!, "live");
+    const freshness = checkBeforeClick(situation);
+    if (!freshness) return { situation };
+    const info = await askAboutClient(settings, host.clientId!, freshness);
     const isUp = info && !info.bridge?.isProviderDown;
     return { situation: isUp ? this.situation(host) : { ...situation, mayUseProvider: false } };
   }

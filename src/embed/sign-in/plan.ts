@@ -1,5 +1,6 @@
 // Which ways of signing in an attempt tries, in what order, and when it stops. The controller only carries this out.
 // The manual's table of what a click does is written from it.
+import type { Freshness } from "../../common/protocol/client-info.js";
 import { frameCanLearn, type FramePlace } from "../../common/protocol/learning.js";
 import type { UxMode } from "../host.js";
 import type { Outcome } from "./outcome.js";
@@ -80,9 +81,16 @@ export function plan(situation: Situation): Step[] {
   return [...stepsBeforeLogin(situation), "site-login"];
 }
 
-/** A click that would take the visitor to a bridge's pages first asks whether they work. No other click waits. */
-export const needsLiveBridge = (situation: Situation): boolean =>
-  situation.isBridge && !situation.isPrompt && plan(situation).some((step) => step === "dialog" || step === "bridge");
+/**
+ * A click that would take the visitor to a bridge's pages first asks whether they work. No other click waits.
+ * The dialog's popup needs the provider too, and the redirect finds that out by itself.
+ */
+export function checkBeforeClick(situation: Situation): Freshness | undefined {
+  if (!situation.isBridge || situation.isPrompt) return undefined;
+  const [first] = plan(situation);
+  if (first === "dialog") return "live";
+  return first === "bridge" ? "revalidated" : undefined;
+}
 
 /** The step that follows one that has ended so. With none, the attempt is over. */
 export function stepAfter(situation: Situation, step: Step, ending: Outcome["kind"]): Step | undefined {
