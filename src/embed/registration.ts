@@ -1,5 +1,6 @@
 import { fetchClientInfo, type ClientInfo, type Freshness } from "../common/protocol/client-info.js";
 import type { EmbedSettings } from "../common/protocol/embed-settings.js";
+import { webUrl } from "../common/web-url.js";
 import { FedcmButtonError } from "./error.js";
 import { warn } from "../common/log.js";
 
@@ -8,7 +9,8 @@ type Answer = ClientInfo | undefined;
 // embed.js is the same for every client, so it asks about one only when that matters.
 const answers: Record<string, Answer> = {};
 const pending: Record<string, Promise<Answer> | undefined> = {};
-const watched = new Set<string>();
+/** The origins that the page's `connect-src` has blocked. */
+const forbidden = new Set<string | undefined>();
 
 export const knownClient = ({ base }: EmbedSettings, clientId: string): Answer => answers[base + clientId];
 
@@ -29,23 +31,24 @@ export function refusal(
 }
 
 /** To `fetch`, a server that is down and one that the page's policy forbids are the same. Only this event tells them apart. */
-function watchPolicy({ origin }: EmbedSettings): void {
-  const onViolation = ({ effectiveDirective, blockedURI }: SecurityPolicyViolationEvent): void => {
-    if (effectiveDirective === "connect-src" && blockedURI.startsWith(origin)) warn(`add ${origin} to connect-src.`);
-  };
-  if (!watched.has(origin)) addEventListener("securitypolicyviolation", onViolation);
-  watched.add(origin);
+function noteViolation({ effectiveDirective, blockedURI }: SecurityPolicyViolationEvent): void {
+  if (effectiveDirective === "connect-src") forbidden.add(webUrl(blockedURI)?.origin);
+}
+
+function explainSilence({ origin }: EmbedSettings): void {
+  // The event comes a task after the failure.
+  setTimeout(() => warn(forbidden.has(origin) ? `add ${origin} to connect-src.` : `${origin} cannot be reached.`));
 }
 
 /** Resolves with nothing if the provider cannot be reached. Buttons that ask at the same time share one request. */
 export function askAboutClient(settings: EmbedSettings, clientId: string, freshness?: Freshness): Promise<Answer> {
   const key = settings.base + clientId;
   const request = `${freshness} ${key}`;
-  if (freshness) watchPolicy(settings);
+  if (freshness) addEventListener("securitypolicyviolation", noteViolation);
   return (pending[request] ??= fetchClientInfo(settings.base, clientId, freshness).then((info) => {
     pending[request] = undefined;
     if (info) answers[key] = info;
-    else if (freshness) warn(`${settings.origin} cannot be reached.`);
+    else if (freshness) explainSilence(settings);
     // The frame shows only if every page around it is the client's.
     for (const origin of [location.origin, ...(location.ancestorOrigins ?? [])]) {
       const error = refusal(settings, clientId, origin);

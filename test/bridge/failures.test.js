@@ -125,14 +125,16 @@ test("endpoints that move while the bridge runs are found again, before a login,
   await becomes(() => shown(agent), ["ada@example.com"]);
 });
 
-test("every cancel in the popup closes it and offers no account, and the log says once what else it may mean", async (t) => {
-  const setUp = await startBridge(t);
+test("every cancel in the popup closes it and offers no account, and only a denial within a session is logged", async (t) => {
+  const setUp = await startBridge(t, { bridge: { sessionCookie: "sid" } });
   const agent = new Agent(setUp);
   for (let cancel = 0; cancel < 3; cancel++) {
     assert.match((await agent.visit(`${(await agent.visit(POPUP)).url}/abort`)).text, /data-cancelled/);
     assert.deepEqual([agent.status, await agent.accounts()], ["logged-out", []]);
   }
-  assert.equal(setUp.world.errors.length, 1);
+  assert.deepEqual(setUp.world.errors, []);
+  await agent.jar.setCookie("sid=ada", setUp.origin);
+  assert.match((await agent.visit(`${(await agent.visit(POPUP)).url}/abort`)).text, /data-cancelled/);
   assert.match(setUp.world.errors[0].message, /access_denied\. .*let every user/);
 });
 

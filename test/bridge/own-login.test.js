@@ -67,12 +67,13 @@ test("a script's click records nothing, even if the page posts the message itsel
     const type = "fedcm-button:record-click";
     source.postMessage({ type }, origin);
     source.postMessage({ type, userActivation: { isActive: true } }, { targetOrigin: origin, includeUserActivation: true });
-    document.querySelector("a").onclick = () => (source.postMessage({ type: "fedcm-button:refresh" }, origin), false);
-    document.querySelector("fedcm-button").click();
+    const button = document.querySelector("fedcm-button");
+    document.querySelector("a").onclick = () => (button.setAttribute("locale", "de"), false);
+    button.click();
   }), { once: true })</script>`;
   await visitor.open(script + markup() + world.script());
-  // The frame takes its messages in order, and the refresh is the last.
-  await becomes(() => world.asked("/user-info").length, 2);
+  // The frame takes its messages in order, and the change of language is the last.
+  await present(() => world.asked("/de.json").length);
   assert.deepEqual(world.asked("/click"), []);
 });
 

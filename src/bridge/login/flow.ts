@@ -114,6 +114,8 @@ export async function finishLogin(request: BridgeRequest, purpose: Purpose, quer
     if (!isSame || error === "login_required") return { is: "failed" };
   }
   if (error === "access_denied") {
+    // With no sign of a session this is a cancel at the login page, which is no news for the log.
+    if (!sessionValues(cookies, bridge.provider).length) return { is: "cancelled", problems: [error] };
     return ended(request, purpose, "cancelled", new Problem("access_denied", "the provider answers access_denied"));
   }
   return redeem(request, purpose, record, query);
