@@ -1,7 +1,8 @@
+import assert from "node:assert/strict";
 import puppeteer from "puppeteer-core";
 import { findFirefox } from "../../scripts/programs.js";
 import { faceText } from "./face.js";
-import { becomes, present } from "./wait.js";
+import { becomes, eventually, present } from "./wait.js";
 import { ONE_SITE, TWO_SITES } from "./world.js";
 
 /** Options for a test that needs Firefox. CI may not skip it. */
@@ -17,9 +18,9 @@ const PREFERENCES = {
   "network.dns.localDomains": `${[...Object.values(ONE_SITE), ...Object.values(TWO_SITES), "fonts.googleapis.com"]}`,
 };
 
-/** Runs in a page. Gives the middle of an element, in view, once the page has been parsed. */
+/** Runs in a page. Gives the middle of an element, in view, once the page has loaded and its layout is settled. */
 function middleOf(selector) {
-  const element = document.readyState !== "loading" && document.querySelector(selector);
+  const element = document.readyState === "complete" && document.querySelector(selector);
   if (!element) return undefined;
   element.scrollIntoView({ block: "nearest", behavior: "instant" });
   const { x, y, width, height } = element.getBoundingClientRect();
@@ -51,7 +52,18 @@ export async function firefox(t) {
   const others = async () => (await browser.pages()).filter((other) => other !== page);
   const firstOther = async () => (await others())[0];
   const popup = (selector) => present(async () => (await has(await firstOther(), selector)) && firstOther());
-  const clickInPopup = (selector) => clickIn(firstOther, selector);
+  /** For a control that leaves its page. A window that has only just opened may drop a click, so it is repeated. */
+  async function clickInPopup(selector) {
+    const tab = await popup(selector);
+    let isClicked = false;
+    const hasLeft = async () => tab.isClosed() || !(await has(tab, selector));
+    await eventually(async () => {
+      if (isClicked && (await hasLeft())) return;
+      isClicked = true;
+      await clickIn(() => tab, selector);
+      await eventually(async () => assert.ok(await hasLeft()), 4000);
+    });
+  }
   const popupClosed = () => becomes(async () => (await others()).length, 0).then(() => page.bringToFront());
   const frame = () => present(() => page.frames().find((each) => each.url().includes("/button/frame")));
 
