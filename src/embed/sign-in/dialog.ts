@@ -70,8 +70,11 @@ async function afterClick(attempt: Attempt): Promise<Outcome> {
   }
 
   await request.params();
+  if (signal.aborted) return DISMISSED;
   const started = performance.now();
-  const dialog = getCredential(attempt, host.mediation, "active");
+  const withdrawal = new AbortController();
+  signal.addEventListener("abort", () => withdrawal.abort());
+  const dialog = getCredential({ ...attempt, signal: withdrawal.signal }, host.mediation, "active");
   // Neither a hand-off nor an offline browser waits for a dialog that may never come. A bridge has just been asked.
   const isInDoubt = (handsOff || !navigator.onLine) && !isBridge(settings, request.clientId);
   const earlyCheck = isInDoubt ? isProviderUp() : undefined;
@@ -87,6 +90,9 @@ async function afterClick(attempt: Attempt): Promise<Outcome> {
     const wasInstant = performance.now() - started < TOO_FAST_FOR_A_DIALOG_MS;
     if (!(await (earlyCheck ?? isProviderUp()))) return PROVIDER_DOWN;
     return wasInstant && (handsOff || attempt.followsDismissal) ? UNAVAILABLE : DISMISSED;
+  } finally {
+    // A dialog that the check has overtaken must not open over the next step.
+    withdrawal.abort();
   }
 }
 
