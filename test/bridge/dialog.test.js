@@ -191,3 +191,15 @@ test("behind a service worker that passes requests on, the first click signs in 
   await open();
   await visitor.sees(/Ada/);
 });
+
+test("no page of the bridge's follows a return_to, which would tell a site who is known", async (t) => {
+  const { world, visitor } = await returning(t);
+  const state = `x.${Buffer.from('{"flow":"popup"}').toString("base64url")}`;
+  // The script sets the status, and then either goes back or closes.
+  await visitor.page.addInitScript(() => (IdentityProvider.close = () => (window.hasClosed = true)));
+  for (const path of ["/fedcm/login?", `/callback?state=${state}&`]) {
+    await visitor.page.goto(`${world.provider}/button${path}return_to=/button/bridge.json`, { waitUntil: "commit" });
+    await visitor.page.waitForFunction(() => window.hasClosed || location.pathname.endsWith("bridge.json"));
+    assert.equal(visitor.page.url(), `${world.provider}/button${path}return_to=/button/bridge.json`);
+  }
+});

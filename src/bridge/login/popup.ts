@@ -1,4 +1,5 @@
 // The browser's login popup, which the dialog opens when it has no account. Whatever goes wrong, the dialog leads on.
+import { NO_RETURN } from "../../server/internal.js";
 import type { Hints } from "../cookies/table.js";
 import { isPage } from "../fetch-metadata.js";
 import type { BridgeRequest } from "../request.js";
@@ -23,7 +24,9 @@ const hintsOf = (loginHint: unknown, domainHint: unknown): Hints => ({
 function backToDialog(request: BridgeRequest, { loginHint, domainHint }: Hints, id?: string): PageResult {
   leavePopupResult(request, { ...hintsOf(loginHint, domainHint), id });
   // Chrome 116 to 119 lack the call that the script makes.
-  return { ending: { returnTo: undefined }, loginStatus: request.bridge.config.legacyChrome ? "logged-in" : undefined };
+  const loginStatus = request.bridge.config.legacyChrome ? "logged-in" : undefined;
+  // Any site can open this page, and a way back would tell it that the bridge knows the visitor.
+  return { ending: { returnTo: NO_RETURN }, loginStatus };
 }
 
 /** It leaves the status that the next page view would find. Another tab may have logged in meanwhile. */

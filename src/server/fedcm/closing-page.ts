@@ -15,6 +15,9 @@ export type Ending =
   /** A failure. With `closesPopup`, the browser's login popup closes all the same, so only a tab shows the text. */
   | { error: string; reason?: string | undefined; closesPopup?: boolean | undefined };
 
+/** A `returnTo` that `login.js` of every release ignores. With none, it follows the `return_to` of the page's own URL. */
+export const NO_RETURN = "about:blank";
+
 export type ClosingPage = (
   ending: Ending,
   acceptLanguage?: string | null,
@@ -26,13 +29,14 @@ export function createClosingPage<Context>(input: Config<Context>): ClosingPage 
   const headers = layoutHeaders(config, "'self'");
   const layoutFor = popupLayouts(config);
   const script = (data: Html): Html => markup`<script src="${config.basePath + LOGIN_SCRIPT_PATH}" ${data}></script>`;
+  const closesAtOnce = script(markup`data-return-to="${NO_RETURN}"`);
 
   return (ending, acceptLanguage) => {
     // Browsers list their languages best first.
     const layout = layoutFor(acceptLanguage?.split(",", 20).map((range) => range.split(";")[0]) ?? []);
     if ("error" in ending) {
       const failure = layout.failure({ code: ending.error, reason: ending.reason });
-      return { headers, body: layout.page(ending.closesPopup ? script(markup``) : undefined, failure) };
+      return { headers, body: layout.page(ending.closesPopup ? closesAtOnce : undefined, failure) };
     }
     if ("isCancelled" in ending) {
       return { headers, body: layout.page(script(markup`data-cancelled`), layout.failure({ code: "access_denied" })) };
