@@ -179,7 +179,8 @@ test("with the provider down, neither the popup nor the redirect sends the visit
   const setUp = await startBridge(t);
   isOut(setUp.world, /^(?!\/button\/)/);
   const agent = new Agent(setUp);
-  assert.equal(await throughDialog(agent, await agent.visit(POPUP)), "Example");
+  const page = await agent.visit(POPUP);
+  assert.deepEqual([await throughDialog(agent, page), failureOn(page)], ["Example", "server_error"]);
   assert.equal((await agent.visit(ENTER, from(setUp.site))).url.pathname, "/start");
 });
 

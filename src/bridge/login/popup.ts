@@ -11,6 +11,14 @@ import { EXPIRED, NOT_A_PAGE, type PageResult } from "./page.js";
 
 const HINT_BYTES = 255;
 
+/** The browser's popup closes all the same, and the dialog leads on. Only an ordinary tab shows these. */
+const WITHOUT_NAME = {
+  expired: { ending: { ...EXPIRED, closesPopup: true }, status: 400 },
+  failed: {
+    ending: { error: "server_error", reason: "Go back to the site and press its button again.", closesPopup: true },
+  },
+};
+
 const hintsOf = (loginHint: unknown, domainHint: unknown): Hints => ({
   loginHint: textWithin(loginHint, HINT_BYTES),
   domainHint: textWithin(domainHint, HINT_BYTES),
@@ -40,8 +48,7 @@ export async function endPopup(request: BridgeRequest, hints: Hints, outcome: Ou
   if (outcome.is === "started") return { location: outcome.url.href };
   if (outcome.is === "cancelled") return { ...(await cancel(request)), problems };
   const result = backToDialog(request, hints, outcome.is === "known" ? outcome.visitor.profile.id : undefined);
-  const expired = outcome.is === "expired" && { ending: { ...EXPIRED, closesPopup: true }, status: 400 };
-  return { ...result, ...expired, problems };
+  return { ...result, ...(outcome.is !== "known" && WITHOUT_NAME[outcome.is]), problems };
 }
 
 export async function openPopup(request: BridgeRequest, query: URLSearchParams): Promise<PageResult> {
