@@ -203,7 +203,7 @@ export const MUTATIONS = [
     ["bridge/login/attempts.ts", "last.values < FREE_TRIES", "true"],
     ["bridge/login/attempts.ts", " && unfinished < FREE_TRIES", ""],
     ["bridge/visitor/decide.ts", 'changes.push("close-session")', "void 0"],
-    ["bridge/visitor/decide.ts", ' && evidence.token !== "inactive"', ""],
+    ["bridge/visitor/decide.ts", ' && !closesSession(evidence)', ""],
     ["bridge/login/frame.ts", "site?.firstParty && ", "site && "],
     ["bridge/login/record.ts", 'record.flow === "frame"', "false"],
   ],

@@ -108,6 +108,21 @@ test("after those two minutes the assertion gives no token, and its popup gives 
   assert.match((await late.visit(continue_on, inPopup)).text, /data-cancelled/);
 });
 
+test("a token that runs out while the dialog is open stops no login, and one that is revoked does", async (t) => {
+  const setUp = await startBridge(t, {
+    bridge: { sessionCookie: "sid", tokenCheck: "userinfo" },
+    configuration: { ttl: { AccessToken: 60 } },
+  });
+  const [agent, revoked] = [await setUp.logIn(), await setUp.logIn()];
+  for (const each of [agent, revoked]) assert.deepEqual(emails(await each.accounts()), ADA);
+  await setUp.logOut(await revoked.copy());
+  const choose = (who) => who.fedcm("assertion", { account_id: "ada" });
+  assert.equal((await choose(revoked)).error.code, "access_denied");
+  stopClock(t)(90);
+  assert.equal((await choose(agent)).token, "hand-off");
+  assert.deepEqual(await shown(agent), []);
+});
+
 test("a SameSite=None cookie is checked by the dialog itself, and another value is another visitor", async (t) => {
   const setUp = await startBridge(t, COOKIE_CHECK);
   const agent = await setUp.logIn();

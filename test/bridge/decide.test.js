@@ -14,7 +14,7 @@ const ACTIVE = {
   hasUnclaimedClicks: false,
   wasCheckedLately: false,
   popup: "none",
-  hasLaxCookie: false,
+  sessionCookie: "cross-site",
   mayGetNameLater: false,
 };
 const STRANGER = { visitor: "none", session: "unseen", isApproved: false };
@@ -37,7 +37,11 @@ const SHOWN = [
   [{ session: "unseen", popup: "visitor" },           [DUMMY,     NONE,  NAME,  DOUBT,    NAME,      NONE]],
   [{ session: "unseen", token: "unknown" },           [DUMMY,     NONE,  NONE,  DOUBT,    NAME,      NONE]],
   [{ token: "inactive" },                             [NONE,      NONE,  NONE,  NONE,     NAME,      NONE]],
-  [{ token: "idle" },                                 [NONE,      NONE,  NONE,  NONE,     NAME,      NONE]],
+  [{ token: "idle" },                                 [NONE,      NONE,  NONE,  NAME,     NAME,      NONE]],
+  [{ token: "expired" },                              [NONE,      NONE,  NONE,  NAME,     NAME,      NONE]],
+  [{ token: "expired", session: "unseen" },           [NONE,      NONE,  NONE,  DOUBT,    NAME,      NONE]],
+  [{ token: "expired", session: "other" },            [NONE,      NONE,  NONE,  NONE,     NAME,      NONE]],
+  [{ token: "expired", sessionCookie: "none" },       [NONE,      NONE,  NONE,  NONE,     NAME,      NONE]],
   [{ token: "unknown" },                              [DUMMY,     NONE,  NONE,  NAME,     NAME,      NONE]],
   [{ token: "unknown", wasCheckedLately: true },      [DUMMY,     NONE,  NONE,  NAME,     NAME,      NONE]],
   [{ token: "unknown", popup: "visitor" },            [DUMMY,     NONE,  NAME,  NAME,     NAME,      NONE]],
@@ -57,9 +61,9 @@ for (const [changes, expected] of SHOWN) {
 const STORED = [
   // The evidence that differs                 asker          store                                mayLogIn
   [{},                                         "getUserInfo", [],                                  false],
-  [{ hasLaxCookie: true },                     "getUserInfo", ["note-check"],                      false],
-  [{ hasLaxCookie: true, session: "unseen" },  "getUserInfo", [],                                  false],
-  [{ hasLaxCookie: true },                     "dialog",      [],                                  false],
+  [{ sessionCookie: "lax" },                   "getUserInfo", ["note-check"],                      false],
+  [{ sessionCookie: "lax", session: "unseen" }, "getUserInfo", [],                                  false],
+  [{ sessionCookie: "lax" },                   "dialog",      [],                                  false],
   [{ popup: "visitor" },                       "dialog",      ["use-up-popup-result"],             false],
   [{ popup: "visitor" },                       "getUserInfo", [],                                  false],
   [{ popup: "visitor", session: "unseen" },    "dialog",      ["use-up-popup-result", "note-check"], false],
@@ -72,6 +76,7 @@ const STORED = [
   [{ session: "other" },                       "frame",       ["forget-visitor"],                  true],
   [{ token: "idle" },                          "frame",       ["forget-visitor"],                  true],
   [{ token: "inactive" },                      "frame",       ["forget-visitor", "close-session"], false],
+  [{ token: "expired" },                       "frame",       ["forget-visitor", "close-session"], false],
   [{ token: "unknown" },                       "frame",       [],                                  false],
   [{ session: "other" },                       "disconnect",  [],                                  true],
 ];

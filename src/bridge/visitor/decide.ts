@@ -19,7 +19,7 @@ export interface Evidence {
   /** The session cookie, against the one of that login. "unseen" means that the browser may have kept it back. */
   session: "same" | "other" | "unseen";
   /** "idle" is a token that has ended early, at a provider where the session can go on without it. */
-  token: "active" | "inactive" | "idle" | "unknown";
+  token: "active" | "inactive" | "expired" | "idle" | "unknown";
   /** That visitor's name may show on the site that the frame asks for. */
   isApproved: boolean;
   /** Someone whom the bridge did not know has clicked on a site. */
@@ -28,8 +28,8 @@ export interface Evidence {
   wasCheckedLately: boolean;
   /** The login popup has just ended: with that visitor, or else with a failure or another visitor. */
   popup: "none" | "visitor" | "nobody";
-  /** The provider's cookie is Lax, so the dialog on another site cannot check it. */
-  hasLaxCookie: boolean;
+  /** The provider's cookie, if the config names one. The dialog on another site cannot check a Lax one. */
+  sessionCookie: "none" | "lax" | "cross-site";
   /** A name may come without a click: the frame could learn it, or another realm's bridge on this host has one. */
   mayGetNameLater: boolean;
 }
@@ -56,12 +56,19 @@ export interface Decision {
 /** "cookie-unseen" has passed every check that this request allows, and "unchecked" has one that failed to run. */
 type Standing = "stranger" | "ended" | "unchecked" | "cookie-unseen" | "active";
 
-function standingOf({ visitor, session, token }: Evidence): Standing {
+function standingOf({ visitor, session, token, sessionCookie }: Evidence, asker: Asker): Standing {
   if (visitor === "none") return "stranger";
-  if (session === "other" || token === "inactive" || token === "idle") return "ended";
+  if (session === "other" || token === "inactive") return "ended";
+  // A token can run out while the dialog is open. That must not stop the login, where the cookie tells who is there.
+  if (token === "expired" || token === "idle") {
+    return asker === "assertion" && sessionCookie !== "none" ? "unchecked" : "ended";
+  }
   if (token === "unknown" || visitor === "partial") return "unchecked";
   return session === "same" ? "active" : "cookie-unseen";
 }
+
+/** Each login of the frame's would reset the session's idle timeout. */
+const closesSession = ({ token }: Evidence): boolean => token === "inactive" || token === "expired";
 
 /** The check costs the provider a request, so it runs only where it can change what is shown. */
 export function needsTokenCheck({ visitor, session, isApproved }: Evidence, asker: Asker): boolean {
@@ -99,10 +106,9 @@ function whatToStore(evidence: Evidence, asker: Asker, standing: Standing): Chan
   const changes: Change[] = [];
   if (asker === "disconnect") return changes;
   if (standing === "ended") changes.push("forget-visitor");
-  // Each login of the frame's would reset the session's idle timeout.
-  if (evidence.token === "inactive") changes.push("close-session");
+  if (closesSession(evidence)) changes.push("close-session");
   if (standing === "active" && evidence.hasUnclaimedClicks) changes.push("claim-clicks");
-  if (asker === "getUserInfo" && standing === "active" && evidence.hasLaxCookie) changes.push("note-check");
+  if (asker === "getUserInfo" && standing === "active" && evidence.sessionCookie === "lax") changes.push("note-check");
   if (asker === "dialog" && evidence.popup !== "none") changes.push("use-up-popup-result");
   // The popup has just seen the cookie, and the assertion will not.
   if (asker === "dialog" && evidence.popup === "visitor" && evidence.session === "unseen") changes.push("note-check");
@@ -110,11 +116,11 @@ function whatToStore(evidence: Evidence, asker: Asker, standing: Standing): Chan
 }
 
 export function decide(evidence: Evidence, asker: Asker): Decision {
-  const standing = standingOf(evidence);
+  const standing = standingOf(evidence, asker);
   const lacksName = standing === "stranger" || standing === "ended" || evidence.visitor === "partial";
   return {
     show: whatToShow(evidence, asker, standing),
-    mayLogIn: lacksName && evidence.token !== "inactive",
+    mayLogIn: lacksName && !closesSession(evidence),
     store: whatToStore(evidence, asker, standing),
   };
 }

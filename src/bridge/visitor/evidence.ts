@@ -81,6 +81,7 @@ function mayGetNameLater({ bridge, cookies }: ReadOnlyRequest): boolean {
 export function readEvidence(request: ReadOnlyRequest, visitor: Visitor | undefined, clientId?: string): Evidence {
   const { config, provider } = request.bridge;
   const profile = visitor?.isPartial ? "partial" : "complete";
+  const reach = provider.cookieSameSite === "None" ? "cross-site" : "lax";
   return {
     visitor: visitor ? profile : "none",
     session: compareSession(request, visitor),
@@ -89,7 +90,7 @@ export function readEvidence(request: ReadOnlyRequest, visitor: Visitor | undefi
     hasUnclaimedClicks: !!visitor?.hasUnclaimedClicks,
     wasCheckedLately: !!visitor?.session && wasCheckedLately(request, visitor.session),
     popup: comparePopupResult(request, visitor),
-    hasLaxCookie: !!provider.sessionCookie && provider.cookieSameSite !== "None",
+    sessionCookie: provider.sessionCookie ? reach : "none",
     mayGetNameLater: mayGetNameLater(request),
   };
 }
@@ -108,10 +109,11 @@ function logTokenStatus({ bridge, http }: ReadOnlyRequest, status: TokenStatus):
 /** Asks the provider whether the visitor's access token is live. */
 export async function checkToken(request: ReadOnlyRequest, visitor: Visitor): Promise<Evidence["token"]> {
   const { oidc, provider } = request.bridge;
-  const { token, tokenExp = 0, profile } = visitor;
+  const { token, tokenExp, profile } = visitor;
   if (!token) return "unknown";
   const status = await oidc.checkToken(token, profile.id);
   logTokenStatus(request, status);
-  const hasEndedEarly = status.is === "inactive" && now() + CLOCK_SLACK_SECONDS < tokenExp;
-  return hasEndedEarly && provider.idlesClients ? "idle" : status.is;
+  if (status.is !== "inactive" || !tokenExp) return status.is;
+  if (now() + CLOCK_SLACK_SECONDS >= tokenExp) return "expired";
+  return provider.idlesClients ? "idle" : "inactive";
 }
