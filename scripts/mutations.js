@@ -167,6 +167,8 @@ export const MUTATIONS = [
   ["bridge/bridge", "answers 50|the redirect|two tabs|no page|claims stay|each mistake",
     ["bridge/visitor/decide.ts", 'if (isActive) return "name";', 'if (isKnown) return "name";'],
     ["bridge/login/redirect.ts", "isFromSite && ", ""],
+    ["bridge/fetch-metadata.ts", '"same-origin" && isPageRequest(http)', '"same-origin" && isPage(http)'],
+    ["bridge/fetch-metadata.ts", 'http.header("sec-fetch-site") === "same-origin" && ', ""],
     ["bridge/login/redirect.ts", " && followsClick(http)", ""],
     ["bridge/login/redirect.ts", " && isPage(http)", ""],
     ["bridge/fetch-metadata.ts", '"same-site"]', '"same-site", "cross-site"]'],

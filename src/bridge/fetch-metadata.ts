@@ -13,6 +13,13 @@ export const isPage = (http: Visit): boolean =>
 /** A script will read it. */
 export const isFetch = (http: Visit): boolean => http.header("sec-fetch-dest") === "empty" && !isPassedOn(http);
 
+/**
+ * A bare iframe is on our own origin, and navigates its site's page only at a click. Chromium sends no Sec-Fetch-User
+ * with that. A request that a service worker has passed on does not count, as it may seem to be from the worker's origin.
+ */
+export const isFromBareFrame = (http: Visit): boolean =>
+  http.header("sec-fetch-site") === "same-origin" && isPageRequest(http);
+
 /** WebKit never sends Sec-Fetch-User. A page cannot change the User-Agent. */
 function canProveClicks(http: Visit): boolean {
   const agent = http.header("user-agent") ?? "";

@@ -217,6 +217,7 @@ test("the redirect without a proven click goes straight to the registered URL wi
     { ...scripted, "Sec-Fetch-Site": "same-site" },
     { ...scripted, ...WEBKIT },
     { Referer: `${site}/` },
+    { "Sec-Fetch-Site": "same-origin", "Sec-Fetch-Dest": "empty", "Sec-Fetch-Mode": "navigate" },
   ]) {
     for (const agent of [known, new Agent(setUp)]) {
       setUp.world.requests.length = 0;

@@ -1,7 +1,7 @@
 // A click that comes through the bridge on its way to the site's login. Whatever goes wrong, it gets there.
 import type { Client } from "../../server/index.js";
 import { clientInfo, MAX_RETURN_TO_LENGTH, RETURN_TO, webUrl } from "../../server/internal.js";
-import { followsClick, isPage } from "../fetch-metadata.js";
+import { followsClick, isFromBareFrame, isPage } from "../fetch-metadata.js";
 import type { Http } from "../log.js";
 import type { BridgeRequest, ReadOnlyRequest } from "../request.js";
 import { findSite } from "../settings.js";
@@ -49,10 +49,8 @@ export function endRedirect(request: ReadOnlyRequest, destination: Destination, 
 
 function isClickOn(site: Client, http: Http): boolean {
   const referrer = http.header("referer");
-  // A bare iframe is on our own origin, and sends no referrer.
-  const isFromSite = referrer
-    ? site.origins.includes(webUrl(referrer)?.origin ?? "")
-    : http.header("sec-fetch-site") === "same-origin";
+  if (!referrer) return isFromBareFrame(http);
+  const isFromSite = site.origins.includes(webUrl(referrer)?.origin ?? "");
   return isFromSite && isPage(http) && followsClick(http);
 }
 
