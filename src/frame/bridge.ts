@@ -1,8 +1,9 @@
-// What the frame of a bridge with `personalizeWithCookies` does about a click.
-import type { ClientInfo } from "../common/protocol/client-info.js";
-import { frameCanLearn } from "../common/protocol/learning.js";
+// What the frame of a bridge does about a click.
+import { browser } from "../common/fedcm/api.js";
+import { fetchClientInfo, type ClientInfo } from "../common/protocol/client-info.js";
+import { needsRedirect } from "../common/protocol/learning.js";
 import { CLICK_PATH } from "../common/protocol/routes.js";
-import { queryOf } from "../common/web-url.js";
+import { queryOf, webUrl } from "../common/web-url.js";
 
 /** A browser that cannot say is taken to send them. */
 export const getsCookies = async (): Promise<boolean> =>
@@ -22,7 +23,21 @@ export function recordPageClick(clientId: string, event: MessageEvent): void {
   else if (userActivation?.isActive) recordOwnClick(clientId);
 }
 
-export async function canLearnHere({ bridge }: ClientInfo, parentOrigin = ""): Promise<boolean> {
-  const isOwnSite = !!bridge?.ownSiteOrigins?.includes(parentOrigin);
-  return frameCanLearn({ frameLearnsOn: bridge?.frameLearnsOn, isOwnSite, frameGetsCookies: await getsCookies() });
+interface BareFrame {
+  clientId: string;
+  parentOrigin: string | undefined;
+  frameUsesCookies: boolean;
+}
+
+/** Whether a bare iframe's click takes the bridge's redirect. The page may be old, so it asks if the bridge is still up. */
+export async function goesThroughBridge({ bridge, enter }: ClientInfo, frame: BareFrame): Promise<boolean> {
+  const siteOrigin = frame.parentOrigin ?? webUrl(document.referrer)?.origin ?? "";
+  const place = {
+    frameLearnsOn: bridge?.frameLearnsOn,
+    isOwnSite: !!bridge?.ownSiteOrigins?.includes(siteOrigin),
+    frameGetsCookies: await getsCookies(),
+    frameUsesCookies: frame.frameUsesCookies,
+    hasFedcm: !!browser.IdentityCredential,
+  };
+  return !!enter && needsRedirect(place) && !!(await fetchClientInfo(".", frame.clientId, "revalidated"));
 }

@@ -14,7 +14,7 @@ import {
 } from "../common/protocol/messages.js";
 import { choose, propertyName, readLook } from "../common/look/options.js";
 import { LABELS_PATH } from "../common/protocol/routes.js";
-import { canLearnHere, getsCookies, recordOwnClick, recordPageClick } from "./bridge.js";
+import { getsCookies, goesThroughBridge, recordOwnClick, recordPageClick } from "./bridge.js";
 import { FedcmPersonalizedButton } from "./personalized-button.js";
 import { whenVisible } from "./when-visible.js";
 
@@ -69,13 +69,12 @@ function showLook(get: (name: string) => unknown): void {
 const navigates = (): boolean =>
   !embedded && choose("action", query.get("action"), ["navigate", "message"]) === "navigate";
 
-/** Where a click takes the site's page, unless the site handles it. */
-async function destination(): Promise<{ url: string | undefined; isBridge?: boolean } | undefined> {
+/** It says where a click takes the site's page. There is none if the site handles the click. */
+async function lookUpClient(): Promise<ClientInfo | undefined> {
   if (!navigates()) return;
   const info = await (clientInfo ??= fetchClientInfo(".", button.clientId!));
   if (!info) clientInfo = undefined;
-  const needsBridge = info?.enter && !(await canLearnHere(info, parentOrigin));
-  return needsBridge ? { url: info.enter, isBridge: true } : { url: info?.login };
+  return info;
 }
 
 customElements.define("fedcm-personalized-button", FedcmPersonalizedButton);
@@ -118,16 +117,18 @@ document.addEventListener("visibilitychange", () => {
 addEventListener("pageshow", (event) => event.persisted && refresh());
 
 // Looked up on approach, so that the click itself seldom waits.
-for (const approach of ["pointerover", "focusin"]) button.addEventListener(approach, () => void destination());
+for (const approach of ["pointerover", "focusin"]) button.addEventListener(approach, () => void lookUpClient());
 
 button.addEventListener("click", async () => {
   if (button.disabled) return;
-  const { url, isBridge } = (await destination()) ?? {};
+  const clientId = button.clientId!;
+  const info = await lookUpClient();
   // Browsers let a frame navigate no ancestor but the top one, which may not be the site's page.
-  const leaves = url && parent === top;
+  const leaves = info?.login && parent === top;
+  const redirects = leaves && (await goesThroughBridge(info, { clientId, parentOrigin, frameUsesCookies: asksBridge }));
   // The element sends the click back if it is to be recorded, and the bridge's redirect records its own.
-  if (asksBridge && !embedded && !(leaves && isBridge)) recordOwnClick(button.clientId!);
-  if (leaves) parent.location.href = url;
+  if (asksBridge && !embedded && !redirects) recordOwnClick(clientId);
+  if (leaves) parent.location.href = redirects ? info.enter! : info.login!;
   else tellParent({ type: CLICK });
 });
 

@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
 import { test } from "node:test";
+import { isOut } from "../support/bridge.js";
 import { onDisk, Visitor } from "../support/chromium.js";
 import { startLearning } from "../support/learning.js";
 import { becomes, present } from "../support/wait.js";
@@ -167,6 +168,29 @@ test("a bare iframe records its own click, and goes straight to the site's login
   await visitor.sees(/Ada/);
   assert.deepEqual(world.asked("/enter"), []);
 });
+
+for (const [situation, { allowsThirdPartyCookies = true, goesDown }, redirects] of [
+  ["where that gives the name", {}, 1],
+  ["not with third-party cookies blocked", { allowsThirdPartyCookies: false }, 0],
+  ["not once the bridge is down", { goesDown: true }, 0],
+]) {
+  test(`with a Lax cookie, a bare iframe goes through the bridge ${situation}`, async (t) => {
+    const { setUp, world, loggedIn } = await startLearning(t);
+    const visitor = await Visitor.arrive(t, await onDisk(t, { allowsThirdPartyCookies }), world);
+    await setUp.shareSession(await loggedIn(), visitor);
+    await visitor.open(world.iframe());
+    const answered = visitor.page.waitForEvent("requestfinished", (request) => request.url().includes("/client?"));
+    await visitor.inFrame().hover();
+    await answered;
+    if (goesDown) isOut(world, /^\/button\//);
+    await visitor.inFrame().click();
+    await visitor.page.waitForURL(/\/start\?iss=/);
+    assert.equal(world.asked("/enter").length, redirects);
+    if (!redirects) return;
+    await visitor.open(world.iframe());
+    await visitor.sees(/Ada/);
+  });
+}
 
 test("disconnect() takes back a recorded click, and on a first-party site says that the name stays", async (t) => {
   const { visitor, open, hasCookie, arrives } = await arrive(t);

@@ -12,5 +12,18 @@ export interface FramePlace {
   frameGetsCookies: boolean;
 }
 
+export interface RedirectPlace extends FramePlace {
+  hasFedcm: boolean;
+  /** The config has `personalizeWithCookies`. */
+  frameUsesCookies: boolean;
+}
+
 export const frameCanLearn = ({ frameLearnsOn, isOwnSite, frameGetsCookies }: FramePlace): boolean =>
   !!frameLearnsOn && (isOwnSite || (frameLearnsOn === "any-site" && frameGetsCookies));
+
+/** Whether the frame could show here a name that the bridge has learnt in a redirect. */
+const redirectGivesName = ({ isOwnSite, frameUsesCookies, frameGetsCookies, hasFedcm }: RedirectPlace): boolean =>
+  isOwnSite ? hasFedcm || frameUsesCookies : hasFedcm && frameGetsCookies;
+
+/** A redirect logs the visitor in ahead of the site's own request, so it must be the one way to a name. */
+export const needsRedirect = (place: RedirectPlace): boolean => !frameCanLearn(place) && redirectGivesName(place);

@@ -1,7 +1,7 @@
 // Which ways of signing in an attempt tries, in what order, and when it stops. The controller only carries this out.
 // The manual's table of what a click does is written from it.
 import type { Freshness } from "../../common/protocol/client-info.js";
-import { frameCanLearn, type FramePlace } from "../../common/protocol/learning.js";
+import { frameCanLearn, needsRedirect, type RedirectPlace } from "../../common/protocol/learning.js";
 import type { UxMode } from "../host.js";
 import type { Outcome } from "./outcome.js";
 
@@ -16,13 +16,12 @@ export type Step =
   | "record-click"
   | "site-login";
 
-export interface Situation extends FramePlace {
+export interface Situation extends RedirectPlace {
   isPrompt: boolean;
   handsOff: boolean;
   uxMode: UxMode;
   /** The site has set `mediation="required"`. */
   wantsChooser: boolean;
-  hasFedcm: boolean;
   hasActiveMode: boolean;
   /** The last dialogs all ended without a sign-in, so they may not work for this visitor. */
   dialogKeepsFailing: boolean;
@@ -34,8 +33,6 @@ export interface Situation extends FramePlace {
   isBridge: boolean;
   /** The site is the bridge's operator's own. */
   isFirstParty: boolean;
-  /** The config has `personalizeWithCookies`. */
-  frameUsesCookies: boolean;
 }
 
 const wantsDialog = ({ uxMode, hasFedcm }: Situation): boolean => uxMode === "auto" && hasFedcm;
@@ -43,20 +40,15 @@ const wantsDialog = ({ uxMode, hasFedcm }: Situation): boolean => uxMode === "au
 /** Without active mode, the dialog never opens for a visitor who is logged out. */
 const isDialogReliable = (situation: Situation): boolean => situation.hasActiveMode && !situation.dialogKeepsFailing;
 
-/** Whether the frame could show here a name that the bridge has learnt in a redirect. */
-const redirectGivesName = ({ isOwnSite, frameUsesCookies, frameGetsCookies, hasFedcm }: Situation): boolean =>
-  isOwnSite ? hasFedcm || frameUsesCookies : hasFedcm && frameGetsCookies;
-
 /**
  * Only the site's own request knows what it wants from the provider. So the bridge logs the visitor in ahead of it only
  * where the frame cannot learn the name afterwards.
  */
 function stepsBeforeLoginOnBridge(situation: Situation): Step[] {
-  const canLearn = frameCanLearn(situation);
-  const redirect: Step[] = !canLearn && redirectGivesName(situation) ? ["bridge"] : [];
+  const redirect: Step[] = needsRedirect(situation) ? ["bridge"] : [];
   const record: Step[] = situation.frameUsesCookies ? ["record-click"] : [];
   if (situation.isFirstParty) return [...redirect, ...record];
-  if (canLearn && !situation.wantsChooser) return record;
+  if (frameCanLearn(situation) && !situation.wantsChooser) return record;
   if (wantsDialog(situation)) return isDialogReliable(situation) ? ["dialog", ...record] : record;
   const mayRedirect = situation.uxMode === "redirect" || (situation.isOwnSite && situation.frameUsesCookies);
   return mayRedirect ? [...redirect, ...record] : record;
