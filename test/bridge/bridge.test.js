@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { hkdfSync } from "node:crypto";
 import { readFileSync } from "node:fs";
+import { once } from "node:events";
+import { get } from "node:http";
 import { test } from "node:test";
 import { inspect } from "node:util";
 import { createBridgeHandler } from "fedcm-button/bridge";
@@ -217,7 +219,6 @@ test("the redirect without a proven click goes straight to the registered URL wi
     { ...scripted, "Sec-Fetch-Site": "same-site" },
     { ...scripted, ...WEBKIT },
     { Referer: `${site}/` },
-    { "Sec-Fetch-Site": "same-origin", "Sec-Fetch-Dest": "empty", "Sec-Fetch-Mode": "navigate" },
   ]) {
     for (const agent of [known, new Agent(setUp)]) {
       setUp.world.requests.length = 0;
@@ -228,6 +229,17 @@ test("the redirect without a proven click goes straight to the registered URL wi
       assert.equal(setUp.world.requests.length, 1, "the provider was asked");
     }
   }
+});
+
+test("the redirect takes our own origin's navigation for a bare iframe's click, unless a worker has passed it on", async (t) => {
+  const { origin } = await startBridge(t);
+  // `fetch` would replace Sec-Fetch-Mode.
+  async function nextAfter(destination) {
+    const headers = { "Sec-Fetch-Site": "same-origin", "Sec-Fetch-Dest": destination, "Sec-Fetch-Mode": "navigate" };
+    const [response] = await once(get(`${origin}/button/enter?client_id=shop`, { headers }), "response");
+    return new URL(response.resume().headers.location).pathname;
+  }
+  assert.deepEqual([await nextAfter("document"), await nextAfter("empty")], ["/auth", "/start"]);
 });
 
 test("the redirect after a click learns the name, and approves only the site that was clicked", async (t) => {

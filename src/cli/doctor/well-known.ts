@@ -7,9 +7,9 @@ import { shown, type Examination } from "./examination.js";
 
 const SHARED = ["accounts_endpoint", "login_url"] as const;
 
-export async function checkWellKnown(whole: Examination, endpoints: Endpoints): Promise<void> {
+export async function checkWellKnown(strict: Examination, endpoints: Endpoints): Promise<void> {
   // Browsers pass over the file when the site and the provider are one site.
-  const exam = whole.isOneSite ? whole.lenient : whole;
+  const exam = strict.isOneSite ? strict.lenient : strict;
   const url = new URL(WELL_KNOWN_PATH, exam.wellKnownOrigin);
   const file = checkPublicJson(exam, "well-known", await askFollowing(exam, "well-known", url, { headers: AS_FEDCM }));
   if (!file) return;
