@@ -7,7 +7,6 @@ export { now } from "./clock.js";
 export { isLoopback } from "./config/urls.js";
 export { frameLearnsOn, providerOrigin } from "./config/config.js";
 export { domainHints, publicAccount } from "./fedcm/accounts.js";
-export { NO_RETURN } from "./fedcm/closing-page.js";
 export { answerInJson, SIGNED_OUT } from "./fedcm/endpoints.js";
 export { requireFedcm } from "./fedcm/checks.js";
 export { UNKNOWN_CLIENT } from "./fedcm/refusal.js";

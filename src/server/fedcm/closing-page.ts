@@ -1,6 +1,6 @@
 // The last page of a login or a continuation. Its script closes the popup, so it is seen only in an ordinary tab or
 // after a failure.
-import { LOGIN_SCRIPT_PATH } from "../../common/protocol/routes.js";
+import { LOGIN_SCRIPT_PATH, NO_RETURN } from "../../common/protocol/routes.js";
 import { checkConfig, type Config } from "../config/config.js";
 import { markup, type Html } from "../http/html.js";
 import { layoutHeaders, popupLayouts } from "./popup-layout.js";
@@ -14,9 +14,6 @@ export type Ending =
   | { isCancelled: true }
   /** A failure. With `closesPopup`, the browser's login popup closes all the same, so only a tab shows the text. */
   | { error: string; reason?: string | undefined; closesPopup?: boolean | undefined };
-
-/** A `returnTo` that `login.js` of every release ignores. With none, it follows the `return_to` of the page's own URL. */
-export const NO_RETURN = "about:blank";
 
 export type ClosingPage = (
   ending: Ending,
