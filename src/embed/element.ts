@@ -1,5 +1,5 @@
 import { ATTRIBUTES } from "../common/attributes.js";
-import { browser } from "../common/fedcm/api.js";
+import { browser, hasFedcm } from "../common/fedcm/api.js";
 import { pickLocale } from "../common/labels/locale.js";
 import { warn } from "../common/log.js";
 import type { ButtonState } from "../common/look/button-state.js";
@@ -12,7 +12,7 @@ import { FedcmButtonError } from "./error.js";
 import type { Host } from "./host.js";
 import { lookUpClient } from "./registration.js";
 import type { Controller } from "./sign-in/controller.js";
-import { hasActiveMode, hasFedcm } from "./sign-in/dialog.js";
+import { hasActiveMode } from "./sign-in/dialog.js";
 import { plan } from "./sign-in/plan.js";
 import { focusPopup } from "./sign-in/popup.js";
 import { createPrompt } from "./sign-in/prompt.js";

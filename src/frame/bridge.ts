@@ -1,5 +1,5 @@
 // What the frame of a bridge does about a click.
-import { browser } from "../common/fedcm/api.js";
+import { hasFedcm } from "../common/fedcm/api.js";
 import { fetchClientInfo, type ClientInfo } from "../common/protocol/client-info.js";
 import { needsRedirect } from "../common/protocol/learning.js";
 import { CLICK_PATH } from "../common/protocol/routes.js";
@@ -37,7 +37,7 @@ export async function goesThroughBridge({ bridge, enter }: ClientInfo, frame: Ba
     isOwnSite: !!bridge?.ownSiteOrigins?.includes(siteOrigin),
     frameGetsCookies: await getsCookies(),
     frameUsesCookies: frame.frameUsesCookies,
-    hasFedcm: !!browser.IdentityCredential,
+    hasFedcm: hasFedcm(),
   };
   return !!enter && needsRedirect(place) && !!(await fetchClientInfo(".", frame.clientId, "revalidated"));
 }

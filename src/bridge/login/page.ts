@@ -11,10 +11,11 @@ export type PageResult = ({ location: string } | { ending: Ending; status?: numb
   problems?: ProblemCode[] | undefined;
 };
 
-export const EXPIRED = {
-  error: "expired",
-  reason: "This page is old or has been used. Go back to the site and press its button again.",
-};
+const PRESS_AGAIN = "Go back to the site and press its button again.";
+
+export const EXPIRED = { error: "expired", reason: `This page is old or has been used. ${PRESS_AGAIN}` };
+
+export const FAILED = { error: "server_error", reason: PRESS_AGAIN };
 
 export const START_AGAIN: PageResult = { ending: EXPIRED, status: 400 };
 

@@ -7,16 +7,14 @@ import { identify } from "../visitor/identify.js";
 import { textWithin } from "../visitor/profile.js";
 import { leavePopupResult } from "../visitor/store.js";
 import { startLogin, type Outcome } from "./flow.js";
-import { EXPIRED, NOT_A_PAGE, type PageResult } from "./page.js";
+import { EXPIRED, FAILED, NOT_A_PAGE, type PageResult } from "./page.js";
 
 const HINT_BYTES = 255;
 
 /** The browser's popup closes all the same, and the dialog leads on. Only an ordinary tab shows these. */
 const WITHOUT_NAME = {
   expired: { ending: { ...EXPIRED, closesPopup: true }, status: 400 },
-  failed: {
-    ending: { error: "server_error", reason: "Go back to the site and press its button again.", closesPopup: true },
-  },
+  failed: { ending: { ...FAILED, closesPopup: true } },
 };
 
 const hintsOf = (loginHint: unknown, domainHint: unknown): Hints => ({

@@ -30,3 +30,5 @@ export interface FedcmGlobals {
 export type LoginStatus = "logged-in" | "logged-out";
 
 export const browser = globalThis as FedcmGlobals;
+
+export const hasFedcm = (): boolean => !!browser.IdentityCredential;

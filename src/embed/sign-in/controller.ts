@@ -1,11 +1,12 @@
 // Runs the steps of one attempt at a time for a provider's buttons, and turns the outcome into one event.
+import { hasFedcm } from "../../common/fedcm/api.js";
 import { warn } from "../../common/log.js";
 import type { EmbedSettings } from "../../common/protocol/embed-settings.js";
 import type { Host } from "../host.js";
 import { askAboutClient, isBridge, knownClient, refusal } from "../registration.js";
 import { frameGetsCookies } from "../view/frame.js";
 import type { Attempt, Source } from "./attempt.js";
-import { hasActiveMode, hasFedcm, viaDialog } from "./dialog.js";
+import { hasActiveMode, viaDialog } from "./dialog.js";
 import { failure, type Outcome } from "./outcome.js";
 import {
   checkBeforeClick,

@@ -17,8 +17,6 @@ import { credentialOutcome, providerError } from "./request.js";
 
 const TOO_FAST_FOR_A_DIALOG_MS = 50;
 
-export const hasFedcm = (): boolean => !!browser.IdentityCredential;
-
 /** Active mode has no flag of its own. It came in Chrome 132, with `params` and `IdentityProvider.resolve`. */
 export const hasActiveMode = (): boolean => !!browser.IdentityProvider?.resolve;
 
