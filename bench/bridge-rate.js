@@ -8,7 +8,7 @@ import { findOauth2Proxy, findWrk } from "../scripts/programs.js";
 import { Agent } from "../test/support/agent.js";
 import { KEY, SECRET } from "../test/support/bridge.js";
 import { CLI, scratch, writeConfig } from "../test/support/cli.js";
-import { freePort } from "../test/support/nginx.js";
+import { freePort } from "../test/support/ports.js";
 import { eventually } from "../test/support/wait.js";
 import { budget, round } from "./figures.js";
 import { rates } from "./serving.js";

@@ -1,6 +1,6 @@
 import { SECRET, startBridge } from "../test/support/bridge.js";
 import { launchChromium, Visitor } from "../test/support/chromium.js";
-import { freePort } from "../test/support/nginx.js";
+import { freePort } from "../test/support/ports.js";
 import { sleep } from "../test/support/wait.js";
 import { besideOauth2Proxy } from "./bridge-rate.js";
 import { interleave, median, round } from "./figures.js";

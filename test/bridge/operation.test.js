@@ -12,7 +12,7 @@ import { Agent } from "../support/agent.js";
 import { answerAt, isOut, KEY, ourCookies, SECRET, shown, startBridge } from "../support/bridge.js";
 import { build, CLI, run, scratch, writeConfig } from "../support/cli.js";
 import { stopClock } from "../support/clock.js";
-import { freePort } from "../support/nginx.js";
+import { freePort } from "../support/ports.js";
 import { present, sleep } from "../support/wait.js";
 import { listen } from "../support/world.js";
 

@@ -8,7 +8,7 @@ import { parse } from "jsonc-parser";
 import { CLI, cli, scratch, snapshot } from "../support/cli.js";
 import { HOSTILE } from "../support/config.js";
 import { samples } from "../support/docs.js";
-import { freePort } from "../support/nginx.js";
+import { freePort } from "../support/ports.js";
 import { serve } from "../support/serve.js";
 import { listen } from "../support/world.js";
 

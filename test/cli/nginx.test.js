@@ -10,7 +10,8 @@ import { clickToClose, useChromium, WITHOUT_FEDCM } from "../support/chromium.js
 import { build, CLI, scratch, writeConfig } from "../support/cli.js";
 import { HOSTILE, sampleConfig } from "../support/config.js";
 import { samples } from "../support/docs.js";
-import { freePort, NEEDS_NGINX, startNginx } from "../support/nginx.js";
+import { NEEDS_NGINX, startNginx } from "../support/nginx.js";
+import { freePort } from "../support/ports.js";
 import { settle } from "../support/wait.js";
 import { listen, startWorld } from "../support/world.js";
 

@@ -128,9 +128,20 @@ export async function logOutAtProvider(browser, { issuerOrigin, kind }) {
   });
 }
 
+/** Runs in a site's page whose frame has not shown. */
+const whatLoaded = () =>
+  JSON.stringify({
+    url: location.href,
+    hasScriptRun: !!customElements.get("fedcm-button"),
+    hasFrame: !!document.querySelector("fedcm-button")?.shadowRoot?.querySelector("iframe"),
+    requests: performance.getEntriesByType("resource").map(({ name }) => name),
+  });
+
 export async function openButton(browser, site) {
   await browser.goto(site);
-  await present(() => browser.run(isShown));
+  await present(() => browser.run(isShown)).catch(async (cause) => {
+    throw new Error(`The frame never showed: ${await browser.run(whatLoaded)}`, { cause });
+  });
 }
 
 /** Resolves with what the click cost the visitor. */

@@ -6,7 +6,8 @@ import { test } from "node:test";
 import { findCompose, findNginx, isRoot } from "../../scripts/programs.js";
 import { KEY, SECRET } from "../support/bridge.js";
 import { ROOT, run, scratch } from "../support/cli.js";
-import { freePort, startNginx } from "../support/nginx.js";
+import { startNginx } from "../support/nginx.js";
+import { freePort } from "../support/ports.js";
 import { env } from "../support/package.js";
 import { serve } from "../support/serve.js";
 

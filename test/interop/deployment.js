@@ -6,7 +6,7 @@ import { applyEdits, modify, parse } from "jsonc-parser";
 import { createSite } from "../../examples/site.js";
 import { KEY, SECRET } from "../support/bridge.js";
 import { CLI, run, scratch } from "../support/cli.js";
-import { freePort } from "../support/nginx.js";
+import { freePort } from "../support/ports.js";
 import { env as plainEnv } from "../support/package.js";
 import { serve } from "../support/serve.js";
 import { TLS } from "../support/tls.js";

@@ -5,7 +5,7 @@ import * as hooks from "node:test";
 import { multiSession } from "better-auth/plugins";
 import { createSite } from "../../examples/site.js";
 import { useChromium } from "../support/chromium.js";
-import { freePort } from "../support/nginx.js";
+import { freePort } from "../support/ports.js";
 import { PROVIDERS } from "../support/providers.js";
 import { becomes, present } from "../support/wait.js";
 import { listen, startWorld } from "../support/world.js";

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import * as hooks from "node:test";
 import { useChromium } from "../support/chromium.js";
 import { ROOT } from "../support/cli.js";
-import { freePort } from "../support/nginx.js";
+import { freePort } from "../support/ports.js";
 import { serve } from "../support/serve.js";
 import { eventually } from "../support/wait.js";
 import { ADA, BOB, GENERIC, shows, signIn } from "./journey.js";

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { findOauth2Proxy } from "../../scripts/programs.js";
 import { SECRET } from "../support/bridge.js";
 import { scratch } from "../support/cli.js";
-import { freePort } from "../support/nginx.js";
+import { freePort } from "../support/ports.js";
 import { serve } from "../support/serve.js";
 import { listen } from "../support/world.js";
 

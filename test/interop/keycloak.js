@@ -5,7 +5,7 @@ import { startKeycloak } from "../../examples/keycloak/server.js";
 import { findJava, findMaven } from "../../scripts/programs.js";
 import { SECRET } from "../support/bridge.js";
 import { ROOT } from "../support/cli.js";
-import { freePort } from "../support/nginx.js";
+import { freePort } from "../support/ports.js";
 
 /** Options for a test that needs Keycloak. CI may not skip it. */
 export const NEEDS_KEYCLOAK = {

@@ -4,7 +4,7 @@ import * as hooks from "node:test";
 import { useChromium } from "../support/chromium.js";
 import { cli } from "../support/cli.js";
 import { samples } from "../support/docs.js";
-import { freePort } from "../support/nginx.js";
+import { freePort } from "../support/ports.js";
 import { verify } from "../support/providers.js";
 import { settle } from "../support/wait.js";
 import { startWorld } from "../support/world.js";

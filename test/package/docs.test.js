@@ -7,7 +7,8 @@ import * as hooks from "node:test";
 import { clickToClose, useChromium } from "../support/chromium.js";
 import { CLI, cli, ROOT, run, scratch } from "../support/cli.js";
 import { PAGES, samples } from "../support/docs.js";
-import { freePort, NEEDS_NGINX, startNginx } from "../support/nginx.js";
+import { NEEDS_NGINX, startNginx } from "../support/nginx.js";
+import { freePort } from "../support/ports.js";
 import { eventually } from "../support/wait.js";
 
 const { test } = hooks;

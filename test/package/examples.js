@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { createSite } from "../../examples/site.js";
 import { clickToClose } from "../support/chromium.js";
 import { ROOT } from "../support/cli.js";
-import { freePort } from "../support/nginx.js";
+import { freePort } from "../support/ports.js";
 import { env } from "../support/package.js";
 import { serve } from "../support/serve.js";
 import { becomes, settle } from "../support/wait.js";

@@ -6,7 +6,7 @@ import { clickToClose } from "../support/chromium.js";
 import { cli, ROOT } from "../support/cli.js";
 import { ADA } from "../support/config.js";
 import { samples } from "../support/docs.js";
-import { freePort } from "../support/nginx.js";
+import { freePort } from "../support/ports.js";
 import { bundle, env } from "../support/package.js";
 import { serve } from "../support/serve.js";
 

@@ -2,7 +2,6 @@ import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { writeFile } from "node:fs/promises";
-import { createServer } from "node:net";
 import { join } from "node:path";
 import { findNginx } from "../../scripts/programs.js";
 import { run, scratch } from "./cli.js";
@@ -10,14 +9,6 @@ import { eventually } from "./wait.js";
 
 /** Options for a test that needs nginx. CI may not skip it. */
 export const NEEDS_NGINX = { skip: !findNginx() && !process.env.CI && "nginx is not installed" };
-
-export async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
-}
 
 /** Runs real nginx on loopback with these lines in its one server block, until the test ends or stops it. */
 export async function startNginx(t, port, serverLines, httpLines = "") {

@@ -5,7 +5,7 @@ import { once } from "node:events";
 import { PNG } from "pngjs";
 import { findMiniBrowser, findWebKitDriver, findXvfb } from "../../scripts/programs.js";
 import { faceText } from "./face.js";
-import { freePort } from "./nginx.js";
+import { freePort } from "./ports.js";
 import { becomes, eventually, present } from "./wait.js";
 
 /** Options for a test that needs WebKitGTK. CI may not skip it. */

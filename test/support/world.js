@@ -1,25 +1,19 @@
 // A provider and a site on loopback, made of the built package. To a browser they are two sites.
-import { once } from "node:events";
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { createServer as createSecureServer } from "node:https";
 import { createButtonHandler, createFedcmHandler, loginStatusHeaders, toNodeHandler } from "fedcm-button/server";
 import { ADA, GRACE } from "./config.js";
+import { listenOnNewPort } from "./ports.js";
 
 const fromRoot = (path) => readFile(new URL(`../../${path}`, import.meta.url));
-
-/** A browser remembers an origin's files and sign-ins, so no port is used twice. */
-const usedPorts = new Set();
 
 /** Starts a server that stops with the test. Any other host than localhost and 127.0.0.1 gets HTTPS, self-signed. */
 export async function listen(t, listener, host = "127.0.0.1") {
   const secure = !/^(localhost|127\.0\.0\.1)$/.test(host);
   const { key, cert } = secure ? (await import("./tls.js")).TLS : {};
-  const server = (secure ? createSecureServer({ key, cert }, listener) : createServer(listener)).listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  if (usedPorts.has(port)) return (server.close(), listen(t, listener, host));
-  usedPorts.add(port);
+  const server = secure ? createSecureServer({ key, cert }, listener) : createServer(listener);
+  const port = await listenOnNewPort(server);
   const stop = () => server.close().closeAllConnections();
   t.after(stop);
   return { server, port, origin: `${secure ? "https" : "http"}://${host}:${port}`, stop };
