@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import * as hooks from "node:test";
 import { useChromium } from "../support/chromium.js";
-import { firefox, NEEDS_FIREFOX } from "../support/firefox.js";
+import { firefox, NEEDS_FIREFOX, readIn } from "../support/firefox.js";
 import { becomes, present, settle } from "../support/wait.js";
 import { readTrace, WATCHER } from "../support/watcher.js";
 import { ONE_SITE, startWorld, TWO_SITES } from "../support/world.js";
@@ -54,7 +54,8 @@ test("in Firefox, with Total Cookie Protection on", NEEDS_FIREFOX, async (t) => 
 
         const known = await trace(PERSONAL);
         const frame = await browser.frame();
-        await becomes(() => frame.$eval("fedcm-personalized-button >>> .avatar img", (img) => img.naturalWidth), 128);
+        const pictureWidth = (button) => button.shadowRoot.querySelector(".avatar img").naturalWidth;
+        await becomes(() => readIn(frame, "fedcm-personalized-button", pictureWidth), 128);
         const stored = await frame.evaluate(async () => [
           localStorage.length,
           sessionStorage.length,

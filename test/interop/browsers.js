@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { onDisk, Visitor } from "../support/chromium.js";
 import { faceText } from "../support/face.js";
-import { firefox, NEEDS_FIREFOX } from "../support/firefox.js";
+import { firefox, NEEDS_FIREFOX, readIn } from "../support/firefox.js";
 import { TLS } from "../support/tls.js";
 import { eventually, present } from "../support/wait.js";
 import { NEEDS_WEBKIT, webkit } from "../support/webkit.js";
@@ -53,7 +53,7 @@ async function realFirefox(t) {
   return {
     ...driverOf(page),
     click,
-    label: async (index = 0) => (await frame(index)).$eval("fedcm-personalized-button", faceText),
+    label: async (index = 0) => readIn(await frame(index), "fedcm-personalized-button", faceText),
     windows: () => windows,
     async inOtherTab(work) {
       const tab = await page.browser().newPage();

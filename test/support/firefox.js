@@ -27,14 +27,43 @@ function middleOf(selector) {
   return width ? { x: x + width / 2, y: y + height / 2 } : undefined;
 }
 
-// Puppeteer's own helpers hold a node across several calls, and fail with "no such node" if a navigation comes between
-// them. These ask in one call, and again until it works.
-const has = (tab, selector) => tab.evaluate((text) => !!document.querySelector(text), selector);
+/** Runs `read` on an element of a tab or frame, in one call. */
+export const readIn = (tab, selector, read) =>
+  tab.evaluate(`(${read})(document.querySelector(${JSON.stringify(selector)}))`);
 
-async function clickIn(findTab, selector) {
-  const { x, y } = await present(async () => (await findTab()).evaluate(middleOf, selector));
-  await (await findTab()).mouse.click(x, y);
+const has = (tab, selector) => readIn(tab, selector, (element) => !!element);
+
+async function clickIn(tab, selector) {
+  const { x, y } = await present(() => tab.evaluate(middleOf, selector));
+  await tab.mouse.click(x, y);
 }
+
+/** For a control that leaves its page. A window that has only just opened may drop a click, so it is repeated. */
+async function clickToLeave(tab, selector) {
+  const pageStart = () => tab.evaluate(() => performance.timeOrigin);
+  const start = await pageStart();
+  const hasLeft = async () => tab.isClosed() || (await pageStart()) !== start;
+  await eventually(async () => {
+    if (await hasLeft()) return;
+    await clickIn(tab, selector);
+    await eventually(async () => assert.ok(await hasLeft()), 4000);
+  });
+}
+
+/**
+ * Puppeteer's own versions of these hold a node across calls. A navigation between them ends in an unhandled rejection,
+ * "no such node", which fails the test however the call is retried.
+ */
+const withoutNodeHandles = (tab, click) =>
+  Object.assign(tab, {
+    $eval: (selector, read) => readIn(tab, selector, read),
+    waitForSelector: (selector) => present(() => has(tab, selector)),
+    click: (selector) => click(tab, selector),
+    async type(selector, text) {
+      await readIn(tab, selector, (input) => input.focus());
+      await tab.keyboard.type(text);
+    },
+  });
 
 /** Starts real Firefox for one test, with its popup blocker on and its own background traffic off. */
 export async function firefox(t) {
@@ -47,23 +76,15 @@ export async function firefox(t) {
   t.after(() => browser.close());
   // In the first tab the address bar has the focus, and no key would press a button.
   const [first] = await browser.pages();
-  const page = await browser.newPage();
+  const page = withoutNodeHandles(await browser.newPage(), clickIn);
   await first.close();
   const others = async () => (await browser.pages()).filter((other) => other !== page);
-  const firstOther = async () => (await others())[0];
-  const popup = (selector) => present(async () => (await has(await firstOther(), selector)) && firstOther());
-  /** For a control that leaves its page. A window that has only just opened may drop a click, so it is repeated. */
-  async function clickInPopup(selector) {
-    const tab = await popup(selector);
-    let isClicked = false;
-    const hasLeft = async () => tab.isClosed() || !(await has(tab, selector));
-    await eventually(async () => {
-      if (isClicked && (await hasLeft())) return;
-      isClicked = true;
-      await clickIn(() => tab, selector);
-      await eventually(async () => assert.ok(await hasLeft()), 4000);
+  const popup = (selector) =>
+    present(async () => {
+      const [tab] = await others();
+      return (await has(tab, selector)) && withoutNodeHandles(tab, clickToLeave);
     });
-  }
+  const clickInPopup = async (selector) => (await popup(selector)).click(selector);
   const popupClosed = () => becomes(async () => (await others()).length, 0).then(() => page.bringToFront());
   const frame = () => present(() => page.frames().find((each) => each.url().includes("/button/frame")));
 
@@ -71,9 +92,9 @@ export async function firefox(t) {
     page,
     async open(url) {
       await page.goto(url);
-      await present(() => has(page, "fedcm-button:defined"));
+      await page.waitForSelector("fedcm-button:defined");
     },
-    click: (selector = "fedcm-button") => clickIn(() => page, selector),
+    click: (selector = "fedcm-button") => page.click(selector),
     clickInPopup,
     /** The popup, once it shows `selector`. */
     popup,
@@ -86,7 +107,7 @@ export async function firefox(t) {
       await clickInPopup("[name=account_id][aria-disabled=false]");
     },
     frame,
-    sees: (expected) => becomes(async () => (await frame()).$eval("fedcm-personalized-button", faceText), expected),
+    sees: (expected) => becomes(async () => readIn(await frame(), "fedcm-personalized-button", faceText), expected),
     events: () => page.evaluate(() => window.events),
   };
 }
