@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
 import { readFile } from "node:fs/promises";
+import { builtinModules } from "node:module";
 import { minify } from "terser";
-import { build, defineConfig, type Plugin, type Rolldown } from "vite";
+import { build, defineConfig, esmExternalRequirePlugin, type Plugin, type Rolldown } from "vite";
 
 // Recent targets, so that nothing is rewritten into longer code. The sources use only what docs/browsers.md lists.
 const TARGETS = { target: "es2022", cssTarget: "chrome123" };
@@ -74,6 +75,8 @@ export default defineConfig({
       },
     },
     rolldownOptions: {
+      // Bundled CommonJS libraries `require` Node's modules by their bare names.
+      plugins: [esmExternalRequirePlugin({ external: [...builtinModules] })],
       external: [/^node:/, ...Object.keys(dependencies).map((name) => new RegExp(`^${name}(/|$)`))],
       checks: { pluginTimings: false },
       output: {

@@ -1,7 +1,7 @@
 // The button's own answer about a client, with what only a bridge adds. It is the same for every visitor.
 import type { Client } from "../server/index.js";
-import { clientInfo, DATA_HEADERS, frameLearnsOn, READ, UNKNOWN_CLIENT_INFO } from "../server/internal.js";
-import type { ClientInfo, Incoming, Reply, Route } from "../server/internal.js";
+import { cachingFor, clientInfo, DATA_HEADERS, frameLearnsOn, READ, UNKNOWN_CLIENT_INFO } from "../server/internal.js";
+import type { ClientInfo, HeaderMap, Incoming, Reply, Route } from "../server/internal.js";
 import type { Bridge } from "./request.js";
 import { ownSiteOrigins, type BridgeConfig } from "./settings.js";
 
@@ -34,9 +34,9 @@ async function isProviderDown({ oidc, log }: Bridge, incoming: Incoming): Promis
 export function clientRoute(bridge: Bridge): Route {
   const { config } = bridge;
   const infos = new Map(config.clients.map((client) => [client.id, infoOf(config, client)]));
-  const reply = (info: ClientInfo, headers = DATA_HEADERS): Reply => ({
+  const reply = (info: ClientInfo, caching: HeaderMap): Reply => ({
     status: 200,
-    headers,
+    headers: { ...DATA_HEADERS, ...caching },
     body: JSON.stringify(info),
   });
   return {
@@ -45,9 +45,9 @@ export function clientRoute(bridge: Bridge): Route {
       const query = new URLSearchParams(incoming.search);
       const info = infos.get(query.get("client_id") ?? "");
       if (!info) return UNKNOWN_CLIENT_INFO;
-      if (!query.has("live")) return reply(info);
+      if (!query.has("live")) return reply(info, cachingFor(info, incoming, "Origin"));
       const live = { ...info.bridge, isProviderDown: await isProviderDown(bridge, incoming) };
-      return reply({ ...info, bridge: live }, { ...DATA_HEADERS, "Cache-Control": "no-store" });
+      return reply({ ...info, bridge: live }, { "Cache-Control": "no-store" });
     },
   };
 }

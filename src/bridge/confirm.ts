@@ -1,6 +1,7 @@
 // A dialog may stay open for long, and on another site its requests carry no Lax cookie. So a choice that comes after the
 // last check has run out goes on in a popup, which gets every cookie and closes at once.
 import { HAND_OFF_TOKEN, now } from "../server/internal.js";
+import { CLOCK_SKEW_SECONDS } from "./cookies/table.js";
 import { isPage } from "./fetch-metadata.js";
 import { NOT_A_PAGE, type PageResult } from "./login/page.js";
 import type { Bridge, BridgeRequest } from "./request.js";
@@ -10,7 +11,7 @@ import { approveSite } from "./visitor/store.js";
 
 export const CONFIRM_PATH = "/fedcm/confirm";
 const KIND = "choice";
-const SECONDS = 60;
+const SECONDS = 60 + CLOCK_SKEW_SECONDS;
 
 interface Choice {
   sub: string;

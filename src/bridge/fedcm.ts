@@ -18,6 +18,7 @@ const placeholder = ({ config }: Bridge): Account => ({
 async function findAccount(request: BridgeRequest): Promise<Account> {
   const asker = request.http.header("sec-fetch-site") === "same-origin" ? "getUserInfo" : "dialog";
   const { show, account = placeholder(request.bridge) } = await identify(request, asker);
+  if (asker === "getUserInfo") request.bridge.observer.view(show === "name" ? "named" : "generic");
   if (show === "nobody") throw SIGNED_OUT;
   const hints = asker === "dialog" ? request.cookies.read("popup") : undefined;
   if (!hints) return account;
@@ -56,6 +57,7 @@ export function createAdapter(bridge: Bridge): Adapter {
 
     issueToken({ request: fetchRequest, account, client, isAutoSelected }) {
       const { request, identity } = asked.get(fetchRequest)!;
+      bridge.observer.click(client.id);
       if (account.id === PLACEHOLDER_ID) return { token: HAND_OFF_TOKEN };
       if (identity.show !== "name") return { continueOn: confirmUrl(bridge, { sub: account.id, clientId: client.id }) };
       if (!isAutoSelected) approveSite(request, account.id, client.id);

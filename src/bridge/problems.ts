@@ -4,7 +4,9 @@ import { KEYCLOAK_CLIENT_SETTINGS, type Provider } from "./provider.js";
 /** The fix for each kind of problem. The doctor prints these too. */
 export const FIXES = {
   unreachable:
-    "Check that the provider is up. If the bridge reaches it at another address than browsers do, set bridge.internalUrl.",
+    "Check that the provider is up. If the bridge reaches it at another address than browsers do, set bridge.internalUrl. An outgoing proxy is named in HTTPS_PROXY, and its exceptions in NO_PROXY.",
+  overloaded:
+    "Unless the provider is down or this was a short burst, give it more capacity, or use sessionCookie alone.",
   certificate: "Renew it, or name your certificate authority's file in NODE_EXTRA_CA_CERTS.",
   rate_limited: "Raise the provider's limit for the bridge's client, or use sessionCookie alone.",
   bad_answer: "Check that the proxy passes this endpoint on to the provider, and read the provider's log.",
@@ -48,6 +50,9 @@ export class Problem extends Error {
     this.retryAfterMs = answer.retryAfterMs;
   }
 }
+
+/** The bridge has not made a request, to spare the provider. So this says nothing new about its health. */
+export class NotAsked extends Problem {}
 
 /** A mistake in set-up that waiting will not fix. */
 export class SetUpError extends TypeError {}

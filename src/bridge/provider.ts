@@ -1,4 +1,5 @@
 // What differs between providers, as data. Each fact about a named provider is tested on the real server.
+import { unescape } from "node:querystring";
 import type { CheckedConfig } from "../server/index.js";
 
 export interface Provider {
@@ -26,6 +27,12 @@ export const KEYCLOAK_COOKIE = "KEYCLOAK_SESSION";
 
 /** The path of a Keycloak realm's cookies, such as `/realms/acme/`. */
 export const realmPath = (issuer: string): string => new URL(issuer).pathname.replace(/\/?$/, "/");
+
+/** The name of the Keycloak realm that an issuer is of, if it is of one. */
+export function realmName(issuer: string): string | undefined {
+  const encoded = /\/realms\/([^/]+)\/$/.exec(realmPath(issuer))?.[1];
+  return encoded && unescape(encoded);
+}
 
 /** A provider is known by the name of its session cookie. */
 const KNOWN = new Map<string | undefined, (issuer: string) => Facts>([

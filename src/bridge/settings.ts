@@ -26,9 +26,6 @@ export const routeUrl = ({ configURL, basePath }: CheckedConfig, path: string): 
 export const ownSiteOrigins = ({ configURL }: BridgeConfig, { origins }: Client): string[] =>
   origins.filter((origin) => isSameSite(new URL(origin), new URL(configURL)));
 
-export const findSite = ({ clients }: BridgeConfig, clientId: string | null): Client | undefined =>
-  clients.find(({ id }) => id === clientId);
-
 export function checkSettings(input: Config, { clientSecret, cookieKeys }: Partial<BridgeOptions> = {}): BridgeConfig {
   const config = checkConfig(input);
   const secret = typeof clientSecret === "string" ? clientSecret.trim() : "";

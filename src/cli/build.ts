@@ -69,6 +69,10 @@ export const buildCommand: Command = {
         'The config has "bridge", and a bridge cannot be static files. Run it with: fedcm-button serve',
       );
     }
+    if (config.basePath.includes("%"))
+      throw new InputError(
+        "basePath has a space or a letter outside ASCII, which static files cannot have. Remove it.",
+      );
     const root = values.root ?? out;
     const snippet = nginxSnippet(config, root);
     await publish(out, config.basePath, await staticFiles(config), snippet);

@@ -1,7 +1,7 @@
 // What the bridge and the integrations share with the server. The package does not export this module.
 // It holds no browser bundle, so the command line can import it from the sources.
 export { clientInfo } from "./button/client-info.js";
-export { DATA_HEADERS } from "./button/headers.js";
+export { cachingFor, DATA_HEADERS } from "./button/headers.js";
 export { UNKNOWN_CLIENT_INFO } from "./button/refusals.js";
 export { now } from "./clock.js";
 export { isLoopback } from "./config/urls.js";

@@ -172,7 +172,7 @@ test("when the provider shows the bridge's client an error page, the second clic
   assert.equal((await agent.visit(ENTER, from(setUp.site))).url.pathname, "/start");
   assert.equal((await agent.visit(POPUP)).status, 400);
   assert.equal(await throughDialog(agent, await agent.visit(POPUP)), "Example");
-  assert.match(setUp.world.errors[0].message, /authorization endpoint answers 400\. .*redirect URI/);
+  assert.match(setUp.world.errors.at(-1).message, /authorization endpoint answers 400\. .*redirect URI/);
 });
 
 test("with the provider down, neither the popup nor the redirect sends the visitor there", async (t) => {

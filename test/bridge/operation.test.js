@@ -131,7 +131,7 @@ test("plain HTTP endpoints are refused at the start unless the config allows the
     start({ authorization_endpoint: "http://id.example/auth" }, { internalUrl: "http://keycloak:8080" }),
     /the authorization endpoint, which is not HTTPS/,
   );
-  await assert.rejects(start({}, { internalUrl: "http://keycloak:8080/auth" }), /Write only http:\/\/keycloak:8080/);
+  await assert.rejects(start({}, { internalUrl: "http://keycloak:8080/?a" }), /internalUrl .* has a query/);
 });
 
 test("a name is made of given and family names, or of the claims that the config names, and never of an opaque subject", async (t) => {
@@ -283,6 +283,7 @@ test("serve reads its secrets from files, and at SIGTERM finishes a callback who
   setUp.fetch = (url, init) => fetch(`${url}`.replace(/:\d+(?=\/button\/callback)/, `:${port}`), init);
   setUp.world.intercept = (path) => path === "/token" && sleep(5000);
   const ended = once(child, "exit");
+  setUp.world.requests.length = 0;
   const finished = setUp.pass(agent, await agent.visit("/button/fedcm/login"));
   await present(() => setUp.world.asked("/token").length);
   child.kill("SIGTERM");

@@ -2,7 +2,7 @@
 import { serialize } from "cookie";
 import { now } from "../../server/internal.js";
 import type { CookieCipher, Decrypted } from "./cipher.js";
-import { ATTRIBUTES, COOKIE_PREFIX, type CookieRule, type Cookies, type Kind } from "./table.js";
+import { ATTRIBUTES, CLOCK_SKEW_SECONDS, COOKIE_PREFIX, type CookieRule, type Cookies, type Kind } from "./table.js";
 
 /** How one bridge writes its cookies. */
 export interface CookieFormat {
@@ -81,7 +81,8 @@ export class CookieJar extends ReceivedCookies {
   write<K extends Kind>(kind: K, value: Cookies[K], options: { id?: string; seconds?: number | undefined } = {}): void {
     const { cipher, rules } = this.format;
     const seconds = options.seconds ?? rules[kind].seconds;
-    const text = rules[kind].isPlain ? String(value) : cipher.encrypt(kind, value, now() + seconds);
+    const exp = now() + seconds + (rules[kind].isBrief ? CLOCK_SKEW_SECONDS : 0);
+    const text = rules[kind].isPlain ? String(value) : cipher.encrypt(kind, value, exp);
     this.#set(kind, nameOf(kind, options.id), text, seconds);
   }
 

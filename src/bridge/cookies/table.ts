@@ -95,8 +95,13 @@ export type Kind = keyof Cookies;
 /** FedCM's requests are cross-site, and so are those of a frame on another site. */
 export const ATTRIBUTES = { httpOnly: true, secure: true, sameSite: "none" } as const;
 
+/** How far apart the clocks of two replicas may be, with some room. */
+export const CLOCK_SKEW_SECONDS = 150;
+
 export interface CookieRule {
   seconds: number;
+  /** It lasts so short a time that a replica whose clock is ahead would find it expired. So the browser alone times it exactly. */
+  isBrief?: true;
   /** Not encrypted. Such a cookie holds no secret, and proves nothing by itself. */
   isPlain?: true;
   /** By default `basePath`. */
@@ -109,8 +114,8 @@ export const cookieRules = ({ bridge: { maxAge } }: BridgeConfig, provider: Prov
   visitor: { seconds: maxAge },
   // As long as browsers keep any cookie.
   sites: { seconds: 400 * DAY },
-  login: { seconds: 30 * MINUTE },
-  popup: { seconds: 15 },
+  login: { seconds: 30 * MINUTE, isBrief: true },
+  popup: { seconds: 15, isBrief: true },
   silent: { seconds: 30 * DAY },
   // It is written at every page view, which encryption would slow down.
   checked: { seconds: 2 * MINUTE, isPlain: true },

@@ -2,9 +2,11 @@
 import { digestSession, isSameSession, sessionValues } from "../cookies/session.js";
 import type { LoginRecord, StoredVisitor } from "../cookies/table.js";
 import type { Warning } from "../log.js";
+import type { LoginCount } from "../observer.js";
 import type { FlowSecrets } from "../oidc/client.js";
 import { Problem, type ProblemCode } from "../problems.js";
 import type { BridgeRequest, ReadOnlyRequest } from "../request.js";
+import { tokenIdOf } from "../visitor/evidence.js";
 import { visitorOfLogin } from "../visitor/from-login.js";
 import { forgetVisitor, rememberVisitor } from "../visitor/store.js";
 import { clearAttempts } from "./attempts.js";
@@ -74,6 +76,7 @@ export async function startLogin(request: BridgeRequest, purpose: Purpose): Prom
     storeRecord(cookies, secrets.state, { flow, nonce: secrets.nonce, verifier: secrets.verifier, session });
     return { is: "started", url };
   } catch (problem) {
+    bridge.observer.login(flow, "failed");
     return ended(request, purpose, "failed", problem);
   }
 }
@@ -88,6 +91,8 @@ async function redeem(
     const login = await request.bridge.oidc.redeem(`?${query}`, { ...record, state: query.get("state")! });
     const { visitor, warnings } = visitorOfLogin(request, login);
     rememberVisitor(request, visitor);
+    // The page's other buttons are about to ask.
+    if (visitor.token) request.bridge.oidc.recentChecks.note(tokenIdOf(visitor.token), login.tokenStatus);
     if (!visitor.isPartial) clearAttempts(request);
     return { is: "known", visitor, problems: logged(request, warnings) };
   } catch (problem) {
@@ -97,8 +102,7 @@ async function redeem(
   }
 }
 
-/** `purpose` is what the query's state says. */
-export async function finishLogin(request: BridgeRequest, purpose: Purpose, query: URLSearchParams): Promise<Outcome> {
+async function readCallback(request: BridgeRequest, purpose: Purpose, query: URLSearchParams): Promise<Outcome> {
   const { cookies, bridge } = request;
   const [state, error] = [query.get("state")!, query.get("error")];
   const record = readRecord(cookies, state);
@@ -108,6 +112,9 @@ export async function finishLogin(request: BridgeRequest, purpose: Purpose, quer
   if (!record && purpose.flow === "frame") return { is: "expired" };
   if (!record)
     return ended(request, purpose, "expired", new Problem("login_cookie", "a callback came without its cookie"));
+  // Only a client that keeps a cookie after it was removed comes here twice.
+  if (bridge.finishedLogins.has(record.nonce)) return { is: "expired" };
+  bridge.finishedLogins.set(record.nonce, true);
   if (purpose.flow === "frame") {
     // Someone else may have logged in since the provider issued this code.
     const isSame = isSameSession(sessionValues(cookies, bridge.provider), record.session);
@@ -119,4 +126,11 @@ export async function finishLogin(request: BridgeRequest, purpose: Purpose, quer
     return ended(request, purpose, "cancelled", new Problem("access_denied", "the provider answers access_denied"));
   }
   return redeem(request, purpose, record, query);
+}
+
+/** `purpose` is what the query's state says. */
+export async function finishLogin(request: BridgeRequest, purpose: Purpose, query: URLSearchParams): Promise<Outcome> {
+  const outcome = await readCallback(request, purpose, query);
+  request.bridge.observer.login(purpose.flow, outcome.is === "known" ? "success" : (outcome.is as LoginCount));
+  return outcome;
 }

@@ -4,7 +4,6 @@ import { clientInfo, MAX_RETURN_TO_LENGTH, RETURN_TO, webUrl } from "../../serve
 import { followsClick, isFromBareFrame, isPage } from "../fetch-metadata.js";
 import type { Http } from "../log.js";
 import type { BridgeRequest, ReadOnlyRequest } from "../request.js";
-import { findSite } from "../settings.js";
 import { identify } from "../visitor/identify.js";
 import { recordClick } from "../visitor/store.js";
 import { startLogin, type Outcome } from "./flow.js";
@@ -26,10 +25,10 @@ interface Destination {
 
 /** The site and its login: the link that was clicked, if that is on one of its origins, or else its `initiateLoginUri`. */
 function findLogin(
-  { bridge: { config } }: ReadOnlyRequest,
+  { bridge: { config, sites } }: ReadOnlyRequest,
   asked: Destination,
 ): { site: Client; url: string } | undefined {
-  const site = findSite(config, asked.clientId);
+  const site = sites.get(asked.clientId);
   if (!site) return undefined;
   const link = webUrl(asked.returnTo);
   const url = link && site.origins.includes(link.origin) ? link.href : clientInfo(config, site).login;
@@ -61,6 +60,7 @@ export async function enter(request: BridgeRequest, query: URLSearchParams): Pro
   // Any page can send a browser here, and would learn from its return whether the visitor is logged in.
   if (!isClickOn(site, request.http)) return { location: url };
 
+  request.bridge.observer.click(site.id);
   const { account } = await identify(request, "click");
   recordClick(request, account?.id, site.id);
   if (account) return { location: url, loginStatus: "logged-in" };

@@ -2,18 +2,24 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import * as openid from "openid-client";
-import { CALLBACK_PATH } from "../../server/internal.js";
-import { Problem } from "../problems.js";
-import { routeUrl, type BridgeConfig } from "../settings.js";
+import { NotAsked, Problem } from "../problems.js";
+import type { BridgeConfig } from "../settings.js";
 import { Backoff } from "./backoff.js";
 import { connect, type Connection } from "./connection.js";
 import { readDiscovery } from "./discovery.js";
-import { explain, refusesToken } from "./explain.js";
+import { explain, refusal, refusesToken } from "./explain.js";
 import { Health } from "./health.js";
-import { createFetch, TIMEOUT_MS } from "./transport.js";
+import { RecentChecks } from "./recent-checks.js";
+import { askTokenStatus, statusOf, type TokenStatus } from "./token-status.js";
+import { BACKING_OFF, jsonOf, Transport, type Outside } from "./transport.js";
 
 /** How long a login waits for a new discovery document when it has an older one. */
 const REDISCOVERY_PATIENCE_MS = 1000;
+/** How long page views go by one reading of it. */
+const DISCOVERY_CACHE_MS = 300_000;
+
+/** All that the client takes from the config and the secrets. */
+export type ClientSettings = BridgeConfig["bridge"] & { redirectUri: string; secret: string };
 
 /** What one code flow must remember until its callback. */
 export interface FlowSecrets {
@@ -21,12 +27,6 @@ export interface FlowSecrets {
   nonce: string;
   verifier: string;
 }
-
-export type TokenStatus =
-  | { is: "active" }
-  | { is: "inactive" }
-  /** Without a problem, the provider was not asked. */
-  | { is: "unknown"; problem?: Error };
 
 export interface LoginResult {
   /** Of the ID token and of userinfo. */
@@ -38,37 +38,44 @@ export interface LoginResult {
   tokenStatus: TokenStatus;
 }
 
-const statusOf = (isActive: boolean): TokenStatus => ({ is: isActive ? "active" : "inactive" });
-
 /** The endpoint is not where discovery said that it was. */
-const mayHaveMoved = (problem: Error): boolean =>
-  problem instanceof Problem && (problem.status ? problem.status < 400 || problem.status > 403 : true);
+function mayHaveMoved(problem: Error): boolean {
+  if (!(problem instanceof Problem) || problem instanceof NotAsked) return false;
+  return ![400, 401, 403, 429].includes(problem.status ?? 0);
+}
 
+/** The provider is in no state to show a visitor its login. */
 const isOutage = (problem: Error): boolean =>
   problem instanceof Problem && (problem.code === "unreachable" || (problem.status ?? 0) >= 500);
 
 export class OidcClient {
   readonly health = new Health(() => this.discover());
-  readonly #config: BridgeConfig;
-  readonly #secret: string;
+  readonly recentChecks = new RecentChecks();
+  readonly #settings: ClientSettings;
+  readonly #transport: Transport;
   readonly #backoff = new Backoff();
   #connection: Connection | undefined;
   #pending: Promise<Connection> | undefined;
+  #discoveredAt = 0;
 
-  constructor(config: BridgeConfig, secret: string) {
-    this.#config = config;
-    this.#secret = secret;
+  constructor(settings: ClientSettings, outside: Outside) {
+    this.#settings = settings;
+    this.#transport = new Transport(settings, outside);
+  }
+
+  has(settings: ClientSettings): boolean {
+    return isDeepStrictEqual(settings, this.#settings);
   }
 
   /** Reads the discovery document anew. Callers at the same time share one request. */
   discover(): Promise<Connection> {
-    const { bridge } = this.#config;
-    return (this.#pending ??= readDiscovery(bridge)
+    this.#discoveredAt = Date.now();
+    return (this.#pending ??= readDiscovery(this.#transport, this.#settings)
       .then((metadata) =>
         // An unchanged document keeps the signing keys that have been fetched.
         isDeepStrictEqual(metadata, this.#connection?.metadata)
           ? this.#connection!
-          : (this.#connection = connect(metadata, bridge, this.#secret)),
+          : (this.#connection = connect(metadata, this.#transport, this.#settings)),
       )
       .finally(() => (this.#pending = undefined)));
   }
@@ -81,23 +88,42 @@ export class OidcClient {
     return Promise.race([discovered, sleep(REDISCOVERY_PATIENCE_MS, known, { ref: false })]);
   }
 
+  /** The endpoints as they last were. If that was long ago, the next visitor gets newer ones. */
+  async #cachedConnection(): Promise<Connection> {
+    if (!this.#connection) return this.discover();
+    if (Date.now() > this.#discoveredAt + DISCOVERY_CACHE_MS) this.discover().catch(() => {});
+    return this.#connection;
+  }
+
   /**
-   * The bridge would never hear of a browser that it sent to an endpoint that has moved, so it asks discovery first.
-   * A page view does not wait for that, and leaves the new document to the next visitor.
+   * Redeems a code that was never issued. A provider checks the client before the code, so its answer says whether it
+   * takes the secret. Resolves with the problem if it does not, and with nothing in doubt.
    */
+  async findClientProblem(): Promise<Problem | undefined> {
+    const fields = {
+      grant_type: "authorization_code",
+      code: "start-up-check",
+      redirect_uri: this.#settings.redirectUri,
+    };
+    const answer = await this.#connection?.post({ endpoint: "token", lane: "pageView" }, fields).catch(() => undefined);
+    const problem = answer && refusal("token", answer.status, jsonOf(answer)?.error);
+    return problem?.code === "client_refused" ? problem : undefined;
+  }
+
+  /** The bridge would never hear of a visitor whom it sent to a provider that is down or has moved, so a click asks first. */
   async authorizationUrl(
     secrets: FlowSecrets,
     params: Record<string, string>,
     { isPageView = false } = {},
   ): Promise<URL> {
-    const known = isPageView ? this.#connection : undefined;
-    if (known) this.discover().catch(() => {});
-    const { forLogin } = known ?? (await this.#currentConnection());
-    const { scope, authorizationParams } = this.#config.bridge;
-    return openid.buildAuthorizationUrl(forLogin, {
+    const { configuration } = await (isPageView ? this.#cachedConnection() : this.#currentConnection());
+    // The code could not be redeemed.
+    this.#transport.requireNoPause();
+    const { scope, authorizationParams, redirectUri } = this.#settings;
+    return openid.buildAuthorizationUrl(configuration, {
       ...authorizationParams,
       ...params,
-      redirect_uri: routeUrl(this.#config, CALLBACK_PATH),
+      redirect_uri: redirectUri,
       scope,
       state: secrets.state,
       nonce: secrets.nonce,
@@ -109,10 +135,9 @@ export class OidcClient {
   /** Makes an authorization request as a new visitor's browser would. Rejects if the answer is an error page. */
   async tryAuthorization(secrets: FlowSecrets): Promise<void> {
     const { href } = await this.authorizationUrl(secrets, {});
-    const ask = createFetch(this.#config.bridge, TIMEOUT_MS.pageView);
-    const { status = 0 } = await ask(href, { headers: { accept: "text/html" } }).catch((problem: Problem) =>
-      isOutage(problem) ? Promise.reject(problem) : problem,
-    );
+    const { status = 0 } = await this.#transport
+      .ask(href, { endpoint: "authorization", lane: "pageView", headers: { accept: "text/html" } })
+      .catch((problem: Problem) => (isOutage(problem) ? Promise.reject(problem) : problem));
     // A 401 asks for a login.
     if (status >= 400 && status !== 401)
       throw new Problem("error_page", `the authorization endpoint answers ${status}`);
@@ -120,12 +145,14 @@ export class OidcClient {
 
   /** `search` is the callback's query. Rejects with an error in an operator's words. */
   async redeem(search: string, { state, nonce, verifier }: FlowSecrets): Promise<LoginResult> {
-    const url = new URL(routeUrl(this.#config, CALLBACK_PATH) + search);
+    const url = new URL(this.#settings.redirectUri + search);
     const checks = { expectedState: state, expectedNonce: nonce, pkceCodeVerifier: verifier };
-    const grant = ({ forLogin }: Connection): ReturnType<typeof openid.authorizationCodeGrant> =>
-      openid.authorizationCodeGrant(forLogin, url, checks).catch((error) => Promise.reject(explain(error, "token")));
+    const grant = ({ configuration }: Connection): ReturnType<typeof openid.authorizationCodeGrant> =>
+      openid
+        .authorizationCodeGrant(configuration, url, checks)
+        .catch((error) => Promise.reject(explain(error, "token")));
 
-    let connection = this.#connection ?? (await this.discover());
+    let connection = await this.#cachedConnection();
     const tokens = await grant(connection).catch(async (problem: Error) => {
       const tried = connection.metadata.token_endpoint;
       if (mayHaveMoved(problem)) connection = await this.#currentConnection().catch(() => connection);
@@ -140,17 +167,20 @@ export class OidcClient {
   async #askAbout(
     token: string,
     idClaims: openid.IDToken,
-    { metadata, forLogin }: Connection,
+    connection: Connection,
   ): Promise<Omit<LoginResult, "tokens">> {
-    const { tokenCheck } = this.#config.bridge;
+    const { tokenCheck } = this.#settings;
+    const { sub } = idClaims;
     const [userinfo, introspected] = await Promise.all([
-      metadata.userinfo_endpoint
-        ? openid.fetchUserInfo(forLogin, token, idClaims.sub).then(
+      connection.metadata.userinfo_endpoint
+        ? openid.fetchUserInfo(connection.configuration, token, sub).then(
             (claims) => ({ claims, error: undefined }),
             (error: unknown) => ({ claims: undefined, error }),
           )
         : undefined,
-      tokenCheck === "introspection" ? this.#check(forLogin, token, idClaims.sub) : undefined,
+      tokenCheck === "introspection"
+        ? askTokenStatus(tokenCheck, connection, { token, sub, lane: "login" })
+        : undefined,
     ]);
     const isRefused = tokenCheck === "userinfo" && refusesToken(userinfo?.error);
     return {
@@ -162,38 +192,20 @@ export class OidcClient {
 
   /** The check on a page view. It makes one request at most, and none while the bridge is backing off. */
   async checkToken(token: string, sub: string): Promise<TokenStatus> {
-    if (this.#backoff.isPaused(token)) return { is: "unknown" };
-    const late = (): TokenStatus => ({ is: "unknown", problem: new Problem("discovery", "discovery is slow") });
-    const status: TokenStatus = this.#connection
-      ? await this.#check(this.#connection.forPageView, token, sub)
-      : await Promise.race([
-          this.discover().then(
-            ({ forPageView }) => this.#check(forPageView, token, sub),
-            (problem: Error) => ({ is: "unknown" as const, problem }),
-          ),
-          sleep(TIMEOUT_MS.pageView, undefined, { ref: false }).then(late),
-        ]);
+    // Without a connection, the health check waits for discovery no longer than a page view may.
+    const problem = this.#connection ? undefined : await this.health.findProblem();
+    if (problem) return { is: "unknown", problem };
 
-    if (status.is !== "unknown") {
-      this.#backoff.succeeded();
-      return status;
-    }
-    const problem = status.problem as Problem;
-    this.#backoff.failed(token, problem);
-    if (this.#connection && problem.status !== 429 && mayHaveMoved(problem)) this.discover().catch(() => {});
+    const question = { token, sub, lane: "pageView", backoff: this.#backoff } as const;
+    const status = await askTokenStatus(this.#settings.tokenCheck!, this.#connection!, question);
+    if (status.is !== "unknown") this.#backoff.succeeded();
+    else if (status.problem === BACKING_OFF) return { is: "unknown" };
+    else this.#noteFailure(status.problem!);
     return status;
   }
 
-  async #check(client: openid.Configuration, token: string, sub: string): Promise<TokenStatus> {
-    const endpoint = this.#config.bridge.tokenCheck!;
-    try {
-      if (endpoint === "introspection") {
-        return statusOf((await openid.tokenIntrospection(client, token, { token_type_hint: "access_token" })).active);
-      }
-      return statusOf((await openid.fetchUserInfo(client, token, openid.skipSubjectCheck)).sub === sub);
-    } catch (error) {
-      if (endpoint === "userinfo" && refusesToken(error)) return { is: "inactive" };
-      return { is: "unknown", problem: explain(error, endpoint) };
-    }
+  #noteFailure(problem: Error): void {
+    this.#backoff.failed(problem);
+    if (mayHaveMoved(problem)) this.discover().catch(() => {});
   }
 }

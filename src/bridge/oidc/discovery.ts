@@ -3,46 +3,39 @@ import type { ServerMetadata } from "openid-client";
 import { urlProblem } from "../../server/index.js";
 import { webUrl } from "../../server/internal.js";
 import { Problem, SetUpError } from "../problems.js";
-import { createFetch, internalAddress, TIMEOUT_MS, type Addresses } from "./transport.js";
+import type { AddressSettings } from "./addresses.js";
+import { jsonOf, type Transport } from "./transport.js";
 
-export interface DiscoverySettings extends Addresses {
+export interface DiscoverySettings extends AddressSettings {
   discoveryUrl?: string | undefined;
   tokenCheck?: "userinfo" | "introspection" | undefined;
 }
 
-export const standardDiscoveryUrl = (issuer: string): string =>
-  `${issuer.replace(/\/$/, "")}/.well-known/openid-configuration`;
+export const DISCOVERY_PATH = "/.well-known/openid-configuration";
+
+export const standardDiscoveryUrl = (issuer: string): string => issuer.replace(/\/$/, "") + DISCOVERY_PATH;
 
 /** The document as the provider wrote it. Rejects with a Problem if there is none. */
-export async function fetchDiscovery(settings: DiscoverySettings): Promise<ServerMetadata> {
+export async function fetchDiscovery(transport: Transport, settings: DiscoverySettings): Promise<ServerMetadata> {
   const url = settings.discoveryUrl ?? standardDiscoveryUrl(settings.issuer);
   const fail = (what: string, answer?: Problem): Problem =>
-    new Problem("discovery", `${internalAddress(url, settings)} ${what}`, answer);
-  const response = await createFetch(
-    settings,
-    TIMEOUT_MS.login,
-  )(url).catch((problem: Problem) => {
+    new Problem("discovery", `${transport.addresses.internal(url)} ${what}`, answer);
+  const answer = await transport.ask(url, { endpoint: "discovery", lane: "login" }).catch((problem: Problem) => {
     // A proxy may answer anything for a provider that is down.
     throw problem.status ? fail(`answers ${problem.status}`, problem) : problem;
   });
-  if (!response.ok) throw fail(`answers ${response.status}`);
-  const metadata = (await response.json().catch(() => undefined)) as ServerMetadata | undefined;
+  if (answer.status !== 200) throw fail(`answers ${answer.status}`);
+  const metadata = jsonOf(answer) as ServerMetadata | undefined;
   if (!webUrl(metadata?.authorization_endpoint) || !webUrl(metadata?.token_endpoint)) {
     throw fail("is not a discovery document");
   }
   return metadata!;
 }
 
-/** A provider that is asked at its internal address may name that address. Browsers need the public one. */
-function publicUrl(url: string, { issuer, internalUrl }: DiscoverySettings): string {
-  const { origin, pathname, search } = new URL(url);
-  return origin === internalUrl ? new URL(issuer).origin + pathname + search : url;
-}
-
 /** Rejects with a SetUpError if the document does not fit the settings. */
-export async function readDiscovery(settings: DiscoverySettings): Promise<ServerMetadata> {
+export async function readDiscovery(transport: Transport, settings: DiscoverySettings): Promise<ServerMetadata> {
   const { issuer, tokenCheck, internalUrl, discoveryUrl } = settings;
-  const metadata = await fetchDiscovery(settings);
+  const metadata = await fetchDiscovery(transport, settings);
   if (metadata.issuer !== issuer) {
     throw new SetUpError(
       `bridge.issuer is "${issuer}", and discovery says ${JSON.stringify(metadata.issuer)}. Make them the same.`,
@@ -54,7 +47,7 @@ export async function readDiscovery(settings: DiscoverySettings): Promise<Server
     );
   }
 
-  const checked = { ...metadata, authorization_endpoint: publicUrl(metadata.authorization_endpoint!, settings) };
+  const checked = { ...metadata, authorization_endpoint: transport.addresses.public(metadata.authorization_endpoint!) };
   const allowsHttp = internalUrl || (discoveryUrl ?? issuer).startsWith("http:");
   const backChannel = ["token", "userinfo", ...(tokenCheck ? [tokenCheck] : [])] as const;
   for (const name of ["authorization", ...(allowsHttp ? [] : backChannel)]) {

@@ -1,5 +1,6 @@
 // Puts openid-client's errors in an operator's words. Those errors carry tokens and claims, so only codes are taken.
-import { AuthorizationResponseError, ResponseBodyError, WWWAuthenticateChallengeError } from "openid-client";
+import { AuthorizationResponseError, WWWAuthenticateChallengeError } from "openid-client";
+import type { Endpoint } from "../observer.js";
 import { Problem, SetUpError } from "../problems.js";
 
 type Thrown = { code?: unknown; error?: unknown; status?: number; claim?: unknown; cause?: unknown };
@@ -11,7 +12,17 @@ const word = (value: unknown): string | undefined =>
 const chainOf = (error: unknown, depth = 4): Thrown[] =>
   error instanceof Object && depth ? [error as Thrown, ...chainOf((error as Thrown).cause, depth - 1)] : [];
 
-export type Endpoint = "token" | "userinfo" | "introspection";
+/** For a 400, 401 or 403. `error` is from the answer's body. */
+export function refusal(endpoint: Endpoint, status: number, error: unknown): Problem {
+  const answer = `the ${endpoint} endpoint answers ${[status, word(error)].filter(Boolean).join(" ")}`;
+  if (endpoint !== "userinfo" && (status === 401 || error === "invalid_client")) {
+    return new Problem("client_refused", `${answer}, so it refuses the bridge's client`, { status });
+  }
+  return new Problem(endpoint === "token" && word(error) ? "code_refused" : "bad_answer", answer, { status });
+}
+
+export const invalidAnswer = (endpoint: Endpoint): Problem =>
+  new Problem("bad_answer", `the ${endpoint} endpoint's answer is not valid OpenID Connect`);
 
 export function explain(error: unknown, endpoint: Endpoint): Problem | SetUpError {
   const chain = chainOf(error);
@@ -27,19 +38,9 @@ export function explain(error: unknown, endpoint: Endpoint): Problem | SetUpErro
     );
   }
   const status = chain.find((link) => link.status)?.status;
-  const answer = `the ${endpoint} endpoint answers ${[status, oauthError].filter(Boolean).join(" ")}`;
-  if (endpoint !== "userinfo" && (status === 401 || oauthError === "invalid_client")) {
-    return new Problem("client_refused", `${answer}, so it refuses the bridge's client`, { status });
-  }
-  if (error instanceof ResponseBodyError && endpoint === "token")
-    return new Problem("code_refused", answer, { status });
-  if (error instanceof WWWAuthenticateChallengeError || (status && status !== 200)) {
-    return new Problem("bad_answer", answer, { status });
-  }
-
+  if (status && status !== 200) return refusal(endpoint, status, oauthError);
   const claim = word(chain.find((link) => link.claim)?.claim);
-  if (claim) return new Problem("id_token", `the ID token's ${claim} claim is not valid`);
-  return new Problem("bad_answer", `the ${endpoint} endpoint's answer is not valid OpenID Connect`);
+  return claim ? new Problem("id_token", `the ID token's ${claim} claim is not valid`) : invalidAnswer(endpoint);
 }
 
 /** Whether userinfo has said that the token is not good, as opposed to failing. */

@@ -4,9 +4,6 @@ import { Problem } from "../problems.js";
 import { Backoff } from "./backoff.js";
 import { TIMEOUT_MS } from "./transport.js";
 
-/** The back-off keeps a rate limit for each token, and discovery has none. */
-const NO_TOKEN = "";
-
 export class Health {
   readonly #discover: () => Promise<unknown>;
   readonly #backoff = new Backoff();
@@ -18,7 +15,7 @@ export class Health {
 
   /** Resolves with what is wrong, if anything. While it backs off, it repeats its last answer. */
   async findProblem(): Promise<Error | undefined> {
-    if (this.#backoff.isPaused(NO_TOKEN)) return this.#problem;
+    if (this.#backoff.isPaused) return this.#problem;
     this.#problem = await Promise.race([
       this.#discover().then(
         () => undefined,
@@ -26,7 +23,7 @@ export class Health {
       ),
       sleep(TIMEOUT_MS.pageView, undefined, { ref: false }).then(() => new Problem("unreachable", "discovery is slow")),
     ]);
-    if (this.#problem) this.#backoff.failed(NO_TOKEN, this.#problem);
+    if (this.#problem) this.#backoff.failed(this.#problem);
     else this.#backoff.succeeded();
     return this.#problem;
   }

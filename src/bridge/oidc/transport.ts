@@ -1,73 +1,161 @@
-// Every request of the bridge's own goes through here.
-import { readText } from "../../server/internal.js";
-import { Problem } from "../problems.js";
+// Every request of the bridge's own goes through here: it waits for its turn, honours a pause, and is counted.
+import { NO_OBSERVER, type Endpoint, type Observer, type RequestResult } from "../observer.js";
+import { NotAsked, Problem } from "../problems.js";
+import { addressesOf, type Addresses, type AddressSettings } from "./addresses.js";
+import type { Backoff } from "./backoff.js";
+import { RequestedPause } from "./pause.js";
+import { proxyFor } from "./proxy.js";
+import { Queue } from "./queue.js";
+import { headersOf, messageOf, NoAnswer, sendByDefault, type Message, type Received, type Send } from "./send.js";
 
 /** A page view waits for the token check. A visitor who is logging in can wait for a slow provider. */
 export const TIMEOUT_MS = { pageView: 3000, login: 10_000 };
 
+/** Each has a queue of its own, so that a crowd of page views holds up no login. */
+export type Lane = keyof typeof TIMEOUT_MS;
+
 const MAX_ANSWER_BYTES = 262_144;
 
-export interface Addresses {
-  issuer: string;
-  internalUrl?: string | undefined;
+const OVERLOADED = new NotAsked("overloaded", "more requests are waiting than the provider answers in time");
+export const BACKING_OFF = new NotAsked("unreachable", "the last requests to the provider failed");
+
+export interface Question extends Message {
+  endpoint: Endpoint;
+  lane: Lane;
+  /** With it, no request is made while it is paused. */
+  backoff?: Backoff | undefined;
 }
 
-export type Fetch = (url: string, init?: RequestInit) => Promise<Response>;
-
-/** Where a request for one of the provider's URLs really goes. */
-export function internalAddress(url: string, { internalUrl }: Addresses): URL {
-  const { pathname, search } = new URL(url);
-  return new URL(internalUrl ? internalUrl + pathname + search : url);
+/** A 200, or one of OAuth's own refusals, which the caller reads. */
+export interface Answer extends Received {
+  body: Buffer;
 }
 
-/** What the provider's proxy would have told it. Some providers build their issuer from this. */
-function forwardedHeaders({ issuer, internalUrl }: Addresses): Record<string, string> {
-  if (!internalUrl) return {};
-  const { host, protocol } = new URL(issuer);
-  return { "x-forwarded-host": host, "x-forwarded-proto": protocol.slice(0, -1) };
+/** What the program around the bridge may choose. */
+export interface Outside {
+  send?: Send | undefined;
+  observer?: Observer | undefined;
 }
 
-function networkProblem(name: string, error: Error, timeoutMs: number): Problem {
-  if (error.name === "TimeoutError") return new Problem("unreachable", `${name} took over ${timeoutMs / 1000} seconds`);
-  const code = (error.cause as { code?: string } | undefined)?.code ?? "a network error";
-  return /CERT|SIGNATURE|ISSUER/.test(code)
-    ? new Problem("certificate", `${name} has a certificate that Node does not trust (${code})`)
-    : new Problem("unreachable", `${name} cannot be reached (${code})`);
+const nameOf = ({ origin, pathname }: URL): string => origin + pathname;
+
+function networkProblem(target: URL, { message: reason, isTimeout }: NoAnswer, timeoutMs: number): Problem {
+  const proxy = proxyFor(target);
+  const name = nameOf(target) + (proxy ? `, through the proxy ${proxy.host},` : "");
+  if (/CERT|SIGNATURE|ISSUER/.test(reason))
+    return new Problem("certificate", `${name} has a certificate that Node does not trust (${reason})`);
+  const what = isTimeout ? `took over ${timeoutMs / 1000} seconds` : `cannot be reached (${reason})`;
+  return new Problem("unreachable", `${name} ${what}`);
 }
 
 /** Retry-After is a number of seconds or a date. */
-function retryAfterMs({ headers }: Response): number | undefined {
-  const text = headers.get("retry-after") ?? "";
+function retryAfterMs({ headers }: Received): number | undefined {
+  const text = String(headers["retry-after"]);
   const ms = /^\d+$/.test(text) ? Number(text) * 1000 : Date.parse(text) - Date.now();
   return ms > 0 ? ms : undefined;
 }
 
-/** OAuth's own refusals are 400, 401 and 403, which the caller reads. */
-function statusProblem(name: string, response: Response): Problem | undefined {
-  const { status } = response;
-  if ([200, 400, 401, 403].includes(status)) return undefined;
+function answerProblem(target: URL, received: Received): Problem | undefined {
+  const { status, body } = received;
+  if ([200, 400, 401, 403].includes(status))
+    return body
+      ? undefined
+      : new Problem("bad_answer", `${nameOf(target)} answers with over ${MAX_ANSWER_BYTES} bytes`);
   const code = status === 429 ? "rate_limited" : status >= 500 ? "unreachable" : "bad_answer";
-  return new Problem(code, `${name} answers ${status}`, { status, retryAfterMs: retryAfterMs(response) });
+  return new Problem(code, `${nameOf(target)} answers ${status}`, { status, retryAfterMs: retryAfterMs(received) });
 }
 
-/** A `fetch` that follows no redirect, bounds the answer's time and size, and rejects with a Problem. */
-export const createFetch =
-  (addresses: Addresses, timeoutMs: number): Fetch =>
-  async (url, init) => {
-    const target = internalAddress(url, addresses);
-    const name = target.origin + target.pathname;
-    const fail = (error: Error): never => {
-      throw networkProblem(name, error, timeoutMs);
-    };
-    const response = await fetch(target, {
-      ...init,
-      headers: { ...Object.fromEntries(new Headers(init?.headers)), ...forwardedHeaders(addresses) },
-      redirect: "manual",
-      signal: AbortSignal.timeout(timeoutMs),
-    }).catch(fail);
-    const text = await readText(response.body, MAX_ANSWER_BYTES).catch(fail);
-    const problem = statusProblem(name, response);
-    if (problem) throw problem;
-    if (text === undefined) throw new Problem("bad_answer", `${name} answers with over ${MAX_ANSWER_BYTES} bytes`);
-    return new Response(text, response);
-  };
+/** The authorization endpoint answers with a redirect. */
+function resultOf({ status }: Received, endpoint: Endpoint): RequestResult {
+  if (status === 200 || (endpoint === "authorization" && status < 400)) return "success";
+  if (status === 429) return "rate_limited";
+  return [400, 401, 403].includes(status) ? "refused" : "error";
+}
+
+/** Only userinfo is asked in a visitor's name. */
+const visitorOf = ({ endpoint, headers }: Question): string | undefined =>
+  endpoint === "userinfo" ? headers?.authorization : undefined;
+
+export class Transport {
+  readonly addresses: Addresses;
+  readonly #send: Send;
+  readonly #observer: Observer;
+  readonly #pause = new RequestedPause();
+  readonly #queues: Record<Lane, Queue> = { pageView: new Queue(), login: new Queue() };
+
+  constructor(settings: AddressSettings, { send = sendByDefault, observer = NO_OBSERVER }: Outside = {}) {
+    this.addresses = addressesOf(settings);
+    this.#send = send;
+    this.#observer = observer;
+  }
+
+  /** Throws a NotAsked while the provider has asked for a pause. */
+  requireNoPause(visitor?: string): void {
+    const problem = this.#pause.problemFor(visitor);
+    if (problem) this.#skip("retry_after", problem);
+  }
+
+  /** Rejects with a Problem. */
+  async ask(url: string, question: Question): Promise<Answer> {
+    const queue = this.#queues[question.lane];
+    this.#requireWelcome(question);
+    if (!(await queue.enter())) this.#skip("overload", OVERLOADED);
+    let wasAnswered = false;
+    try {
+      // A pause may have begun during the wait.
+      this.#requireWelcome(question);
+      const target = this.addresses.internal(url);
+      const received = await this.#exchange(target, question);
+      wasAnswered = true;
+      const problem = answerProblem(target, received);
+      if (!problem) return received as Answer;
+      this.#pause.note(problem, visitorOf(question));
+      throw problem;
+    } finally {
+      queue.leave({ wasAnswered });
+    }
+  }
+
+  /** `ask`, for a library that wants a `fetch` during a login. */
+  async fetch(endpoint: Endpoint, url: string, init?: RequestInit): Promise<Response> {
+    const answer = await this.ask(url, { ...messageOf(init), endpoint, lane: "login" });
+    return new Response(answer.body.toString(), { status: answer.status, headers: headersOf(answer) });
+  }
+
+  #requireWelcome(question: Question): void {
+    this.requireNoPause(visitorOf(question));
+    if (question.backoff?.isPaused) this.#skip("outage", BACKING_OFF);
+  }
+
+  #skip(reason: Parameters<Observer["skippedRequest"]>[0], problem: NotAsked): never {
+    this.#observer.skippedRequest(reason);
+    throw problem;
+  }
+
+  async #exchange(target: URL, { endpoint, lane, method, headers, form }: Question): Promise<Received> {
+    const message = { method, form, headers: Object.assign({}, headers, this.addresses.forwardedHeaders) };
+    const timeoutMs = TIMEOUT_MS[lane];
+    const startedAt = performance.now();
+    const count = (result: RequestResult): void =>
+      this.#observer.providerRequest(endpoint, result, (performance.now() - startedAt) / 1000);
+    try {
+      const received = await this.#send(target, message, { timeoutMs, maxBytes: MAX_ANSWER_BYTES });
+      count(resultOf(received, endpoint));
+      return received;
+    } catch (error) {
+      if (!(error instanceof NoAnswer)) throw error;
+      count(error.isTimeout ? "timeout" : "error");
+      throw networkProblem(target, error, timeoutMs);
+    }
+  }
+}
+
+/** An answer's body, if it is a JSON object. */
+export function jsonOf({ body }: Answer): Record<string, unknown> | undefined {
+  try {
+    const value: unknown = JSON.parse(body.toString().replace(/^\ufeff/, ""));
+    return value instanceof Object ? (value as Record<string, unknown>) : undefined;
+  } catch {
+    return undefined;
+  }
+}

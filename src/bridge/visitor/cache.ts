@@ -8,7 +8,9 @@ import type { StoredVisitor } from "../cookies/table.js";
 const CACHED_VISITORS = 2000;
 
 /** Whom the bridge last saw, as far as a request's cookies tell. */
-export interface Visitor extends StoredVisitor {
+export interface Visitor extends Omit<StoredVisitor, "token"> {
+  /** A digest of the access token, which itself is not kept in memory. */
+  tokenId: string | undefined;
   /** The profile as FedCM has it, with the sites that may show it. */
   account: Account;
   /** Those of the sites that the dialog may treat as returning. */

@@ -77,6 +77,10 @@ export function needsTokenCheck({ visitor, session, isApproved }: Evidence, aske
   return asker !== "frame" || isApproved;
 }
 
+/** A view may go by a check of a moment ago, where the session cookie has just shown that nobody has logged out here. */
+export const mayReuseTokenCheck = ({ session, sessionCookie }: Evidence, asker: Asker): boolean =>
+  (asker === "getUserInfo" || asker === "frame") && sessionCookie !== "none" && session === "same";
+
 function whatToShow(evidence: Evidence, asker: Asker, standing: Standing): Decision["show"] {
   const isActive = standing === "active";
   const isKnown = standing !== "stranger" && standing !== "ended";

@@ -3,9 +3,15 @@ import { hash } from "node:crypto";
 import { carriesLaxCookies } from "../../server/index.js";
 import { domainHints, frameLearnsOn, now, publicAccount } from "../../server/internal.js";
 import { isSameSession, sessionValues } from "../cookies/session.js";
-import { tagOf, type SessionDigest, type StoredSites, type StoredVisitor } from "../cookies/table.js";
+import {
+  CLOCK_SKEW_SECONDS,
+  tagOf,
+  type SessionDigest,
+  type StoredSites,
+  type StoredVisitor,
+} from "../cookies/table.js";
 import type { Warning } from "../log.js";
-import type { TokenStatus } from "../oidc/client.js";
+import type { TokenStatus } from "../oidc/token-status.js";
 import type { Problem } from "../problems.js";
 import type { Bridge, ReadOnlyRequest } from "../request.js";
 import { hasUnclaimedClicks } from "./approvals.js";
@@ -18,20 +24,28 @@ const TOKEN_CHECK = "token check";
 /** Sets one login apart from others. */
 export const loginTagOf = (session: SessionDigest): string => session.hash.slice(0, 12);
 
+export const tokenIdOf = (token: string): string => hash("sha256", token, "base64url");
+
 /** The id of this bridge's own `realm` cookie. */
 export const realmIdOf = ({ config }: Bridge): string => tagOf(config.bridge.issuer);
 
 export function visitorFrom({ bridge, cookies }: ReadOnlyRequest, stored: StoredVisitor, sites: StoredSites): Visitor {
   const { config, provider, listApproved } = bridge;
-  const { profile, session } = stored;
+  const { profile, session, token, tokenExp, isPartial } = stored;
   const { all, consented } = listApproved(sites, profile.id);
   const extras = { domain_hints: domainHints(profile.email), approved_clients: all };
   const account = publicAccount(Object.assign(extras, profile), config.configURL);
-  const hasSameSession = !provider.sessionCookie || isSameSession(sessionValues(cookies, provider), session);
-  return Object.assign(
-    { account, consentedSites: consented, hasSameSession, hasUnclaimedClicks: hasUnclaimedClicks(sites) },
-    stored,
-  );
+  return {
+    profile,
+    session,
+    tokenId: token && tokenIdOf(token),
+    tokenExp,
+    isPartial,
+    account,
+    consentedSites: consented,
+    hasSameSession: !provider.sessionCookie || isSameSession(sessionValues(cookies, provider), session),
+    hasUnclaimedClicks: hasUnclaimedClicks(sites),
+  };
 }
 
 /** Whom the bridge last saw. */
@@ -46,8 +60,8 @@ export function readVisitor(request: ReadOnlyRequest): Visitor | undefined {
   const [stored, sites] = [cookies.open("visitor"), cookies.open("sites")];
   if (!stored) return undefined;
   const visitor = visitorFrom(request, stored.value, sites?.value ?? []);
-  // A cookie under an old key must be replaced each time that it comes, and no token is kept in memory.
-  if (visitor.hasSameSession && !visitor.token && !stored.hasOldKey && !sites?.hasOldKey) {
+  // A cookie under an old key must be replaced each time that it comes.
+  if (visitor.hasSameSession && !stored.hasOldKey && !sites?.hasOldKey) {
     bridge.visitors.offer(key, { visitor, exp: Math.min(stored.exp, sites?.exp ?? Infinity) });
   }
   return visitor;
@@ -61,7 +75,7 @@ function compareSession({ bridge, cookies, http }: ReadOnlyRequest, visitor?: Vi
 
 function wasCheckedLately({ bridge, cookies }: ReadOnlyRequest, session: SessionDigest): boolean {
   const [checkedAt, tag] = cookies.text("checked").split(".");
-  const isRecent = Math.abs(now() - Number(checkedAt)) < bridge.cookieFormat.rules.checked.seconds;
+  const isRecent = Math.abs(now() - Number(checkedAt)) < bridge.cookieFormat.rules.checked.seconds + CLOCK_SKEW_SECONDS;
   return isRecent && tag === loginTagOf(session);
 }
 
@@ -109,9 +123,11 @@ function logTokenStatus({ bridge, http }: ReadOnlyRequest, status: TokenStatus):
 /** Asks the provider whether the visitor's access token is live. */
 export async function checkToken(request: ReadOnlyRequest, visitor: Visitor): Promise<Evidence["token"]> {
   const { oidc, provider } = request.bridge;
-  const { token, tokenExp, profile } = visitor;
-  if (!token) return "unknown";
-  const status = await oidc.checkToken(token, profile.id);
+  const { tokenId, tokenExp, profile } = visitor;
+  if (!tokenId) return "unknown";
+  const status = await oidc.recentChecks.share(tokenId, () =>
+    oidc.checkToken(request.cookies.read("visitor")?.token ?? "", profile.id),
+  );
   logTokenStatus(request, status);
   if (status.is !== "inactive" || !tokenExp) return status.is;
   if (now() + CLOCK_SLACK_SECONDS >= tokenExp) return "expired";

@@ -3,7 +3,7 @@ import type { Account } from "../../server/index.js";
 import type { StoredVisitor } from "../cookies/table.js";
 import type { BridgeRequest } from "../request.js";
 import type { Visitor } from "./cache.js";
-import { decide, needsTokenCheck, type Asker, type Decision, type Evidence } from "./decide.js";
+import { decide, mayReuseTokenCheck, needsTokenCheck, type Asker, type Decision, type Evidence } from "./decide.js";
 import { checkToken, readEvidence, readVisitor, visitorFrom } from "./evidence.js";
 import { CHANGES } from "./store.js";
 
@@ -24,8 +24,10 @@ function conclude(request: BridgeRequest, visitor: Visitor | undefined, evidence
 export async function identify(request: BridgeRequest, asker: Asker, clientId?: string): Promise<Identity> {
   const visitor = readVisitor(request);
   const evidence = readEvidence(request, visitor, clientId);
-  if (request.bridge.config.bridge.tokenCheck && needsTokenCheck(evidence, asker)) {
-    evidence.token = await checkToken(request, visitor!);
+  const { config, oidc } = request.bridge;
+  if (config.bridge.tokenCheck && needsTokenCheck(evidence, asker)) {
+    const isReused = mayReuseTokenCheck(evidence, asker) && oidc.recentChecks.wasActive(visitor!.tokenId ?? "");
+    evidence.token = isReused ? "active" : await checkToken(request, visitor!);
   }
   return conclude(request, visitor, evidence, asker);
 }

@@ -1,3 +1,4 @@
+import { headersOf, messageOf, sendByDefault } from "../../bridge/oidc/send.js";
 import { webUrl } from "../../common/web-url.js";
 import type { Examination } from "./examination.js";
 
@@ -16,16 +17,6 @@ export interface Answer {
   json: Record<string, unknown> | undefined;
 }
 
-async function readBytes(response: Response): Promise<Buffer> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of (response.body ?? []) as AsyncIterable<Uint8Array>) {
-    if ((size += chunk.length) > MAX_BYTES) throw new RangeError(`the answer is larger than ${MAX_BYTES} bytes`);
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
-}
-
 export function asObject(bytes: Buffer): Answer["json"] {
   try {
     const value: unknown = JSON.parse(new TextDecoder().decode(bytes));
@@ -42,23 +33,19 @@ export async function ask(
   url: URL,
   init?: RequestInit,
 ): Promise<Answer | undefined> {
-  const { timeoutMs } = exam.deployment;
+  const unusable = (reason: string, fix: string): undefined =>
+    void exam.check(`${subject}.reachable`, `${url}: ${reason}.`, fix);
   try {
-    const response = await fetch(url, { ...init, redirect: "manual", signal: AbortSignal.timeout(timeoutMs) });
-    const bytes = await readBytes(response);
-    return { url, status: response.status, ok: response.ok, headers: response.headers, bytes, json: asObject(bytes) };
-  } catch (caught) {
-    const error = caught as Error & { cause?: NodeJS.ErrnoException };
-    const timedOut = error.name === "TimeoutError";
-    const reason = timedOut
-      ? `timed out after ${timeoutMs / 1000} s`
-      : (error.cause?.code ?? error.cause?.message ?? error.message);
-    const fix =
-      error instanceof RangeError
-        ? "Send a smaller answer."
-        : "Check that the server is up, and its address and certificate.";
-    exam.check(`${subject}.reachable`, `${url}: ${reason}.`, fix);
-    return undefined;
+    const received = await sendByDefault(url, messageOf(init), {
+      timeoutMs: exam.deployment.timeoutMs,
+      maxBytes: MAX_BYTES,
+    });
+    const { status, body: bytes } = received;
+    if (!bytes) return unusable(`the answer is larger than ${MAX_BYTES} bytes`, "Send a smaller answer.");
+    return { url, status, ok: status < 300, headers: headersOf(received), bytes, json: asObject(bytes) };
+  } catch (error) {
+    const fix = "Check that the server is up, its address and certificate, and HTTPS_PROXY and NO_PROXY here.";
+    return unusable((error as Error).message, fix);
   }
 }
 

@@ -5,6 +5,7 @@ import { parse } from "jsonc-parser";
 import type { ServerMetadata } from "openid-client";
 import { realmPath } from "../../bridge/provider.js";
 import { fetchDiscovery, standardDiscoveryUrl } from "../../bridge/oidc/discovery.js";
+import { Transport } from "../../bridge/oidc/transport.js";
 import type { Problem } from "../../bridge/problems.js";
 import { DEFAULT_BASE_PATH } from "../../common/protocol/routes.js";
 import { checkConfig, type Config } from "../../server/config/config.js";
@@ -89,7 +90,7 @@ function readOptions(args: string[]): Options {
 /** Django serves the document only with a slash at the end. */
 async function discover(options: Options): Promise<{ metadata: ServerMetadata; discoveryUrl: string | undefined }> {
   const read = async (discoveryUrl: string | undefined): ReturnType<typeof discover> => ({
-    metadata: await fetchDiscovery({ ...options, discoveryUrl }),
+    metadata: await fetchDiscovery(new Transport(options), { ...options, discoveryUrl }),
     discoveryUrl,
   });
   return read(options.discoveryUrl).catch((problem: Problem) => {

@@ -1,6 +1,6 @@
 // The headers of the button's routes. The handler and the nginx snippet both take them from here.
-import type { CheckedConfig } from "../config/config.js";
-import { CONTENT_TYPE, CROSS_ORIGIN, type HeaderMap } from "../http/exchange.js";
+import type { CheckedConfig, Client } from "../config/config.js";
+import { CONTENT_TYPE, CROSS_ORIGIN, type HeaderMap, type Incoming } from "../http/exchange.js";
 import { originTrialHeaders } from "../page-headers.js";
 
 const cacheable = (type: string, lifetime: string): HeaderMap => ({
@@ -23,6 +23,21 @@ export const SCRIPT_HEADERS = {
 };
 export const PINNED_HEADERS = { ...cacheable(CONTENT_TYPE.js, "max-age=31536000, immutable"), ...ANY_ORIGIN };
 export const DATA_HEADERS = { ...cacheable(CONTENT_TYPE.json, CLIENT_LIFETIME), ...ANY_ORIGIN };
+
+/**
+ * For an answer that lists a client's origins. A page that is not among them must not keep its refusal, or it would
+ * still be refused after its origin was added. Pages of one site share a cache, so the answer varies by who asks.
+ */
+export function cachingFor(
+  { origins }: Pick<Client, "origins">,
+  incoming: Incoming,
+  header: "Referer" | "Origin",
+): HeaderMap {
+  const asker = incoming.header(header.toLowerCase());
+  const isRefused = asker && !origins.includes(/^[^/]*\/\/[^/]*/.exec(asker)?.[0] ?? "");
+  const Vary = `Accept-Encoding, ${header}`;
+  return isRefused ? { Vary, "Cache-Control": "no-store" } : { Vary };
+}
 
 /** All but the Content-Security-Policy, which names the client's origins. */
 export const frameHeaders = (config: CheckedConfig): HeaderMap => ({

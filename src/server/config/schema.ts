@@ -4,8 +4,8 @@ import * as z from "zod/mini";
 import { englishLabels, type LabelKey } from "../../common/labels/catalog.js";
 import { HEX_COLOR } from "../../common/look/brand.js";
 import { DEFAULT_BASE_PATH } from "../../common/protocol/routes.js";
-import { checkedText, imageUrl, origin, secureUrl, serverOrigin, serverUrl, URL_OUTLINE } from "./url-schemas.js";
-import { urlProblem } from "./urls.js";
+import { checkedText, imageUrl, origin, secureUrl, serverAddress, serverUrl, URL_OUTLINE } from "./url-schemas.js";
+import { basePathProblem, urlProblem } from "./urls.js";
 
 const described = <Schema extends z.ZodMiniType>(schema: Schema, text: string): Schema =>
   schema.check(z.describe(text));
@@ -79,14 +79,8 @@ const clientList = z.array(clientSchema).check(
   }),
 );
 
-const basePath = checkedText(
-  /^\s*\/[^/]/,
-  (path) =>
-    /^(\/[\w~-][\w.~-]*)+\/?$/.test(path)
-      ? undefined
-      : `${JSON.stringify(path)} is not a plain path. Write one such as "${DEFAULT_BASE_PATH}".`,
-  (path) => path.replace(/\/$/, ""),
-);
+// Browsers send a path percent-encoded, so it is kept that way.
+const basePath = checkedText(/^\s*\/[^/]/, basePathProblem, (path) => encodeURI(decodeURI(path)).replace(/\/$/, ""));
 
 const color = z.string().check(z.trim(), z.regex(HEX_COLOR, 'is not a hex color. Write one such as "#0b57d0".'));
 
@@ -114,8 +108,8 @@ const bridgeSchema = z
     clientId: described(line(256), "The bridge's own client there. Its redirect URI is `{basePath}/callback`."),
     discoveryUrl: optional(serverUrl, "Where the discovery document is read. By default the issuer's standard URL."),
     internalUrl: optional(
-      serverOrigin,
-      "The provider's origin as the bridge reaches it, such as `http://keycloak:8080`. Browsers never go there.",
+      serverAddress,
+      "The provider's origin as the bridge reaches it, such as `http://keycloak:8080`. If a proxy strips or adds a prefix, the whole issuer as the bridge reaches it. Browsers never go there.",
     ),
     claims: z.optional(
       z.strictObject({

@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import { originProblem, serverOriginProblem, serverUrlProblem, urlProblem } from "./urls.js";
+import { originProblem, serverAddressProblem, serverUrlProblem, urlProblem } from "./urls.js";
 
 /**
  * Text that `problem` finds nothing wrong with, trimmed and then put in one spelling.
@@ -28,7 +28,9 @@ export const secureUrl = checkedText(URL_OUTLINE, urlProblem, (text) => new URL(
 export const origin = checkedText(ORIGIN_OUTLINE, originProblem, (text) => new URL(text).origin);
 
 export const serverUrl = checkedText(URL_OUTLINE, serverUrlProblem, (text) => new URL(text).href);
-export const serverOrigin = checkedText(ORIGIN_OUTLINE, serverOriginProblem, (text) => new URL(text).origin);
+export const serverAddress = checkedText(URL_OUTLINE, serverAddressProblem, (text) =>
+  new URL(text).href.replace(/\/$/, ""),
+);
 
 const isInlineImage = (text: string): boolean => /^data:image\/[\w+.-]+[;,]/.test(text);
 export const imageUrl = checkedText(

@@ -1,3 +1,5 @@
+import { DEFAULT_BASE_PATH } from "../../common/protocol/routes.js";
+
 /** URL parsers allow quotes, `;` and `$` in a host, which would change the meaning of a header. */
 const PLAIN_HOST = /^([a-z\d_-]+(\.[a-z\d_-]+)*\.?|\[[\da-f:]+\])$/;
 
@@ -34,3 +36,25 @@ export function originProblem(text: string, problemOfUrl = urlProblem): string |
 }
 
 export const serverOriginProblem = (text: string): string | undefined => originProblem(text, serverUrlProblem);
+
+/** The same for an address that paths are added to. */
+export const serverAddressProblem = (text: string): string | undefined =>
+  serverUrlProblem(text) ??
+  (/[?#]/.test(text) ? `${JSON.stringify(text)} has a query or fragment. Remove it.` : undefined);
+
+/** Letters and digits of any script, and the few other characters that no proxy's config gives a meaning. */
+const PLAIN_PATH = /^(\/(?![. ])[\p{L}\p{M}\p{N}_ .~-]+)+\/?$/u;
+
+function isPlainPath(path: string): boolean {
+  try {
+    // A space that is not written as %20 is more likely a slip.
+    return !path.includes(" ") && PLAIN_PATH.test(decodeURI(path));
+  } catch {
+    return false;
+  }
+}
+
+export const basePathProblem = (path: string): string | undefined =>
+  isPlainPath(path)
+    ? undefined
+    : `${JSON.stringify(path)} is not a plain path. Write one such as "${DEFAULT_BASE_PATH}".`;

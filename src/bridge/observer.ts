@@ -1,0 +1,27 @@
+// What the bridge counts for its operator. No value here is a visitor's, and no request can add one.
+import type { LoginRecord } from "./cookies/table.js";
+
+export const VIEW_RESULTS = ["named", "generic"] as const;
+export const FLOWS = ["popup", "redirect", "frame"] as const satisfies LoginRecord["flow"][];
+export const LOGIN_RESULTS = ["success", "cancelled", "expired", "failed"] as const;
+export const ENDPOINTS = ["discovery", "authorization", "token", "jwks", "userinfo", "introspection"] as const;
+/** "refused" is one of OAuth's own refusals: a 400, 401 or 403. */
+export const REQUEST_RESULTS = ["success", "refused", "rate_limited", "timeout", "error"] as const;
+export const SKIP_REASONS = ["retry_after", "outage", "overload"] as const;
+
+export type Endpoint = (typeof ENDPOINTS)[number];
+export type LoginCount = (typeof LOGIN_RESULTS)[number];
+export type RequestResult = (typeof REQUEST_RESULTS)[number];
+
+export interface Observer {
+  /** The bridge has told a frame, or its `getUserInfo`, whether there is a name. */
+  view(result: (typeof VIEW_RESULTS)[number]): void;
+  /** The id is a registered client's. */
+  click(clientId: string): void;
+  login(flow: LoginRecord["flow"], result: LoginCount): void;
+  providerRequest(endpoint: Endpoint, result: RequestResult, seconds: number): void;
+  /** A request to the provider was not made, to spare it. */
+  skippedRequest(reason: (typeof SKIP_REASONS)[number]): void;
+}
+
+export const NO_OBSERVER: Observer = { view() {}, click() {}, login() {}, providerRequest() {}, skippedRequest() {} };
