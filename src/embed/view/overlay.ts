@@ -108,7 +108,8 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
   function insertWanted(): void {
     if (frame || !wantedClient) return;
     const src = frameUrl + queryOf({ client_id: wantedClient, ...appearanceOf(button, state.buttonState), embed: 1 });
-    const iframe = create("iframe", { allow: "identity-credentials-get", src });
+    // The referrer tells the server that it is refusing this page, so that the refusal is not cached.
+    const iframe = create("iframe", { allow: "identity-credentials-get", referrerPolicy: "origin", src });
     attach(iframe, wantedClient, false);
     layer.append(iframe);
   }

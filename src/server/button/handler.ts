@@ -8,7 +8,7 @@ import { READ, textReply, type HeaderMap, type Incoming, type Reply, type Route 
 import { createHandler, reporter, type ErrorHook, type Handler } from "../http/handler.js";
 import { clientInfo } from "./client-info.js";
 import { embedScript, framePage, framePolicyStart, loginScript, pinInfo, PINNED_NAME, pinnedName } from "./content.js";
-import { DATA_HEADERS, frameHeaders, PINNED_HEADERS, SCRIPT_HEADERS } from "./headers.js";
+import { cachingFor, DATA_HEADERS, frameHeaders, PINNED_HEADERS, SCRIPT_HEADERS } from "./headers.js";
 import { UNKNOWN_CLIENT_FRAME, UNKNOWN_CLIENT_INFO } from "./refusals.js";
 
 export interface ButtonOptions<Context = unknown> {
@@ -61,7 +61,11 @@ export function createButtonHandler<Context = unknown>(
   const frame = perClient(async (incoming, client, query) => {
     if (!client) return UNKNOWN_CLIENT_FRAME;
     const ancestors = client.origins.join(" ");
-    const headers = Object.assign({ "Content-Security-Policy": policyStart + ancestors }, sharedHeaders);
+    const headers = Object.assign(
+      { "Content-Security-Policy": policyStart + ancestors },
+      sharedHeaders,
+      cachingFor(client, incoming, "Referer"),
+    );
     const page = (client.firstParty ? firstPartyFrames : frames).get(
       matchLocale(query.get("locale"), locales) ?? locales[0]!,
     )!;
@@ -69,9 +73,13 @@ export function createButtonHandler<Context = unknown>(
     return { ...(await page(incoming, headers, `-${checksum(ancestors)}`)), without: ["X-Frame-Options"] };
   });
 
-  const info = perClient((_, client) =>
+  const info = perClient((incoming, client) =>
     client
-      ? { status: 200, headers: DATA_HEADERS, body: JSON.stringify(clientInfo(config, client)) }
+      ? {
+          status: 200,
+          headers: { ...DATA_HEADERS, ...cachingFor(client, incoming, "Origin") },
+          body: JSON.stringify(clientInfo(config, client)),
+        }
       : UNKNOWN_CLIENT_INFO,
   );
 
