@@ -2,6 +2,8 @@ import { parseArgs, type ParseArgsConfig } from "node:util";
 
 export const EXIT = { ok: 0, failed: 1, input: 2 } as const;
 
+export const SERVE_DEFAULTS = { host: "127.0.0.1", port: "5190" };
+
 export interface Command {
   summary: string;
   usage: string;
@@ -30,7 +32,8 @@ export function urlArgument(
   name: string,
   problemOf: (text: string) => string | undefined,
 ): URL {
-  const problem = problemOf(required(value, name));
+  const text = required(value?.trim(), name);
+  const problem = problemOf(text);
   if (problem) throw new InputError(`${name} ${problem}`);
-  return new URL(value!);
+  return new URL(text);
 }

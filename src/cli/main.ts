@@ -5,13 +5,13 @@ import { EXIT, InputError, type Command } from "./command.js";
 /** Each is loaded when it is needed, so that a server does not hold the other commands' libraries in memory. */
 const COMMANDS = new Map<string | undefined, () => Promise<Command>>([
   ["init", async () => (await import("./init/command.js")).initCommand],
-  ["serve", async () => (await import("./serve.js")).serveCommand],
+  ["serve", async () => (await import("./serve/command.js")).serveCommand],
   ["doctor", async () => (await import("./doctor/command.js")).doctorCommand],
   ["build", async () => (await import("./build.js")).buildCommand],
 ]);
 
 async function help(): Promise<string> {
-  const lines = [...COMMANDS].map(async ([name, load]) => `  ${name!.padEnd(8)}${(await load()).summary}`);
+  const lines = [...COMMANDS].map(async ([name, load]) => `  ${name!.padEnd(14)}${(await load()).summary}`);
   return `Usage: fedcm-button <command> [options]
 
 ${(await Promise.all(lines)).join("\n")}

@@ -1,0 +1,69 @@
+// Reads JSON as people save it: any Unicode encoding, with comments and trailing commas.
+import { parseTree, printParseErrorCode, type Node, type ParseError } from "jsonc-parser";
+import { InputError } from "./command.js";
+
+/** JSON starts with an ASCII character, so a zero byte marks UTF-16 even without a byte-order mark. */
+function encodingOf([first, second]: Uint8Array): string {
+  if (first === 0 || (first === 0xfe && second === 0xff)) return "utf-16be";
+  return second === 0 || (first === 0xff && second === 0xfe) ? "utf-16le" : "utf-8";
+}
+
+function place(text: string, offset: number): string {
+  const lines = text.slice(0, offset).split(/\r\n|\r|\n/);
+  return `line ${lines.length}, column ${lines.at(-1)!.length + 1}`;
+}
+
+export function decode(bytes: Uint8Array): string {
+  const encoding = encodingOf(bytes);
+  const text = new TextDecoder(encoding).decode(bytes);
+  const broken = text.search(/[\0\ufffd]/);
+  if (broken >= 0) throw new Error(`${place(text, broken)} is not ${encoding.toUpperCase()}. Save the file as UTF-8.`);
+  return text;
+}
+
+/** A parser keeps the last of two equal keys, and would lose the first without a word. */
+function refuseRepeatedKeys(node: Node, text: string): void {
+  const keys = new Set<unknown>();
+  for (const child of node.children ?? []) {
+    if (node.type === "object") {
+      const key: unknown = child.children![0]!.value;
+      if (keys.has(key)) throw new Error(`${place(text, child.offset)} repeats ${JSON.stringify(key)}. Keep one.`);
+      keys.add(key);
+    }
+    refuseRepeatedKeys(child, text);
+  }
+}
+
+/** An error quotes what it found, unless the text `hasSecrets`. */
+export function parseJson(text: string, { hasSecrets = false } = {}): Node {
+  const errors: ParseError[] = [];
+  const tree = parseTree(text, errors, { allowTrailingComma: true });
+  const [error] = errors;
+  if (error) {
+    const words = printParseErrorCode(error.error).replace(/(?<=.)[A-Z]/g, " $&");
+    const found = JSON.stringify(text.slice(error.offset, error.offset + Math.min(error.length, 20)));
+    throw new Error(
+      `${place(text, error.offset)} is not JSON: ${words.toLowerCase()}${hasSecrets ? "" : ` at ${found}`}.`,
+    );
+  }
+  refuseRepeatedKeys(tree!, text);
+  return tree!;
+}
+
+/** A text in the encoding of `original`, with a byte-order mark if that had one. */
+export function encodeLike(text: string, original: Uint8Array): Buffer {
+  const encoding = encodingOf(original);
+  const hasMark = new TextDecoder(encoding, { ignoreBOM: true }).decode(original.subarray(0, 4)).startsWith("\ufeff");
+  const bytes = Buffer.from(hasMark ? `\ufeff${text}` : text, encoding === "utf-8" ? "utf8" : "utf16le");
+  return encoding === "utf-16be" ? bytes.swap16() : bytes;
+}
+
+/** Runs `read`, and has any error of its name the file. */
+export async function namingFile<Value>(name: string, read: () => Promise<Value>): Promise<Value> {
+  try {
+    return await read();
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    throw new InputError(`${name}: ${code === "ENOENT" ? "no such file." : message}`);
+  }
+}
