@@ -5,6 +5,7 @@ import { EXIT, InputError, type Command } from "./command.js";
 /** Each is loaded when it is needed, so that a server does not hold the other commands' libraries in memory. */
 const COMMANDS = new Map<string | undefined, () => Promise<Command>>([
   ["init", async () => (await import("./init/command.js")).initCommand],
+  ["import-sites", async () => (await import("./import-sites/command.js")).importSitesCommand],
   ["serve", async () => (await import("./serve/command.js")).serveCommand],
   ["doctor", async () => (await import("./doctor/command.js")).doctorCommand],
   ["build", async () => (await import("./build.js")).buildCommand],

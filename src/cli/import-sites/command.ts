@@ -1,0 +1,77 @@
+import { chmod, chown, readFile, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
+import { buffer } from "node:stream/consumers";
+import { getNodeValue } from "jsonc-parser";
+import { realmName } from "../../bridge/provider.js";
+import { EXIT, InputError, parseArguments, required, type Command } from "../command.js";
+import { configWarnings, parseConfig } from "../config-file.js";
+import { decode, encodeLike, namingFile, parseJson } from "../json-file.js";
+import { findSites } from "./keycloak-clients.js";
+import { merge } from "./merge.js";
+
+/** A running bridge sees the old file or the new one, and never a part. A link, the owner and the mode stay. */
+async function replaceFile(path: string, bytes: Uint8Array): Promise<void> {
+  const target = await realpath(path);
+  const { mode, uid, gid } = await stat(target);
+  const next = `${target}.${process.pid}.new`;
+  try {
+    await writeFile(next, bytes, { flag: "wx", mode, flush: true });
+    await chmod(next, mode);
+    // Only root can give a file away.
+    await chown(next, uid, gid).catch(() => chown(next, -1, gid).catch(() => {}));
+    await rename(next, target);
+  } catch (error) {
+    await rm(next, { force: true });
+    throw new Error(`${path} was not changed. ${(error as Error).message}`, { cause: error });
+  }
+}
+
+export const importSitesCommand: Command = {
+  summary: "Add and update a config's sites from Keycloak's clients",
+  usage: `Usage: fedcm-button import-sites --config FILE [options] CLIENTS
+
+  CLIENTS        A file, or - for standard input, with what "kcadm.sh get clients" prints,
+                 a realm's export, or one exported client. No secret is copied from it.
+  --config FILE  The config to change. Its comments and your own keys stay.
+  --first-party  Mark the sites that need no consent in Keycloak, so that they show the name on the first view
+  --prune        Also remove the sites and origins that CLIENTS does not have
+  --dry-run      Only say what would change`,
+
+  async run(args) {
+    const flag = { type: "boolean", default: false } as const;
+    const { values, positionals } = parseArguments({
+      args,
+      allowPositionals: true,
+      options: { config: { type: "string" }, "first-party": flag, prune: flag, "dry-run": flag },
+    });
+    const [path, source] = [required(values.config, "--config"), required(positionals[0], "CLIENTS")];
+    if (positionals.length > 1) throw new InputError("Give one CLIENTS file at a time. See --help.");
+
+    const { bytes, text, config } = await namingFile(path, async () => {
+      const bytes = await readFile(path);
+      const text = decode(bytes);
+      return { bytes, text, config: parseConfig(text) };
+    });
+    if (values["first-party"] && !config.bridge) throw new InputError(`--first-party needs "bridge" in ${path}.`);
+    const own = { clientId: config.bridge?.clientId, realm: config.bridge && realmName(config.bridge.issuer) };
+    const findings = await namingFile(source === "-" ? "Standard input" : source, async () => {
+      const input = decode(await (source === "-" ? buffer(process.stdin) : readFile(source)));
+      if (!input.trim()) throw new Error("it is empty.");
+      return findSites(getNodeValue(parseJson(input, { hasSecrets: true })), own);
+    });
+
+    const merged = merge(text, findings, { firstParty: values["first-party"], prune: values.prune });
+    const warnings = configWarnings(parseConfig(merged.text));
+    if (findings.realm && own.realm && findings.realm !== own.realm) {
+      const mismatch = `These clients are of the realm ${JSON.stringify(findings.realm)}, and the bridge's is ${JSON.stringify(own.realm)}.`;
+      if (values.prune) throw new InputError(`${mismatch} Nothing was changed.`);
+      warnings.push(mismatch);
+    }
+
+    const isChanged = merged.text !== text;
+    if (isChanged && !values["dry-run"]) await replaceFile(path, encodeLike(merged.text, bytes));
+    const ending = isChanged ? `${values["dry-run"] ? "Would write" : "Wrote"} ${path}.` : `${path} is up to date.`;
+    console.log([...findings.skipped, ...merged.report, ending].join("\n"));
+    for (const warning of warnings) console.error(`fedcm-button: ${warning}`);
+    return EXIT.ok;
+  },
+};
