@@ -81,6 +81,11 @@ test("a failed build leaves the earlier output whole", async (t) => {
   assert.deepEqual(await snapshot(out), before);
 });
 
+test("build refuses a basePath that only a server can serve", async (t) => {
+  const { code, stderr } = await build(await scratch(t), sampleConfig({ basePath: "/münchen" }));
+  assert.deepEqual([code, /basePath has a space or a letter outside ASCII/.test(stderr)], [2, true]);
+});
+
 test("a folder that nginx cannot name is refused", async (t) => {
   const { code, stderr } = await build(await scratch(t), sampleConfig(), "$host");
   assert.deepEqual([code, /\$host holds a \$/.test(stderr)], [2, true]);

@@ -130,11 +130,49 @@ test("each mistake is named, and nothing is written", async (t) => {
     [{ issuer: "https://other.example" }, [], 1, /discovery says "https:\/\/other\.example"/],
     [{ cloud_instance_name: "" }, [], 1, /cannot work with Microsoft Entra ID/],
     [KEYCLOAK, ["--origin", "https://button.example.com"], 2, /needs the provider's origin/],
-    [{ ...KEYCLOAK, path: "/realms/a;b" }, [], 2, /basePath .* is not a plain path/],
+    [{ ...KEYCLOAK, path: "/realms/a;b" }, [], 2, /issuer's path, \/realms\/a;b\/, and that has a character/],
   ]) {
     const { code, stderr, files } = await init(t, metadata, args);
     assert.deepEqual([code, files], [exit, {}], stderr);
     assert.match(stderr, message);
+  }
+});
+
+for (const realm of ["Pine Works", "münchen"]) {
+  test(`the realm ${realm} gets its routes and its name, however its issuer is typed`, async (t) => {
+    const path = encodeURI(`/realms/${realm}`);
+    for (const typed of [path, `/realms/${realm}`]) {
+      const { config, stderr } = await init(t, { ...KEYCLOAK, path }, ["--issuer", ISSUER + typed]);
+      assert.equal(stderr, "");
+      assert.equal(config.basePath, `${path}/button`);
+      assert.equal(config.brand.name, realm);
+    }
+  });
+}
+
+test("it takes what people paste: a discovery URL, stray spaces, and a redirect URI's pattern", async (t) => {
+  for (const suffix of ["/.well-known/openid-configuration", "/.well-known/openid-configuration/ ", " ", "/\n"]) {
+    const typed = ["--issuer", `${ISSUER}/realms/acme${suffix}`, "--client-id", "bridge ", "--name", " Acme"];
+    const { config, stderr } = await init(t, KEYCLOAK, [...typed, "--site", " blog = https://blog.example/* "]);
+    assert.equal(stderr, "");
+    assert.equal(config.bridge.issuer, `${ISSUER}/realms/acme`);
+    assert.equal(config.bridge.discoveryUrl, undefined);
+    assert.equal(config.bridge.clientId, "bridge");
+    assert.equal(config.brand.name, "Acme");
+    assert.deepEqual(config.clients[1], { id: "blog", origins: ["https://blog.example"] });
+  }
+});
+
+test("the serve command that it prints listens where --bridge-url says", async (t) => {
+  for (const [url, flags] of [
+    ["http://127.0.0.1:5190", ""],
+    ["http://localhost:6000", " --port 6000"],
+    ["http://[::1]:5190", " --host ::1"],
+    ["http://bridge:8080", " --host 0.0.0.0 --port 8080"],
+    ["http://bridge", " --host 0.0.0.0 --port 80"],
+  ]) {
+    const { stdout } = await init(t, KEYCLOAK, ["--bridge-url", url]);
+    assert.equal(/serve --config \S+(.*)/.exec(stdout)[1], flags);
   }
 });
 

@@ -1,91 +1,25 @@
 import { existsSync } from "node:fs";
 import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { parse } from "jsonc-parser";
 import type { ServerMetadata } from "openid-client";
-import { realmPath } from "../../bridge/provider.js";
+import { realmName, realmPath } from "../../bridge/provider.js";
 import { fetchDiscovery, standardDiscoveryUrl } from "../../bridge/oidc/discovery.js";
 import { Transport } from "../../bridge/oidc/transport.js";
-import type { Problem } from "../../bridge/problems.js";
+import { SetUpError, type Problem } from "../../bridge/problems.js";
 import { DEFAULT_BASE_PATH } from "../../common/protocol/routes.js";
-import { checkConfig, type Config } from "../../server/config/config.js";
-import { originProblem, serverOriginProblem, serverUrlProblem, urlProblem } from "../../server/config/urls.js";
-import { EXIT, InputError, parseArguments, required, urlArgument, type Command } from "../command.js";
-import { bridgeConfig, type Plan, type Site } from "./bridge-config.js";
+import { basePathProblem } from "../../server/config/urls.js";
+import { webUrl } from "../../common/web-url.js";
+import { EXIT, InputError, type Command } from "../command.js";
+import { configWarnings, parseConfig } from "../config-file.js";
+import { bridgeConfig, type Plan } from "./bridge-config.js";
 import { KEYCLOAK_CLIENT_FILE, keycloakClient } from "./keycloak-client.js";
+import { DEFAULT_UPSTREAM, issuerIn, readOptions, type Options } from "./options.js";
 import { guessSettings, KEYCLOAK, recognise, type Choice, type KnownProvider } from "./providers.js";
 import { proxyFiles } from "./proxies.js";
 import { redirectUriOf, remainingSteps } from "./steps.js";
 
-const DEFAULT_UPSTREAM = "http://127.0.0.1:5190";
-
-interface Options {
-  issuer: string;
-  clientId: string;
-  sites: Site[];
-  out: string;
-  name: string | undefined;
-  origin: string;
-  internalUrl: string | undefined;
-  discoveryUrl: string | undefined;
-  upstream: string;
-  hasWellKnown: boolean;
-  areSitesOwn: boolean;
-}
-
-/** An id that is given twice gets both origins. */
-function readSites(values: string[] = []): Site[] {
-  if (!values.length) throw new InputError("--site is required. See --help.");
-  const sites = new Map<string, Site>();
-  for (const value of values) {
-    const [, id, address] = /^([^=]+)=(.+)$/s.exec(value) ?? [];
-    if (!id) throw new InputError(`--site ${JSON.stringify(value)} must be ID=URL, as in shop=https://shop.example.`);
-    const { origin, href } = urlArgument(address, "--site", urlProblem);
-    const site = sites.get(id) ?? { id, origins: [] };
-    site.origins = [...new Set([...site.origins, origin])];
-    if (href !== `${origin}/`) site.initiateLoginUri ??= href;
-    sites.set(id, site);
-  }
-  return [...sites.values()];
-}
-
-function readOptions(args: string[]): Options {
-  const text = { type: "string" } as const;
-  const { values } = parseArguments({
-    args,
-    options: {
-      issuer: text,
-      "client-id": text,
-      site: { ...text, multiple: true },
-      out: text,
-      name: text,
-      origin: text,
-      "internal-url": text,
-      "discovery-url": text,
-      "bridge-url": { ...text, default: DEFAULT_UPSTREAM },
-      "first-party": { type: "boolean" },
-      "no-well-known": { type: "boolean" },
-    },
-  });
-  const issuerUrl = urlArgument(values.issuer, "--issuer", urlProblem);
-  const optionalUrl = (
-    name: "origin" | "internal-url" | "discovery-url",
-    problemOf: typeof urlProblem,
-  ): URL | undefined => (values[name] === undefined ? undefined : urlArgument(values[name], `--${name}`, problemOf));
-  return {
-    issuer: values.issuer!,
-    clientId: required(values["client-id"], "--client-id"),
-    sites: readSites(values.site),
-    out: required(values.out, "--out"),
-    name: values.name,
-    origin: (optionalUrl("origin", originProblem) ?? issuerUrl).origin,
-    internalUrl: optionalUrl("internal-url", serverOriginProblem)?.origin,
-    discoveryUrl: optionalUrl("discovery-url", serverUrlProblem)?.href,
-    upstream: urlArgument(values["bridge-url"], "--bridge-url", serverOriginProblem).origin,
-    areSitesOwn: !!values["first-party"],
-    hasWellKnown: !values["no-well-known"],
-  };
-}
+/** More than nginx takes by default, and less than it takes with the line that `init` writes. */
+const LARGE_HEADER = "x".repeat(12_000);
 
 /** Django serves the document only with a slash at the end. */
 async function discover(options: Options): Promise<{ metadata: ServerMetadata; discoveryUrl: string | undefined }> {
@@ -94,8 +28,11 @@ async function discover(options: Options): Promise<{ metadata: ServerMetadata; d
     discoveryUrl,
   });
   return read(options.discoveryUrl).catch((problem: Problem) => {
+    if (problem instanceof SetUpError) throw new InputError(problem.message);
     const fix =
-      problem.code === "certificate" ? problem.fix : "Check --issuer, or give --internal-url or --discovery-url.";
+      problem.code === "certificate"
+        ? problem.fix
+        : "Check --issuer, or give --internal-url or --discovery-url. An outgoing proxy is named in HTTPS_PROXY and NO_PROXY.";
     const fail = (): never => {
       throw new Error(`There is no discovery document: ${problem.what}. ${fix}`);
     };
@@ -104,13 +41,32 @@ async function discover(options: Options): Promise<{ metadata: ServerMetadata; d
   });
 }
 
+/** Whether the provider is behind an nginx that takes large headers. An internal address goes round that nginx. */
+async function hasHeaderRoom(options: Options, discoveryUrl = standardDiscoveryUrl(options.issuer)): Promise<boolean> {
+  if (options.internalUrl || new URL(discoveryUrl).origin !== options.origin) return false;
+  const question = { endpoint: "discovery", lane: "pageView", headers: { "x-padding": LARGE_HEADER } } as const;
+  const answer = await new Transport(options).ask(discoveryUrl, question).catch(() => undefined);
+  return answer?.status === 200 && /nginx|openresty/i.test(String(answer.headers.server));
+}
+
+/** Keycloak's cookies reach only the paths under their realm. */
+function realmBasePath(issuer: string): string {
+  const path = realmPath(issuer).slice(0, -1) + DEFAULT_BASE_PATH;
+  if (!basePathProblem(path)) return path;
+  throw new InputError(
+    `The bridge's routes must be under the issuer's path, ${realmPath(issuer)}, and that has a character which proxies ` +
+      'treat in different ways. A realm\'s name may have letters, digits, spaces, "-", "_", "." and "~".',
+  );
+}
+
 function chooseChecks(
   options: Options,
   metadata: ServerMetadata,
   provider: KnownProvider | undefined,
 ): Record<string, Choice> {
   if (provider?.unsupported) throw new Error(`The bridge cannot work with ${provider.name}. ${provider.unsupported}`);
-  if (String(metadata.issuer).replace(/\/$/, "") !== options.issuer.replace(/\/$/, "")) {
+  const named = webUrl(metadata.issuer);
+  if (!named || issuerIn(named) !== options.issuer) {
     throw new Error(
       `--issuer is "${options.issuer}", and discovery says ${JSON.stringify(metadata.issuer)}. Make them the same.`,
     );
@@ -144,7 +100,8 @@ export const initCommand: Command = {
   --first-party        Every site given is your own, whatever its domain, and shows the name on the first view
   --name NAME          The provider's name on the button. Default: the realm or the host
   --bridge-url URL     Where the proxy reaches the bridge. Default ${DEFAULT_UPSTREAM}
-  --internal-url URL   Where the bridge reaches the provider, if not at its public origin
+  --internal-url URL   Where the bridge reaches the provider, if not at its public origin. Behind a proxy that
+                       strips or adds a prefix, the whole issuer as the bridge reaches it
   --discovery-url URL  Where the discovery document is, if it does not follow from the issuer
   --origin ORIGIN      A host of your own for the bridge, for a hosted provider
   --no-well-known      Leave out the well-known route, which another bridge on this domain has`,
@@ -155,12 +112,12 @@ export const initCommand: Command = {
     const { metadata, discoveryUrl } = await discover(options);
     const provider = recognise(metadata);
     const checks = chooseChecks(options, metadata, provider);
-    const realm = provider === KEYCLOAK ? realmPath(metadata.issuer).slice(0, -1) : "";
+    const isKeycloak = provider === KEYCLOAK;
     const plan: Plan = {
       ...options,
       issuer: metadata.issuer,
-      basePath: realm + DEFAULT_BASE_PATH,
-      brandName: options.name ?? (realm.split("/").at(-1) || new URL(options.issuer).hostname),
+      basePath: isKeycloak ? realmBasePath(metadata.issuer) : DEFAULT_BASE_PATH,
+      brandName: options.name ?? ((isKeycloak && realmName(metadata.issuer)) || new URL(options.issuer).hostname),
       settings: {
         ...(internalUrl && {
           internalUrl: { value: internalUrl, why: "The bridge's own requests go here. Browsers never do." },
@@ -174,14 +131,15 @@ export const initCommand: Command = {
 
     const config = bridgeConfig(plan);
     try {
-      checkConfig(parse(config) as Config);
+      for (const warning of configWarnings(parseConfig(config))) console.error(`fedcm-button: ${warning}`);
     } catch (error) {
       throw new InputError(`Nothing was written. ${(error as Error).message}`);
     }
+    const routes = { ...options, basePath: plan.basePath, hasHeaderRoom: await hasHeaderRoom(options, discoveryUrl) };
     const files = {
       "bridge.json": config,
-      ...proxyFiles({ ...options, basePath: plan.basePath }),
-      ...(realm && { [KEYCLOAK_CLIENT_FILE]: keycloakClient(plan.clientId, redirectUriOf(plan)) }),
+      ...proxyFiles(routes),
+      ...(isKeycloak && { [KEYCLOAK_CLIENT_FILE]: keycloakClient(plan.clientId, redirectUriOf(plan)) }),
     };
     await writeNewFiles(out, files);
 
@@ -189,7 +147,7 @@ export const initCommand: Command = {
       ? `The provider is ${provider.name}${provider.isTested ? "" : ", on which the bridge has not been tested"}.`
       : "The provider was not recognised, so read the comment on the check in bridge.json.";
     console.log(
-      `${found} Wrote ${Object.keys(files).join(", ")} in ${out}.\n\n${remainingSteps(plan, provider, options)}`,
+      `${found} Wrote ${Object.keys(files).join(", ")} in ${out}.\n\n${remainingSteps(plan, provider, routes)}`,
     );
     return EXIT.ok;
   },

@@ -1,11 +1,15 @@
 // What `init` prints: the steps that are left, in order.
+import { isIP } from "node:net";
 import { join } from "node:path";
 import { KEYCLOAK_CLIENT_SETTINGS } from "../../bridge/provider.js";
 import { CALLBACK_PATH, WELL_KNOWN_PATH } from "../../common/protocol/routes.js";
 import { wellKnownOrigin } from "../../bridge/domains.js";
+import { isLoopback } from "../../server/config/urls.js";
+import { SERVE_DEFAULTS } from "../command.js";
 import { configUrlOf, type Plan } from "./bridge-config.js";
 import { KEYCLOAK_CLIENT_FILE } from "./keycloak-client.js";
 import { KEYCLOAK, type KnownProvider } from "./providers.js";
+import { NGINX_HEADER_ROOM, type Routes } from "./proxies.js";
 
 export const redirectUriOf = ({ origin, basePath }: Plan): string => origin + basePath + CALLBACK_PATH;
 
@@ -37,10 +41,24 @@ function wellKnownStep({ origin }: Plan, hasWellKnown: boolean): string[][] {
   return [[`For sites on other domains, have ${domain}${WELL_KNOWN_PATH} redirect to ${origin}${WELL_KNOWN_PATH}.`]];
 }
 
+/** What makes `serve` listen where the proxy's routes lead. With HTTPS there, something else ends TLS, at a port of its own. */
+function listenFlags(upstream: string): string {
+  const { hostname, port, protocol } = new URL(upstream);
+  const address = hostname.replace(/[[\]]/g, "");
+  const ownHost = isIP(address) ? address : SERVE_DEFAULTS.host;
+  const anyHost = hostname.startsWith("[") ? "::" : "0.0.0.0";
+  const flags = {
+    host: isLoopback(hostname) ? ownHost : anyHost,
+    port: protocol === "http:" ? port || "80" : SERVE_DEFAULTS.port,
+  };
+  const changed = (["host", "port"] as const).filter((name) => flags[name] !== SERVE_DEFAULTS[name]);
+  return changed.map((name) => ` --${name} ${flags[name]}`).join("");
+}
+
 export function remainingSteps(
   plan: Plan,
   provider: KnownProvider | undefined,
-  { out, hasWellKnown }: { out: string; hasWellKnown: boolean },
+  { out, hasWellKnown, hasHeaderRoom, upstream }: Routes & { out: string },
 ): string {
   const { id, origins } = plan.sites[0]!;
   const inHtml = id.replace(/[&"<]/g, (character) => `&#${character.charCodeAt(0)};`);
@@ -50,9 +68,12 @@ export function remainingSteps(
       "Start the bridge. Make the key once, because every restart and replica needs the same one.",
       "  openssl rand -hex 32 > cookie-keys.txt",
       "  export FEDCM_BRIDGE_CLIENT_SECRET=the-secret FEDCM_BRIDGE_COOKIE_KEYS_FILE=cookie-keys.txt",
-      `  npx fedcm-button serve --config ${inShell(join(out, "bridge.json"))}`,
+      `  npx fedcm-button serve --config ${inShell(join(out, "bridge.json"))}${listenFlags(upstream)}`,
     ],
-    [`Add the routes to the proxy of ${plan.origin}, from nginx.conf, Caddyfile or traefik.yml.`],
+    [
+      `Add the routes to the proxy of ${plan.origin}, from nginx.conf, Caddyfile or traefik.yml.`,
+      ...(hasHeaderRoom ? [] : [`If nginx -t calls ${NGINX_HEADER_ROOM} a duplicate, remove it from nginx.conf.`]),
+    ],
     ...wellKnownStep(plan, hasWellKnown),
     ["Check it:", `  npx fedcm-button doctor ${configUrlOf(plan)} --client-id ${inShell(id)} --origin ${origins[0]}`],
     [
