@@ -35,7 +35,8 @@ export async function startKeycloak({ port, publicOrigin, adminPassword }) {
     publicOrigin ? `--hostname=${publicOrigin}` : "--hostname-strict=false",
   ];
   const env = { ...process.env, KC_BOOTSTRAP_ADMIN_USERNAME: "admin", KC_BOOTSTRAP_ADMIN_PASSWORD: adminPassword };
-  const child = spawn("sh", [join(fetchDistribution(), "bin/kc.sh"), ...args], {
+  const folder = fetchDistribution();
+  const child = spawn("sh", [join(folder, "bin/kc.sh"), ...args], {
     env,
     stdio: ["ignore", "pipe", "pipe"],
   });
@@ -64,5 +65,5 @@ export async function startKeycloak({ port, publicOrigin, adminPassword }) {
     return text ? JSON.parse(text) : undefined;
   }
 
-  return { origin, admin, stop };
+  return { origin, folder, admin, stop };
 }

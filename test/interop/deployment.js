@@ -29,15 +29,15 @@ const SITES = ["shop", "blog", "app", "wiki"];
 
 /**
  * `kind` is an entry of PLAIN_PROVIDERS or a Keycloak realm. Without `hosts` everything is plain HTTP on loopback.
- * `edit` has changes to bridge.json, by dotted path. `beside` is a deployment whose host this one shares.
+ * `edit` has changes to bridge.json, by dotted path. `beside` is a deployment whose host this one shares. nginx strips `prefix`.
  */
 export async function deploy(t, kind, options = {}) {
-  const { hosts, proxy = "nginx", initArgs = [], edit = {}, hasOwnHost, beside } = options;
+  const { hosts, proxy = "nginx", initArgs = [], edit = {}, hasOwnHost, beside, prefix = "" } = options;
   const [front, back, port] = [await freePort(), kind.port ?? (await freePort()), await freePort()];
   const issuerOrigin =
     beside?.issuerOrigin ?? (hosts ? `https://${hosts.provider}:${front}` : `http://localhost:${front}`);
   const origin = hasOwnHost ? `http://button.localhost:${port}` : issuerOrigin;
-  const [issuer, upstream] = [issuerOrigin + (kind.issuerPath ?? ""), `http://127.0.0.1:${back}`];
+  const [issuer, upstream] = [issuerOrigin + prefix + (kind.issuerPath ?? ""), `http://127.0.0.1:${back}`];
   const sites = {};
   for (const id of [...SITES, "stranger"]) sites[id] = await listen(t, undefined, hosts?.[id]);
 
@@ -48,7 +48,8 @@ export async function deploy(t, kind, options = {}) {
   ]);
 
   const out = await scratch(t);
-  let stopProxy = beside?.stopProxy ?? (await PROXIES[proxy](t, { origin: issuerOrigin, upstream, folders: [] }));
+  let stopProxy =
+    beside?.stopProxy ?? (await PROXIES[proxy](t, { origin: issuerOrigin, upstream, folders: [], prefix }));
   // A proxy may listen before it has read its routes.
   const printed = await eventually(async () => {
     const { code, stdout, stderr } = await cli([
@@ -62,7 +63,7 @@ export async function deploy(t, kind, options = {}) {
   await stopProxy();
   const log = join(out, "provider.log");
   const folders = [...(beside?.folders ?? []), ...(hasOwnHost ? [] : [out])];
-  stopProxy = await PROXIES[proxy](t, { origin: issuerOrigin, upstream, folders, log });
+  stopProxy = await PROXIES[proxy](t, { origin: issuerOrigin, upstream, folders, log, prefix });
   await kind.importClient?.(out);
 
   const path = join(out, "bridge.json");
@@ -79,9 +80,13 @@ export async function deploy(t, kind, options = {}) {
   });
 
   // The sites run in this process, which does not trust the certificate, so they go round the proxy.
-  const forwarded = { "x-forwarded-host": new URL(issuerOrigin).host, "x-forwarded-proto": "https" };
+  const forwarded = {
+    "x-forwarded-host": new URL(issuerOrigin).host,
+    "x-forwarded-proto": "https",
+    ...(prefix && { "x-forwarded-prefix": prefix }),
+  };
   const direct = (url, init) =>
-    fetch(url.replace(issuerOrigin, upstream), { ...init, headers: { ...init.headers, ...forwarded } });
+    fetch(url.replace(issuerOrigin + prefix, upstream), { ...init, headers: { ...init.headers, ...forwarded } });
   const siteOptions = {
     issuer,
     discoveryUrl: config.bridge.discoveryUrl,
@@ -92,9 +97,11 @@ export async function deploy(t, kind, options = {}) {
   const deployment = {
     kind,
     config,
+    configPath: path,
+    bridge: `http://127.0.0.1:${port}`,
     output,
     printed,
-    issuerOrigin,
+    issuerOrigin: issuerOrigin + prefix,
     provider: origin,
     folders,
     stopProxy,

@@ -1,10 +1,11 @@
 // One real Keycloak for a test file, and a new realm for each deployment.
+import { execSync } from "node:child_process";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { startKeycloak } from "../../examples/keycloak/server.js";
 import { findJava, findMaven } from "../../scripts/programs.js";
 import { SECRET } from "../support/bridge.js";
-import { ROOT } from "../support/cli.js";
+import { ROOT, scratch } from "../support/cli.js";
 import { freePort } from "../support/ports.js";
 
 /** Options for a test that needs Keycloak. CI may not skip it. */
@@ -22,16 +23,29 @@ export function useKeycloak({ after }) {
 
   return async (changes = {}, changeClient = () => {}) => {
     const keycloak = await (started ??= freePort().then((port) => startKeycloak({ port, adminPassword: SECRET })));
-    const realm = `realm-${++count}`;
-    const admin = (method, path, body) => keycloak.admin(method, `/${realm}${path}`, body);
+    const { realm = `realm-${++count}` } = changes;
+    const issuerPath = `/realms/${encodeURIComponent(realm)}`;
+    const admin = (method, path, body) => keycloak.admin(method, `/${encodeURIComponent(realm)}${path}`, body);
+    const userPath = async (name) => `/users/${(await admin("GET", `/users?username=${name}`))[0].id}`;
     return {
+      realm,
       admin,
       origin: keycloak.origin,
       port: new URL(keycloak.origin).port,
-      issuerPath: `/realms/${realm}`,
-      logoutPath: `/realms/${realm}/protocol/openid-connect/logout`,
+      issuerPath,
+      logoutPath: `${issuerPath}/protocol/openid-connect/logout`,
       fields: ["#username", "#password", "#kc-login"],
-      userPath: async (name) => `/users/${(await admin("GET", `/users?username=${name}`))[0].id}`,
+      userPath,
+      /** The shell command of Keycloak's own admin tool, logged in as a user who has only this role. */
+      async kcadmWith(t, role) {
+        const [{ id }] = await admin("GET", "/clients?clientId=realm-management");
+        const roles = [await admin("GET", `/clients/${id}/roles/${role}`)];
+        await admin("POST", `${await userPath("bob")}/role-mappings/clients/${id}`, roles);
+        const kcadm = `env KC_OPTS=-Duser.home=${await scratch(t)} sh ${keycloak.folder}/bin/kcadm.sh`;
+        const login = `--server ${keycloak.origin} --realm ${realm} --user bob --password bob-password`;
+        execSync(`${kcadm} config credentials ${login}`, { stdio: "pipe" });
+        return kcadm;
+      },
       async start(t, port, origin, [, ...sites]) {
         const clients = sites.map(({ client_id, redirect_uris }) => ({
           clientId: client_id,
@@ -47,7 +61,7 @@ export function useKeycloak({ after }) {
         await admin("POST", "/clients", client);
       },
       async logOut(page, origin) {
-        await page.goto(`${origin}/realms/${realm}/protocol/openid-connect/logout`);
+        await page.goto(`${origin}${issuerPath}/protocol/openid-connect/logout`);
         await Promise.all([page.waitForNavigation(), page.click("#kc-logout")]);
       },
     };

@@ -25,13 +25,13 @@ async function startProcess(t, port, file, args, cwd) {
 
 /** Each takes the public `origin`, the provider's `upstream` origin, and the `folders` that init wrote. */
 export const PROXIES = {
-  nginx: (t, { origin, upstream, folders, log = "off" }) =>
+  nginx: (t, { origin, upstream, folders, log = "off", prefix = "" }) =>
     startNginx(
       t,
       new URL(origin).port,
       `${folders.map((folder) => `include ${folder}/nginx.conf;`).join("")}
-      location / {
-        access_log ${log}; proxy_pass ${upstream}; proxy_buffer_size 16k; proxy_buffers 4 16k;
+      location ${prefix}/ {
+        access_log ${log}; proxy_pass ${upstream}${prefix && "/"}; proxy_set_header X-Forwarded-Prefix "${prefix}"; proxy_buffer_size 16k; proxy_buffers 4 16k;
         proxy_set_header Host $http_host; proxy_set_header X-Forwarded-Proto $scheme; proxy_set_header X-Forwarded-Host $http_host;
       }`,
       origin.startsWith("https") ? `ssl_certificate ${TLS.certFile}; ssl_certificate_key ${TLS.keyFile};` : "",
@@ -51,15 +51,19 @@ export const PROXIES = {
     );
   },
 
-  async Traefik(t, { origin, upstream, folders }) {
+  /** `tls` is the provider's router's, and may name the options "strict". */
+  async Traefik(t, { origin, upstream, folders, tls = {}, args: more = [] }) {
     const [cwd, { hostname, port }] = [await scratch(t), new URL(origin)];
     await mkdir(join(cwd, "routes"));
     const own = {
       http: {
-        routers: { provider: { rule: `Host(\`${hostname}\`)`, service: "provider", tls: {} } },
+        routers: { provider: { rule: `Host(\`${hostname}\`)`, service: "provider", tls: tls ?? undefined } },
         services: { provider: { loadBalancer: { servers: [{ url: upstream }] } } },
       },
-      tls: { certificates: [{ certFile: TLS.certFile, keyFile: TLS.keyFile }] },
+      tls: {
+        certificates: [{ certFile: TLS.certFile, keyFile: TLS.keyFile }],
+        options: { strict: { minVersion: "VersionTLS13" } },
+      },
     };
     await writeFile(join(cwd, "routes/provider.yml"), JSON.stringify(own));
     for (const [index, folder] of folders.entries())
@@ -69,6 +73,7 @@ export const PROXIES = {
       "--providers.file.directory=routes",
       "--global.checknewversion=false",
       "--global.sendanonymoususage=false",
+      ...more,
     ];
     return startProcess(t, port, findTraefik(), args, cwd);
   },

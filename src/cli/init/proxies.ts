@@ -68,7 +68,9 @@ function traefik(routes: Routes): string {
       priority: 1000
       service: ${name}${more}
 `;
-  return `# Put this file in the folder of Traefik's file provider.
+  return `# Put this file in the folder of the file provider of Traefik 3.
+# With Host() in place of HostRegexp(), these routers would make Traefik drop the TLS options of the provider's own.
+# The router without tls matches where a balancer or the entry point ends TLS.
 http:
   routers:
 ${router(name)}${protocol === "https:" ? router(`${name}-tls`, "\n      tls: {}") : ""}  services:
