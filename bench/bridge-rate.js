@@ -1,37 +1,22 @@
 // The bridge's accounts route beside oauth2-proxy's /oauth2/userinfo. Each decrypts a session cookie and answers with JSON.
-import { spawn } from "node:child_process";
 import { hkdfSync } from "node:crypto";
-import { readFile, writeFile } from "node:fs/promises";
+import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { compactDecrypt, CompactEncrypt } from "jose";
 import { findOauth2Proxy, findWrk } from "../scripts/programs.js";
 import { Agent } from "../test/support/agent.js";
 import { KEY, SECRET } from "../test/support/bridge.js";
-import { CLI, scratch, writeConfig } from "../test/support/cli.js";
+import { scratch } from "../test/support/cli.js";
 import { freePort } from "../test/support/ports.js";
-import { eventually } from "../test/support/wait.js";
-import { budget, round } from "./figures.js";
+import { budget } from "./figures.js";
+import { memoryMb, onCore, startProcess, startServe } from "./processes.js";
 import { rates } from "./serving.js";
-
-/** Each server has the first core to itself, and wrk has the second. */
-const onCore = (core) => ["taskset", "-c", `${core}`];
 
 /** The last row has more cookies than a run has requests. `least` is the budget, as a share of oauth2-proxy's rate. */
 const ROWS = {
   "500 visitors who come back": { count: 500, least: 1 },
   "every cookie is new": { count: 30_000, least: 0.6 },
 };
-
-async function startOnOneCore(t, port, command, env) {
-  const [file, ...args] = [...onCore(0), ...command];
-  const child = spawn(file, args, { env: { ...process.env, ...env }, stdio: "ignore" });
-  t.after(() => child.kill());
-  const origin = `http://127.0.0.1:${port}`;
-  await eventually(() => fetch(`${origin}/ping`));
-  const residentMb = async () =>
-    round(/VmRSS:\s+(\d+)/.exec(await readFile(`/proc/${child.pid}/status`, "utf8"))[1] / 1024);
-  return { origin, residentMb };
-}
 
 /** Its smallest session, without the tokens, as the bridge's has none. It logs no request, as the bridge does not. */
 async function startOauth2Proxy(t, setUp, port) {
@@ -51,18 +36,11 @@ async function startOauth2Proxy(t, setUp, port) {
     upstream: "static://200",
   };
   const args = Object.entries(flags).map(([name, value]) => `--${name}=${value}`);
-  const server = await startOnOneCore(t, port, [findOauth2Proxy(), ...args]);
+  const server = await startProcess(t, port, [findOauth2Proxy(), ...args]);
   const agent = new Agent(setUp);
   const started = await agent.send(`${server.origin}/oauth2/start`);
   await agent.send((await setUp.pass(agent, await agent.visit(started.headers.get("location")))).url);
   return { ...server, cookie: await agent.jar.getCookieString(server.origin) };
-}
-
-async function startServe(t, setUp) {
-  const port = await freePort();
-  const command = [process.execPath, CLI, "serve", "--config", await writeConfig(await scratch(t), setUp.config)];
-  const secrets = { FEDCM_BRIDGE_CLIENT_SECRET: SECRET, FEDCM_BRIDGE_COOKIE_KEYS: KEY };
-  return startOnOneCore(t, port, [...command, "--port", port], secrets);
 }
 
 /** Cookie headers with one content, each encrypted anew. */
@@ -84,9 +62,25 @@ async function asFile(t, lines) {
   return path;
 }
 
-export async function besideOauth2Proxy(t, setUp, agent, proxyPort) {
+/** Keycloak shares the two cores. Each visitor costs it an introspection every five seconds. */
+async function onKeycloak(t, servers, theirs, { config, cookies, path }) {
+  const metricsPort = await freePort();
+  const bridge = await startServe(t, config, { args: ["--metrics-port", metricsPort] });
+  const ours = { ...theirs, path, cookies: await asFile(t, cookies.slice(0, 500)) };
+  const row = await rates({ ...servers, bridge }, (server) => (server === "bridge" ? ours : theirs));
+  const metrics = await (await fetch(`http://127.0.0.1:${metricsPort}/metrics`)).text();
+  budget("on Keycloak, every answer has the name", metrics.includes('fedcm_bridge_views_total{result="generic"} 0\n'));
+  const size = await memoryMb(bridge.pid);
+  budget(`on Keycloak, the bridge's ${size} MB resident are under 150`, size < 150);
+  return row;
+}
+
+export async function besideOauth2Proxy(t, setUp, agent, proxyPort, startKeycloak) {
   if (!findWrk() || !findOauth2Proxy()) return console.log("Skipped: wrk or oauth2-proxy is not installed.");
-  const servers = { "oauth2-proxy": await startOauth2Proxy(t, setUp, proxyPort), bridge: await startServe(t, setUp) };
+  const servers = {
+    "oauth2-proxy": await startOauth2Proxy(t, setUp, proxyPort),
+    bridge: await startServe(t, setUp.config),
+  };
   const shared = { launcher: onCore(1), more: { "Sec-Fetch-Site": "same-origin" } };
   // oauth2-proxy keeps no cookie in memory, so it does the same work for one cookie as for many.
   const theirs = { ...shared, path: "/oauth2/userinfo", cookies: await asFile(t, [servers["oauth2-proxy"].cookie]) };
@@ -101,10 +95,12 @@ export async function besideOauth2Proxy(t, setUp, agent, proxyPort) {
     };
     rows[name] = await rates(servers, (server) => (server === "bridge" ? ours : theirs));
   }
-  console.table(rows);
   budget("no request to the provider", !setUp.world.requests.length);
+  const keycloak = await startKeycloak();
+  if (keycloak) rows["init's config for Keycloak, 500 visitors"] = await onKeycloak(t, servers, theirs, keycloak);
+  console.table(rows);
   for (const [name, { least }] of Object.entries(ROWS))
     budget(`${least} of oauth2-proxy's rate: ${name}`, rows[name].ratio >= least);
-  const [theirSize, ourSize] = await Promise.all(Object.values(servers).map((server) => server.residentMb()));
+  const [theirSize, ourSize] = await Promise.all(Object.values(servers).map((server) => memoryMb(server.pid)));
   budget(`the bridge's ${ourSize} MB resident are under 150 (oauth2-proxy has ${theirSize})`, ourSize < 150);
 }

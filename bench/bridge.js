@@ -2,8 +2,9 @@ import { SECRET, startBridge } from "../test/support/bridge.js";
 import { launchChromium, Visitor } from "../test/support/chromium.js";
 import { freePort } from "../test/support/ports.js";
 import { sleep } from "../test/support/wait.js";
+import { bursts, startKeycloakVisitors } from "./bridge-keycloak.js";
 import { besideOauth2Proxy } from "./bridge-rate.js";
-import { interleave, median, round } from "./figures.js";
+import { interleave, median, round, withCleanUp } from "./figures.js";
 
 const DELAY_MS = 50;
 const ROUNDS = 15;
@@ -51,6 +52,13 @@ export async function bridge(t) {
   const setUp = await startBridge({ ...t, mock: { method() {} } }, { bridge: { sessionCookie: "sid" }, clients });
   const agent = await setUp.logIn();
   await agent.token();
-  await besideOauth2Proxy(t, setUp, agent, proxyPort);
+  // Keycloak starts late, so that it takes no time from the other rows.
+  await withCleanUp(async (own) => {
+    let started;
+    const startKeycloak = () => (started ??= startKeycloakVisitors(own));
+    await besideOauth2Proxy(own, setUp, agent, proxyPort, startKeycloak);
+    const keycloak = await startKeycloak();
+    if (keycloak) await bursts(own, keycloak);
+  });
   await redirectTime(t, setUp, agent);
 }

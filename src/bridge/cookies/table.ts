@@ -93,7 +93,7 @@ export interface Cookies {
 export type Kind = keyof Cookies;
 
 /** FedCM's requests are cross-site, and so are those of a frame on another site. */
-export const ATTRIBUTES = { httpOnly: true, secure: true, sameSite: "none" } as const;
+export const ATTRIBUTES = "HttpOnly; Secure; SameSite=None";
 
 /** How far apart the clocks of two replicas may be, with some room. */
 export const CLOCK_SKEW_SECONDS = 150;
@@ -120,5 +120,5 @@ export const cookieRules = ({ bridge: { maxAge } }: BridgeConfig, provider: Prov
   // It is written at every page view, which encryption would slow down.
   checked: { seconds: 2 * MINUTE, isPlain: true },
   // Every realm's bridge has its own key, and must see the others' cookies.
-  realm: { seconds: maxAge, isPlain: true, path: provider.realmsPath },
+  realm: { seconds: maxAge, isPlain: true, path: provider.realmsPath?.replaceAll(";", "%3B") },
 });

@@ -21,10 +21,11 @@ const bothWays = (clientId: string): Approval[] => [
 ];
 
 const tagsIn = (sites = ""): string[] => sites.match(TAGS) ?? [];
-/** An account's tags, with those that it would claim. */
+/** An account's tags, with those that it would claim. One may come twice. */
 function tagsOf(stored: StoredSites, own: string): string[] {
-  const entries = stored.filter(([account]) => account === UNCLAIMED || account === own);
-  return [...new Set(entries.flatMap(([, sites]) => tagsIn(sites)))];
+  let joined = "";
+  for (const [account, sites] of stored) if (account === UNCLAIMED || account === own) joined += sites;
+  return tagsIn(joined);
 }
 
 export const hasUnclaimedClicks = (stored: StoredSites): boolean => stored.some(([account]) => account === UNCLAIMED);
@@ -73,13 +74,16 @@ export interface ApprovedSites {
 export type ListApproved = (stored: StoredSites, sub: string) => ApprovedSites;
 
 export function approvedAmong(clients: Client[]): ListApproved {
-  const byTag = new Map(clients.flatMap(({ id }) => bothWays(id)).map((approval) => [siteTagOf(approval), approval]));
+  const approvals = clients.flatMap(({ id, firstParty }) => (firstParty ? [] : bothWays(id)));
+  const byTag = new Map(approvals.map((approval) => [siteTagOf(approval), approval]));
   const firstParty = clients.filter(({ firstParty }) => firstParty).map(({ id }) => id);
-  const idsOf = (approvals: Approval[]): string[] => [
-    ...new Set([...approvals.map(({ clientId }) => clientId), ...firstParty]),
-  ];
   return (stored, sub) => {
-    const approvals = tagsOf(stored, accountTagOf(sub)).flatMap((tag) => byTag.get(tag) ?? []);
-    return { all: idsOf(approvals), consented: idsOf(approvals.filter(({ by }) => by === "dialog")) };
+    const [all, consented] = [new Set<string>(), new Set<string>()];
+    for (const tag of stored.length ? tagsOf(stored, accountTagOf(sub)) : []) {
+      const approval = byTag.get(tag);
+      if (approval) all.add(approval.clientId);
+      if (approval?.by === "dialog") consented.add(approval.clientId);
+    }
+    return { all: [...all, ...firstParty], consented: [...consented, ...firstParty] };
   };
 }

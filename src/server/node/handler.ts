@@ -7,6 +7,7 @@ import { NodeIncoming, type NodeRequest } from "./incoming.js";
 /** The parts of Node's ServerResponse that are used. */
 export interface NodeResponse {
   appendHeader(name: string, value: string): unknown;
+  hasHeader?(name: string): boolean;
   removeHeader(name: string): unknown;
   writeHead(status: number, headers: Record<string, string>): unknown;
   end(body?: string | Uint8Array): unknown;
@@ -20,12 +21,13 @@ export type NodeHandler<Context = unknown> = (
 
 function send(response: NodeResponse, { status, headers, without = [], cookies = [], body = "" }: Reply): void {
   for (const name of without) response.removeHeader(name);
-  for (const cookie of cookies) response.appendHeader("Set-Cookie", cookie);
   // Lower case, as in another handler's Response, so that there is never a second.
-  const length: HeaderMap =
-    status === 204 || status === 304 ? {} : { "content-length": String(Buffer.byteLength(body)) };
+  const own: HeaderMap = status === 204 || status === 304 ? {} : { "content-length": String(Buffer.byteLength(body)) };
+  // Once one header has been set by itself, Node sets every other that way too, which is slower.
+  if (cookies.length === 1 && response.hasHeader?.("Set-Cookie") === false) own["Set-Cookie"] = cookies[0]!;
+  else for (const cookie of cookies) response.appendHeader("Set-Cookie", cookie);
   // An object, because middleware that wraps writeHead often knows no other form.
-  response.writeHead(status, Object.assign(length, headers));
+  response.writeHead(status, Object.assign(own, headers));
   response.end(body);
 }
 
