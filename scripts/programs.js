@@ -71,3 +71,6 @@ export const findMicromamba = () => find("MICROMAMBA_PATH", ["micromamba"]);
 export const findTraefik = () => fromConda("TRAEFIK_PATH", "traefik");
 export const findOauth2Proxy = () => fromConda("OAUTH2_PROXY_PATH", "oauth2-proxy");
 export const findCompose = () => fromConda("COMPOSE_PATH", "docker-compose");
+export const findEtcd = () => fromConda("ETCD_PATH", "etcd");
+export const findKubeApiserver = () => fromConda("KUBE_APISERVER_PATH", "kube-apiserver");
+export const findKubectl = () => fromConda("KUBECTL_PATH", "kubectl");

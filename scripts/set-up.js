@@ -43,6 +43,9 @@ const CONDA = {
   traefik: locate.findTraefik,
   "oauth2-proxy": locate.findOauth2Proxy,
   "docker-compose": locate.findCompose,
+  etcd: locate.findEtcd,
+  "kubernetes-server": locate.findKubeApiserver,
+  "kubernetes-client": locate.findKubectl,
 };
 
 if (programs.length) {

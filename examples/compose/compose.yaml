@@ -22,7 +22,8 @@ services:
       FEDCM_BRIDGE_COOKIE_KEYS_FILE: /run/secrets/cookie_keys
     secrets: [client_secret, cookie_keys]
     volumes:
-      - ./bridge.json:/config/bridge.json:ro
+      # The folder, because the mount of one file would not follow its replacement.
+      - .:/config:ro
 
   proxy:
     image: nginx:stable-alpine
