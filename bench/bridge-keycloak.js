@@ -50,10 +50,8 @@ const cpuMs = async (pid) => {
   return 10 * (Number(fields[11]) + Number(fields[12]));
 };
 
-/** Every view comes at once, on a connection of its own, to a bridge that has just started. */
-async function burst(t, { config, cookies, path }, beforeViews = () => {}) {
-  const server = await startServe(t, config, { isPinned: false });
-  beforeViews();
+/** Every view comes at once, on a connection of its own. */
+async function burst(server, { cookies, path }) {
   const [cpuBefore, startedAt] = [await cpuMs(server.pid), performance.now()];
   const view = (cookie) =>
     new Promise((resolve, reject) =>
@@ -62,15 +60,13 @@ async function burst(t, { config, cookies, path }, beforeViews = () => {}) {
       .then(text)
       .then((body) => ({ isNamed: body.includes("ada@example.com"), ms: performance.now() - startedAt }));
   const views = await Promise.all(cookies.map(view));
-  const row = {
+  return {
     named: views.filter(({ isNamed }) => isNamed).length,
     "median, ms": round(median(views.map(({ ms }) => ms))),
     "last, ms": round(Math.max(...views.map(({ ms }) => ms))),
     "CPU for each, ms": round(((await cpuMs(server.pid)) - cpuBefore) / views.length, 2),
     "peak, MB": await memoryMb(server.pid, "VmHWM"),
   };
-  server.stop();
-  return row;
 }
 
 /** The same, with a stand-in for Keycloak that answers the bridge's start, and then never again. */
@@ -84,14 +80,18 @@ async function burstOnHungProvider(t, keycloak) {
     socket.on("close", () => open--);
   });
   const config = { ...keycloak.config, bridge: { ...bridge, internalUrl: origin } };
-  return { ...(await burst(t, { ...keycloak, config }, () => (isHung = true))), connections: mostOpen };
+  const served = await startServe(t, config, { isPinned: false });
+  isHung = true;
+  return { ...(await burst(served, keycloak)), connections: mostOpen };
 }
 
 export async function bursts(t, keycloak) {
   const rows = {};
+  const served = await startServe(t, keycloak.config, { isPinned: false });
   for (const run of [1, 2, 3]) {
-    rows[`healthy, run ${run}`] = await burst(t, keycloak);
-    await sleep(1000);
+    rows[`healthy, burst ${run}`] = await burst(served, keycloak);
+    // So that no check is reused.
+    await sleep(5000);
   }
   const isAllNamed = Object.values(rows).every(({ named }) => named === BURST);
   rows.hung = await burstOnHungProvider(t, keycloak);

@@ -17,11 +17,10 @@ export const memoryMb = async (pid, field = "VmRSS") =>
 export async function startProcess(t, port, command, { env, isPinned = true } = {}) {
   const [file, ...args] = [...(isPinned ? onCore(0) : []), ...command];
   const child = spawn(file, args, { env: { ...process.env, ...env }, stdio: "ignore" });
-  const stop = () => child.kill();
-  t.after(stop);
+  t.after(() => child.kill());
   const origin = `http://127.0.0.1:${port}`;
   await eventually(() => fetch(`${origin}/ping`));
-  return { origin, pid: child.pid, stop };
+  return { origin, pid: child.pid };
 }
 
 export async function startServe(t, config, { args = [], ...options } = {}) {
