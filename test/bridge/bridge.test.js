@@ -11,6 +11,7 @@ import { Agent, failureOn, handedOver } from "../support/agent.js";
 import { approved, emails, from, isOut, KEY, ourCookies, SECRET, shown, startBridge } from "../support/bridge.js";
 import { CLI, run, scratch, writeConfig } from "../support/cli.js";
 import { stopClock, tickAtEachReading } from "../support/clock.js";
+import { PAGES } from "../support/docs.js";
 
 const ADA = ["ada@example.com"];
 const COOKIE_CHECK = { bridge: { sessionCookie: "sid" } };
@@ -389,6 +390,23 @@ test("long names, large tokens and hundreds of sites keep each cookie under 4 kB
   for (const client_id of ids) await agent.fedcm("assertion", { client_id, account_id: "ada" });
   assert.deepEqual(await approved(agent), ids.slice(-300).reverse());
   for (const { value } of await ourCookies(agent)) assert.ok(value.length < 3900);
+});
+
+test("the largest token that the manual names fits beside the largest profile that it names", async (t) => {
+  const [, token, profile] = /([\d,]+) characters, beside an id, names and email of (\d+)/.exec(
+    PAGES.get("docs/reference.md"),
+  );
+  const setUp = await startBridge(t, { bridge: { tokenCheck: "userinfo", sessionCookie: "sid" } });
+  const id = "i".repeat(36);
+  const email = "@example.com".padStart(profile - id.length - 80, "e");
+  setUp.users.set(id, { sub: id, name: "n".repeat(50), given_name: "g".repeat(30), email });
+  setUp.provider.use(async (ctx, next) => {
+    ctx.headers.authorization &&= ctx.headers.authorization.replace(/~+$/, "");
+    await next();
+    if (ctx.body?.access_token) ctx.body.access_token = ctx.body.access_token.padEnd(token.replace(",", ""), "~");
+  });
+  await setUp.restart();
+  assert.deepEqual(await shown(await setUp.logIn(id)), [email]);
 });
 
 test("claims stay text, and a picture from another origin is left out", async (t) => {

@@ -85,6 +85,8 @@ test("the name goes at an administrator's sign-out", async (t) => {
   await signIn(visitor, deployment, shop, "ada");
   await shows(visitor, shop, ADA);
   await kind.admin("POST", `${await kind.userPath("ada")}/logout`);
+  // A token check is reused for so long.
+  await sleep(5000);
   await shows(visitor, shop, GENERIC);
   assert.equal((await signIn(visitor, deployment, shop, "bob")).passwords, 1);
   await shows(visitor, shop, BOB);
@@ -102,7 +104,7 @@ test("the name outlasts the realm's access tokens, and goes at the idle timeout 
   do await shows(visitor, shop, ADA).then(() => sleep(1000));
   while (Date.now() < lastAccess + 18_000);
   assert.deepEqual(await sessions(), [lastAccess]);
-  await sleep(lastAccess + 26_000 - Date.now());
+  await sleep(lastAccess + 31_000 - Date.now());
   await shows(visitor, shop, GENERIC);
   assert.equal((await signIn(visitor, deployment, shop, "ada")).passwords, 1);
 });
