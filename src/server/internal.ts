@@ -12,7 +12,7 @@ export { requireFedcm } from "./fedcm/checks.js";
 export { UNKNOWN_CLIENT } from "./fedcm/refusal.js";
 export { answerOwnFrame, USER_INFO_HEADERS, userInfoReply } from "./fedcm/user-info.js";
 export { jsonReply, READ, type HeaderMap, type Incoming, type Reply, type Route } from "./http/exchange.js";
-export { createHandler, Notice, reporter, reportError, type Report } from "./http/handler.js";
+export { createHandler, mayReadEnvironment, Notice, reporter, reportError, type Report } from "./http/handler.js";
 export { isPageRequest } from "./http/lax-cookies.js";
 export { readText } from "./http/read-text.js";
 export type { ClientInfo } from "../common/protocol/client-info.js";

@@ -1,5 +1,6 @@
 // HTTPS_PROXY and NO_PROXY. Plain HTTP never takes a proxy: it is for internal addresses, and would show it the secret.
 import { BlockList, isIP } from "node:net";
+import { mayReadEnvironment } from "../../server/internal.js";
 import { SetUpError } from "../problems.js";
 
 const variable = (name: string): string => (process.env[name.toLowerCase()] || process.env[name] || "").trim();
@@ -24,7 +25,7 @@ function isExempt({ hostname, port }: URL, entry: string): boolean {
 
 /** The proxy that a request for this URL takes, if any. */
 export function proxyFor(url: URL): URL | undefined {
-  const proxy = url.protocol === "https:" && variable("HTTPS_PROXY");
+  const proxy = url.protocol === "https:" && mayReadEnvironment && variable("HTTPS_PROXY");
   if (!proxy) return undefined;
   const exemptions =
     variable("NO_PROXY")

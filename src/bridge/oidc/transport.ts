@@ -6,7 +6,8 @@ import type { Backoff } from "./backoff.js";
 import { RequestedPause } from "./pause.js";
 import { proxyFor } from "./proxy.js";
 import { Queue } from "./queue.js";
-import { headersOf, messageOf, NoAnswer, sendByDefault, type Message, type Received, type Send } from "./send.js";
+import { headersOf, messageOf, NoAnswer, type Message, type Received, type Send } from "./message.js";
+import { sendByDefault } from "./send.js";
 
 /** A page view waits for the token check. A visitor who is logging in can wait for a slow provider. */
 export const TIMEOUT_MS = { pageView: 3000, login: 10_000 };

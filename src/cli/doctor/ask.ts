@@ -1,4 +1,5 @@
-import { headersOf, messageOf, sendByDefault } from "../../bridge/oidc/send.js";
+import { headersOf, messageOf } from "../../bridge/oidc/message.js";
+import { sendByDefault } from "../../bridge/oidc/send.js";
 import { webUrl } from "../../common/web-url.js";
 import type { Examination } from "./examination.js";
 

@@ -60,7 +60,7 @@ interface Context {
 
 async function loadBridge(config: FileConfig, earlierScripts: string[], context: Context): Promise<StartedBridge> {
   const { startBridge } = await import("../../bridge/start.js");
-  const { sendByNode } = await import("../../bridge/oidc/send.js");
+  const { sendByNode } = await import("../../bridge/oidc/send-by-node.js");
   const clientSecret = await readSecret(SECRETS.client);
   const keys = await readSecret(SECRETS.keys);
   const cookieKeys = keys ? keys.split(",").map((key) => key.trim()) : [];

@@ -54,7 +54,7 @@ export const reporter =
     reportError(hooks.onError?.bind(hooks), error, incoming);
 
 /** Deno throws, or asks at the terminal, when a program without permission reads the environment. */
-const mayReadEnvironment = typeof process !== "undefined" && !("Deno" in globalThis);
+export const mayReadEnvironment = typeof process !== "undefined" && !("Deno" in globalThis);
 
 /** Next.js drops a route handler's Content-Encoding. A router inside it may pass on a plain Request in place of Next's. */
 const isInNext = (request: Request): boolean =>
