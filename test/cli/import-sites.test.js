@@ -32,9 +32,12 @@ const CONFIG = configWith(`[
 const client = (clientId, more) => ({
   clientId,
   secret: "s3cr3t",
+  ...{ enabled: true, protocol: "openid-connect", standardFlowEnabled: true, consentRequired: false },
   redirectUris: [`https://${clientId}.example/*`],
   ...more,
 });
+
+const OWN = client("fedcm-button");
 
 async function importer(t, config = CONFIG) {
   const folder = await scratch(t);
@@ -81,7 +84,7 @@ test("it adds and updates sites, and leaves every other character as it was", as
 
 test("--prune removes what Keycloak lacks and keeps the comments, and --dry-run changes nothing", async (t) => {
   const run = await importer(t);
-  const dry = await run([client("shop")], "--prune", "--dry-run");
+  const dry = await run([OWN, client("shop")], "--prune", "--dry-run");
   assert.equal(dry.text, CONFIG);
   assert.match(dry.stdout, /Removed "blog"[^]*Would write/);
 
@@ -91,7 +94,7 @@ test("--prune removes what Keycloak lacks and keeps the comments, and --dry-run 
     [["https://shop.example"], ["https://blog.example"]],
     "one exported client says nothing about the others",
   );
-  const { sites, text } = await run([client("shop"), client("blog", { enabled: false })], "--prune");
+  const { sites, text } = await run([OWN, client("shop"), client("blog", { enabled: false })], "--prune");
   assert.deepEqual(
     sites.map(({ id }) => id),
     ["shop"],
@@ -193,6 +196,9 @@ test("on bad input the cause is named, no secret is shown, and the file stays wh
     [{ realm: "acme" }, /no "clients"/],
     [[{ realm: "a" }, { realm: "b" }], /several realms/],
     [{ realm: "test", clients: [client("a")] }, /of the realm "test"/, "--prune"],
+    [[OWN, client("account", { redirectUris: ["/realms/master/account/*"] })], /of the realm "master"/, "--prune"],
+    [[client("shop")], /bridge's own client, "fedcm-button", is not among/, "--prune"],
+    [[{ clientId: "fedcm-button" }, { clientId: "shop" }], /No client has enabled.*--fields/, "--prune"],
   ]) {
     const { code, stderr, text } = await run(input, ...args);
     assert.match(stderr, message);
@@ -231,6 +237,25 @@ test("the file keeps its layout, line ends, encoding, mode and link", async (t) 
   assert.match(await readFile(path, "utf8"), /"id": "a"/);
   assert.equal((await stat(path)).mode & 0o777, 0o660);
   assert.ok((await lstat(join(folder, "link"))).isSymbolicLink());
+});
+
+test("it warns of a list without settings, and of a first-party site's new origin", async (t) => {
+  const run = await importer(t);
+  const { stderr } = await run([{ clientId: "a", redirectUris: ["https://a.example"] }], "--first-party");
+  assert.match(stderr, /No client has enabled, protocol, standardFlowEnabled, consentRequired/);
+  const { stdout } = await run([client("a", { webOrigins: ["https://tool.example"] })]);
+  assert.match(stdout, /added https:\/\/tool\.example\. It is first-party/);
+});
+
+test("an edit that is made while it waits for its input stays", async (t) => {
+  const { path } = await importer(t);
+  const piped = promisify(execFile)(process.execPath, [CLI, "import-sites", "--config", path, "-"]);
+  // This is more than a pipe holds, so the command is reading by the time that it has been written.
+  await new Promise((resolve) => piped.child.stdin.write(" ".repeat(1_000_000), resolve));
+  await writeFile(path, CONFIG.replace("Example", "Edited"));
+  piped.child.stdin.end(JSON.stringify(client("a")));
+  await piped;
+  assert.match(await readFile(path, "utf8"), /Edited[^]*"id": "a"/);
 });
 
 test("a client with 500 origins is imported with a warning", async (t) => {

@@ -5,7 +5,7 @@ import { realmName } from "../../bridge/provider.js";
 import { EXIT, InputError, parseArguments, required, type Command } from "../command.js";
 import { configWarnings, parseConfig } from "../config-file.js";
 import { decode, encodeLike, namingFile, parseJson } from "../json-file.js";
-import { findSites } from "./keycloak-clients.js";
+import { findSites, type Findings } from "./keycloak-clients.js";
 import { merge } from "./merge.js";
 
 /** A running bridge sees the old file or the new one, and never a part. A link, the owner and the mode stay. */
@@ -25,6 +25,35 @@ async function replaceFile(path: string, bytes: Uint8Array): Promise<void> {
   }
 }
 
+async function readClients(source: string): Promise<unknown> {
+  const text = decode(await (source === "-" ? buffer(process.stdin) : readFile(source)));
+  if (!text.trim()) throw new Error("it is empty.");
+  return getNodeValue(parseJson(text, { hasSecrets: true }));
+}
+
+/** Signs that the input is not what the operator meant to give. */
+function doubtsAbout({ realm, missingFields }: Findings, ownRealm: string | undefined): string[] {
+  const doubts: string[] = [];
+  if (realm && ownRealm && realm !== ownRealm)
+    doubts.push(
+      `These clients are of the realm ${JSON.stringify(realm)}, and the bridge's is ${JSON.stringify(ownRealm)}.`,
+    );
+  if (missingFields.length)
+    doubts.push(
+      `No client has ${missingFields.join(", ")}, so Keycloak's defaults were assumed. Give kcadm.sh no --fields.`,
+    );
+  return doubts;
+}
+
+/** A list of another realm's clients, or of only some, would have --prune remove sites that are in use. */
+function requireCompleteInput({ isWholeRealm, ids }: Findings, bridgeId: string | undefined, doubts: string[]): void {
+  const isPartial = isWholeRealm && bridgeId && !ids.includes(bridgeId);
+  const reason =
+    doubts[0] ?? (isPartial && `The bridge's own client, ${JSON.stringify(bridgeId)}, is not among these.`);
+  if (reason)
+    throw new InputError(`Nothing was changed, as --prune needs all of the realm's clients in full. ${reason}`);
+}
+
 export const importSitesCommand: Command = {
   summary: "Add and update a config's sites from Keycloak's clients",
   usage: `Usage: fedcm-button import-sites --config FILE [options] CLIENTS
@@ -33,7 +62,7 @@ export const importSitesCommand: Command = {
                  a realm's export, or one exported client. No secret is copied from it.
   --config FILE  The config to change. Its comments and your own keys stay.
   --first-party  Mark the sites that need no consent in Keycloak, so that they show the name on the first view
-  --prune        Also remove the sites and origins that CLIENTS does not have
+  --prune        Also remove the sites and origins that CLIENTS does not give
   --dry-run      Only say what would change`,
 
   async run(args) {
@@ -46,6 +75,9 @@ export const importSitesCommand: Command = {
     const [path, source] = [required(values.config, "--config"), required(positionals[0], "CLIENTS")];
     if (positionals.length > 1) throw new InputError("Give one CLIENTS file at a time. See --help.");
 
+    // A pipe may be slow, so the config is read afterwards. An edit that was made meanwhile then stays.
+    const sourceName = source === "-" ? "Standard input" : source;
+    const json = await namingFile(sourceName, () => readClients(source));
     const { bytes, text, config } = await namingFile(path, async () => {
       const bytes = await readFile(path);
       const text = decode(bytes);
@@ -53,19 +85,12 @@ export const importSitesCommand: Command = {
     });
     if (values["first-party"] && !config.bridge) throw new InputError(`--first-party needs "bridge" in ${path}.`);
     const own = { clientId: config.bridge?.clientId, realm: config.bridge && realmName(config.bridge.issuer) };
-    const findings = await namingFile(source === "-" ? "Standard input" : source, async () => {
-      const input = decode(await (source === "-" ? buffer(process.stdin) : readFile(source)));
-      if (!input.trim()) throw new Error("it is empty.");
-      return findSites(getNodeValue(parseJson(input, { hasSecrets: true })), own);
-    });
+    const findings = await namingFile(sourceName, async () => findSites(json, own));
 
+    const doubts = doubtsAbout(findings, own.realm);
+    if (values.prune) requireCompleteInput(findings, own.clientId, doubts);
     const merged = merge(text, findings, { firstParty: values["first-party"], prune: values.prune });
-    const warnings = configWarnings(parseConfig(merged.text));
-    if (findings.realm && own.realm && findings.realm !== own.realm) {
-      const mismatch = `These clients are of the realm ${JSON.stringify(findings.realm)}, and the bridge's is ${JSON.stringify(own.realm)}.`;
-      if (values.prune) throw new InputError(`${mismatch} Nothing was changed.`);
-      warnings.push(mismatch);
-    }
+    const warnings = [...doubts, ...configWarnings(parseConfig(merged.text))];
 
     const isChanged = merged.text !== text;
     if (isChanged && !values["dry-run"]) await replaceFile(path, encodeLike(merged.text, bytes));

@@ -1,4 +1,5 @@
 // From Keycloak's JSON to sites. Only ids and origins leave this file, because that JSON holds secrets.
+import { unescape } from "node:querystring";
 import { clientSchema } from "../../server/config/schema.js";
 import { isLoopback, urlProblem } from "../../server/config/urls.js";
 
@@ -31,10 +32,14 @@ export interface Findings {
   isWholeRealm: boolean;
   /** The realm's name, if the JSON has it. */
   realm: string | undefined;
+  /** The settings that no client has, as after kcadm's `--fields`. Each was taken to have Keycloak's default. */
+  missingFields: string[];
 }
 
 const KEYCLOAKS_OWN =
   /^(account|account-console|admin-cli|admin-permissions|broker|realm-management|security-admin-console)$/;
+
+const SETTINGS = ["enabled", "protocol", "standardFlowEnabled", "consentRequired"] as const;
 
 type Json = Record<string, unknown>;
 const isObject = (value: unknown): value is Json => typeof value === "object" && !!value && !Array.isArray(value);
@@ -76,6 +81,14 @@ function chooseRealm(json: unknown, wanted: string | undefined): Json | undefine
   const chosen = realms.find(({ realm }) => realm === wanted);
   if (!chosen) throw new Error("it has several realms, and none is that of bridge.issuer. Export one realm.");
   return chosen;
+}
+
+/** A list of clients names its realm only in the address of the account console. */
+function nameOfRealm(realm: Json | undefined, clients: KeycloakClient[]): string | undefined {
+  if (typeof realm?.realm === "string") return realm.realm;
+  const address = clients.find(({ clientId }) => clientId === "account")?.redirectUris?.join("\n");
+  const encoded = /^\/realms\/([^/]+)\/account\//m.exec(address ?? "")?.[1];
+  return encoded && unescape(encoded);
 }
 
 function reasonToSkip(client: KeycloakClient, bridgeId: string | undefined): string | undefined {
@@ -139,6 +152,13 @@ export function findSites(json: unknown, own: { clientId: string | undefined; re
       sites.push({ id: client.clientId, origins: [...origins].sort(), needsConsent: !!client.consentRequired });
     else skipped.add(`Skipped ${name}: ${reason ?? "it has no origin that can show a button"}.`);
   }
-  const realmName = typeof realm?.realm === "string" ? realm.realm : undefined;
-  return { sites, skipped: [...skipped], ids, isWholeRealm: !!realm || Array.isArray(json), realm: realmName };
+  const missingFields = SETTINGS.filter((field) => clients.every((client) => client[field] == null));
+  return {
+    sites,
+    skipped: [...skipped],
+    ids,
+    isWholeRealm: !!realm || Array.isArray(json),
+    realm: nameOfRealm(realm, clients),
+    missingFields,
+  };
 }

@@ -6,7 +6,7 @@ import type { Findings, FoundSite } from "./keycloak-clients.js";
 export interface Wishes {
   /** Mark the sites that need no consent. */
   firstParty: boolean;
-  /** Remove the sites and origins that Keycloak does not have. */
+  /** Remove the sites and origins that the input does not have. */
   prune: boolean;
 }
 
@@ -17,6 +17,7 @@ export interface Merged {
 }
 
 const FIRST_PARTY = '"firstParty": true';
+const SHOWS_NAMES = " It is first-party, so pages there show names at once. Check that they are yours.";
 const quoted = (text: string): string => JSON.stringify(text);
 
 export function merge(original: string, findings: Findings, { firstParty, prune }: Wishes): Merged {
@@ -31,7 +32,7 @@ export function merge(original: string, findings: Findings, { firstParty, prune 
     const [name, path] = [quoted(site.id), ["clients", index, "origins"]];
     const added = site.origins.filter((origin) => !client.origins.includes(origin));
     text = append(text, path, added.map(quoted));
-    if (added.length) report.push(`Updated ${name}: added ${added.join(", ")}.`);
+    if (added.length) report.push(`Updated ${name}: added ${added.join(", ")}.${client.firstParty ? SHOWS_NAMES : ""}`);
 
     const extra = client.origins.filter((origin) => !site.origins.includes(origin));
     if (extra.length && prune) {
@@ -39,7 +40,7 @@ export function merge(original: string, findings: Findings, { firstParty, prune 
         if (extra.includes(client.origins[at]!)) text = removeItem(text, path, at);
       report.push(`Updated ${name}: removed ${extra.join(", ")}.`);
     } else if (extra.length) {
-      report.push(`Kept ${extra.join(", ")} of ${name}, which Keycloak does not list. --prune removes such origins.`);
+      report.push(`Kept ${extra.join(", ")} of ${name}, which the input does not have. --prune removes such origins.`);
     }
 
     // The operator's own "firstParty": false stands.
@@ -59,7 +60,9 @@ export function merge(original: string, findings: Findings, { firstParty, prune 
   });
   for (const index of gone) {
     const name = quoted(clients[index]!.id);
-    report.push(prune ? `Removed ${name}.` : `Kept ${name}, which is no site in Keycloak. --prune removes such sites.`);
+    report.push(
+      prune ? `Removed ${name}.` : `Kept ${name}, which is no site in the input. --prune removes such sites.`,
+    );
   }
   if (prune) for (const index of gone.toReversed()) text = removeItem(text, ["clients"], index);
 
