@@ -80,7 +80,7 @@ metadata:
   name: fedcm-button
   annotations:
     # Room for the bridge's cookies. Other controllers have a setting of their own, or need none.
-    nginx.ingress.kubernetes.io/proxy-buffer-size: 16k
+    nginx.ingress.kubernetes.io/proxy-buffer-size: 64k
 spec:
   ingressClassName: nginx
   tls:
@@ -93,6 +93,7 @@ spec:
             pathType: Prefix
             backend:
               service: { name: fedcm-button, port: { name: http } }
+          # Sites on other domains look for this at the registrable domain. If this host is a subdomain, redirect it here.
           - path: /.well-known/web-identity
             pathType: ImplementationSpecific
             backend:

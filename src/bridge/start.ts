@@ -3,14 +3,14 @@ import { LRUCache } from "lru-cache";
 import { createButtonHandler, createFedcmHandler, joinHandlers, type Config, type Handler } from "../server/index.js";
 import { CALLBACK_PATH } from "../server/internal.js";
 import { CookieCipher } from "./cookies/cipher.js";
-import { cipherKeys } from "./cookies/keys.js";
+import { cipherKeys, isComment, splitKeys } from "./cookies/keys.js";
 import { cookieRules } from "./cookies/table.js";
 import { createAdapter } from "./fedcm.js";
 import { Log } from "./log.js";
 import { NO_OBSERVER } from "./observer.js";
 import { OidcClient } from "./oidc/client.js";
 import type { Outside } from "./oidc/transport.js";
-import { cookiePathProblem, SetUpError } from "./problems.js";
+import { cookiePathProblem, SetUpError, type Problem } from "./problems.js";
 import { providerOf } from "./provider.js";
 import type { Bridge } from "./request.js";
 import { createRoutes } from "./routes.js";
@@ -22,21 +22,31 @@ const REMEMBERED_CALLBACKS = 5000;
 
 export interface StartedBridge {
   config: BridgeConfig;
+  cookieKeyCount: number;
   handler: Handler;
   oidc: OidcClient;
 }
 
-/** Says what is wrong before the first visitor meets it. Rejects with a SetUpError if waiting will not fix that. */
-async function meetProvider(oidc: OidcClient, warn: (message: string) => void): Promise<void> {
-  await oidc.discover().catch((problem: Error) => {
+/** What would keep names from showing. Rejects with a SetUpError if waiting will not fix that. */
+async function findProviderProblem(oidc: OidcClient): Promise<Problem | undefined> {
+  try {
+    await oidc.discover();
+  } catch (problem) {
     if (problem instanceof SetUpError) throw problem;
-    warn(`The bridge starts without a discovery document, and asks again when it needs one: ${problem.message}`);
-  });
-  const problem = await oidc.findClientProblem();
-  if (problem) warn(`No name can show until the provider takes the client secret: ${problem.message}`);
+    return problem as Problem;
+  }
+  return oidc.findClientProblem();
 }
 
-/** `earlier` is the bridge that this one replaces. With the same client, what it knows of the provider carries over. */
+const startWarning = ({ code, message }: Problem): string =>
+  code === "client_refused"
+    ? `No name can show until the provider takes the client secret: ${message}`
+    : `The bridge starts without a discovery document, and asks again when it needs one: ${message}`;
+
+/**
+ * `earlier` is the bridge that this one replaces. With the same client, what it knows of the provider carries over.
+ * With another, this rejects unless the provider takes that client.
+ */
 export async function startBridge(
   input: Config,
   options: BridgeOptions,
@@ -69,12 +79,18 @@ export async function startBridge(
   const warn = (message: string): void => bridge.log.write(message, { request: () => new Request(config.configURL) });
   const pathProblem = cookiePathProblem(config.basePath, provider);
   if (pathProblem) warn(pathProblem);
-  if (bridge.oidc !== earlier?.oidc) await meetProvider(bridge.oidc, warn);
+  const keys = splitKeys(options.cookieKeys);
+  if (keys.some(isComment))
+    warn('A cookie key starts with "# ". The keys take no comments, and such a key is easy to guess. Remove it.');
+  const problem = bridge.oidc === earlier?.oidc ? undefined : await findProviderProblem(bridge.oidc);
+  // A mistyped issuer would also make every cookie unreadable, and a click would then overwrite the visitor's sites.
+  if (problem && earlier?.oidc.hasDiscovered) throw problem;
+  if (problem) warn(startWarning(problem));
 
   const handler = joinHandlers(
     createRoutes(bridge, options.onError),
     createButtonHandler(config, options),
     createFedcmHandler(config, { ...createAdapter(bridge), onError: options.onError }),
   );
-  return { config, handler, oidc: bridge.oidc };
+  return { config, cookieKeyCount: keys.length, handler, oidc: bridge.oidc };
 }

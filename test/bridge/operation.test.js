@@ -62,6 +62,18 @@ test("a secret may end in a line break, and keys may be typed in several ways", 
   await assert.rejects(setUp.restart({ clientSecret: "one\ntwo" }), /more than one line/);
 });
 
+test("a comment above the cookie key encrypts nothing, is warned of, and still opens what it once encrypted", async (t) => {
+  const setUp = await startBridge(t, COOKIE_CHECK);
+  const comment = "# Cookie keys for the bridge. Newest first.";
+  await setUp.restart({ cookieKeys: [comment] });
+  const agent = await setUp.logIn();
+  for (const keys of [`${comment}\n${NEW}`, NEW]) {
+    await setUp.restart({ cookieKeys: [keys] });
+    assert.deepEqual(await shown(agent), ADA);
+  }
+  assert.match(setUp.world.errors[1].message, /starts with "# "/);
+});
+
 test("a JOSE library's cookie opens, also under a key that version 0.3 took as it was typed", async (t) => {
   const setUp = await startBridge(t);
   for (const key of [`${OLD}\n`, `${OLD} ${NEW}`, `${OLD}\n${"c".repeat(22)}==`]) {

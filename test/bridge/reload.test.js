@@ -94,11 +94,13 @@ test("a bad file is logged with its cause, the old config stays, and a good one 
   const { config } = setUp;
   const served = await serveInstead(t, setUp);
   const agent = await setUp.logIn();
-  const otherIssuer = JSON.stringify({ ...config, bridge: { ...config.bridge, issuer: `${setUp.origin}/` } });
+  const withIssuer = (issuer) => JSON.stringify({ ...config, bridge: { ...config.bridge, issuer } });
   for (const [name, text, good, cause] of [
     ["bridge.json", '{ "clients": [', JSON.stringify(config), /line 1, column 15 is not JSON/],
     ["bridge.json", withSite(config, "shop"), JSON.stringify(config), /"shop" is a duplicate/],
-    ["bridge.json", otherIssuer, JSON.stringify(config), /Make them the same/],
+    ["bridge.json", withIssuer(`${setUp.origin}/`), JSON.stringify(config), /Make them the same/],
+    ["bridge.json", withIssuer(`${setUp.origin}/typo`), JSON.stringify(config), /openid-configuration answers 404/],
+    ["secret", "mistyped", SECRET, /refuses the bridge's client/],
     ["keys", "short", KEY, /key 1 is too short/],
     ["secret", "", SECRET, /client secret is missing/],
   ]) {
@@ -111,6 +113,23 @@ test("a bad file is logged with its cause, the old config stays, and a good one 
   assert.deepEqual(await shown(agent), ADA);
   await served.change("bridge.json", withSite(config, "new"));
   assert.equal(await frameStatus(served, "new"), 200);
+});
+
+test("a reload that the provider has failed is tried again by itself, and a gauge shows it meanwhile", async (t) => {
+  const setUp = await startBridge(t);
+  const served = await serveInstead(t, setUp, { secret: "earlier" });
+  const gauge = async () => (await served.metrics()).fedcm_button_config_last_reload_successful;
+  assert.equal(await gauge(), 1);
+  isOut(setUp.world, /openid-configuration/);
+  setUp.world.requests.length = 0;
+  await served.change("secret", SECRET, "failed");
+  await present(() => setUp.world.asked("openid-configuration").length > 1);
+  assert.equal(await gauge(), 0);
+  setUp.world.intercept = undefined;
+  await becomes(gauge, 1);
+  assert.deepEqual(await shown(await setUp.logIn()), ADA);
+  assert.equal(served.output().match(/The reload failed/g).length, 1);
+  assert.match(served.output(), /Reloaded .* Cookie keys: 1\./);
 });
 
 test("a reload that only adds a site asks the provider nothing, and works while discovery is down", async (t) => {

@@ -22,7 +22,15 @@ export const splitKeys = (texts: string[]): string[] =>
     WRAPPED_BASE64.test(text.trim()) ? [text.trim()] : text.split(/[\r\n]+/).flatMap(keysInLine),
   );
 
-/** The first key encrypts. The texts follow as they were typed, because version 0.3 used each as one key. */
+export const isComment = (key: string): boolean => key.startsWith("# ");
+
+/**
+ * The first key encrypts, so a comment goes after the real ones. It must still decrypt, as version 0.4 encrypted with it.
+ * The texts follow as they were typed, because version 0.3 used each as one key.
+ */
 export const cipherKeys = (texts: string[]): string[] => [
-  ...new Set([...splitKeys(texts), ...texts.filter((text) => text.length >= MIN_KEY_LENGTH)]),
+  ...new Set([
+    ...splitKeys(texts).toSorted((a, b) => Number(isComment(a)) - Number(isComment(b))),
+    ...texts.filter((text) => text.length >= MIN_KEY_LENGTH),
+  ]),
 ];

@@ -63,6 +63,10 @@ export class OidcClient {
     this.#transport = new Transport(settings, outside);
   }
 
+  get hasDiscovered(): boolean {
+    return !!this.#connection;
+  }
+
   has(settings: ClientSettings): boolean {
     return isDeepStrictEqual(settings, this.#settings);
   }

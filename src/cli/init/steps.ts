@@ -67,7 +67,8 @@ export function remainingSteps(
     [
       "Start the bridge. Make the key once, because every restart and replica needs the same one.",
       "  openssl rand -hex 32 > cookie-keys.txt",
-      "  export FEDCM_BRIDGE_CLIENT_SECRET=the-secret FEDCM_BRIDGE_COOKIE_KEYS_FILE=cookie-keys.txt",
+      "  echo the-secret > client-secret.txt",
+      "  export FEDCM_BRIDGE_CLIENT_SECRET_FILE=client-secret.txt FEDCM_BRIDGE_COOKIE_KEYS_FILE=cookie-keys.txt",
       `  npx fedcm-button serve --config ${inShell(join(out, "bridge.json"))}${listenFlags(upstream)}`,
     ],
     [

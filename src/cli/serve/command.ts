@@ -86,16 +86,20 @@ async function serve(options: Options): Promise<void> {
   metrics?.addSites(loaded.config);
 
   /** Requests that are under way finish with the handler that they began with. */
-  async function reload(): Promise<void> {
+  async function reload({ isRetry }: { isRetry: boolean }): Promise<boolean> {
     try {
       loaded = await load(options, { observer, earlier: loaded });
       listener = toNodeHandler(loaded.handler, health);
       metrics?.addSites(loaded.config);
       metrics?.reloaded("success");
-      console.log(`Reloaded ${options.configPath}. Sites: ${loaded.config.clients.length}.`);
+      const keys = loaded.bridge ? ` Cookie keys: ${loaded.bridge.cookieKeyCount}.` : "";
+      console.log(`Reloaded ${options.configPath}. Sites: ${loaded.config.clients.length}.${keys}`);
+      return true;
     } catch (error) {
+      if (isRetry) return false;
       metrics?.reloaded("failed");
       console.error(`fedcm-button: The reload failed, so the old config stays. ${(error as Error).message}`);
+      return false;
     }
   }
 

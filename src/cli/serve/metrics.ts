@@ -1,5 +1,5 @@
 // The Prometheus metrics. Every series exists from the start, so that a rate over its first event is right.
-import { collectDefaultMetrics, Counter, Histogram, Registry } from "prom-client";
+import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from "prom-client";
 import { ENDPOINTS, FLOWS, LOGIN_RESULTS, REQUEST_RESULTS, SKIP_REASONS } from "../../bridge/observer.js";
 import { VIEW_RESULTS, type Observer } from "../../bridge/observer.js";
 import { PRIVATE, READ } from "../../server/http/exchange.js";
@@ -51,6 +51,12 @@ export function createMetrics(): Metrics {
   const reloads = counter("fedcm_button_config_reloads_total", "Reloads of the config and the secrets.", {
     result: RELOAD_RESULTS,
   });
+  const isCurrent = new Gauge({
+    name: "fedcm_button_config_last_reload_successful",
+    help: "0 while the files have a change that could not be loaded, and otherwise 1.",
+    registers,
+  });
+  isCurrent.set(1);
   const requests = new Histogram({
     name: "fedcm_bridge_provider_request_seconds",
     help: "The bridge's requests to the provider, without their wait for a turn.",
@@ -80,6 +86,9 @@ export function createMetrics(): Metrics {
     addSites({ bridge, clients }) {
       if (bridge) for (const { id } of clients) clicks.inc({ client_id: id }, 0);
     },
-    reloaded: (result) => reloads.inc({ result }),
+    reloaded(result) {
+      reloads.inc({ result });
+      isCurrent.set(Number(result === "success"));
+    },
   };
 }
