@@ -35,8 +35,6 @@ async function get(port, path, encoding = "") {
   const own = /^(server|date|connection|keep-alive|etag|last-modified|accept-ranges|content-length)$/;
   const decode = { br: brotliDecompressSync, gzip: gunzipSync }[response.headers["content-encoding"]] ?? Buffer.from;
   const headers = Object.fromEntries(Object.entries(response.headers).filter(([name]) => !own.test(name)));
-  // Static files are cached whoever asks.
-  headers.vary &&= headers.vary.replace(/, (Referer|Origin)$/, "");
   return { status: response.statusCode, headers, body: decode(await buffer(response)).toString() };
 }
 

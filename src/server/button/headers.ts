@@ -34,7 +34,8 @@ export function cachingFor(
   header: "Referer" | "Origin",
 ): HeaderMap {
   const asker = incoming.header(header.toLowerCase());
-  const isRefused = asker && !origins.includes(/^[^/]*\/\/[^/]*/.exec(asker)?.[0] ?? "");
+  if (!asker) return {};
+  const isRefused = !origins.includes(/^[^/]*\/\/[^/]*/.exec(asker)?.[0] ?? "");
   const Vary = `Accept-Encoding, ${header}`;
   return isRefused ? { Vary, "Cache-Control": "no-store" } : { Vary };
 }
