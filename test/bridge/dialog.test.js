@@ -167,6 +167,9 @@ for (const [name, paths, warnings] of [
     await visitor.page.hover("fedcm-button");
     await present(() => world.asked("/client").length);
     isOut(world, paths);
+    // The warning comes a task after the click goes on, so the page must not have left by then.
+    const warned = () => present(() => visitor.warnings.length === warnings(world.provider).length);
+    world.pages.set("/login", () => warned().then(() => new Response("The site's login")));
     await visitor.click();
     await arrives();
     assert.deepEqual([world.asked("/fedcm/login"), visitor.popups, visitor.dialogs], [[], [], []]);
