@@ -16,7 +16,7 @@ const SHUTDOWN_MS = { button: 3000, bridge: 30_000 };
 const MAX_HEADER_BYTES = 65_536;
 /** Past Node's own 511, a burst's connections would be dropped, and tried again a second later. */
 const BACKLOG = 4096;
-/** On a machine with much memory, V8 lets garbage pile up: a few bursts would take 240 MB, and with these take half. */
+/** On a machine with much memory, V8 lets garbage pile up: a few bursts would take 240 MB, and with these take under 150. */
 const SMALL_HEAP = "--heap-growing-percent=50 --semi-space-growth-factor=1";
 
 interface Options extends Sources {
@@ -76,12 +76,13 @@ async function serve(options: Options): Promise<void> {
   const { host, port, metricsPort } = options;
   // A full disk or a closed pipe costs a line of the log, and must not end the process.
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
-  setFlagsFromString(SMALL_HEAP);
   const reloader = new Reloader(filesOf(options));
   const metrics = metricsPort === undefined ? undefined : (await import("./metrics.js")).createMetrics();
   const observer = metrics?.observer;
 
   let loaded = await load(options, { observer });
+  // By now the young generation has grown a little. At its first size, views are some 3% slower.
+  setFlagsFromString(SMALL_HEAP);
   let listener = toNodeHandler(loaded.handler, health);
   metrics?.addSites(loaded.config);
 
