@@ -329,7 +329,7 @@ export const MUTATIONS = [
   ],
   ["cli/doctor", "asks nobody|never prints",
     ["cli/doctor/ask.ts", "target.origin + target.pathname", "target.href"],
-    ["cli/doctor/ask.ts", 'redirect: "manual"', 'redirect: "follow"'],
+    ["bridge/oidc/send.ts", 'redirect: "manual"', 'redirect: "follow"'],
     ["cli/doctor/examination.ts", "url.origin === configURL.origin", "true"],
     ["cli/doctor/config.ts", "url!.origin !== configURL.origin", "false"],
     ["cli/doctor/report.ts", "cookie ? hideCookie(text, cookie) : text", "text"],
