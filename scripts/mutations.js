@@ -188,7 +188,7 @@ export const MUTATIONS = [
     ["bridge/visitor/decide.ts", ' || asker === "disconnect"', ""],
   ],
   ["bridge/bridge", "not forwarded",
-    ["bridge/oidc/explain.ts", "`the ${endpoint} endpoint's answer is not valid OpenID Connect`", 'globalThis.process.getBuiltinModule("node:util").inspect(error, { depth: 9 })'],
+    ["bridge/oidc/explain.ts", ": invalidAnswer(endpoint);", ': new Problem("bad_answer", globalThis.process.getBuiltinModule("node:util").inspect(error, { depth: 9 }));'],
   ],
   ["bridge/failures", "signature|huge|last visitor|anyone wrote",
     ["bridge/login/callback.ts", "!isPage(request.http)", "false"],
