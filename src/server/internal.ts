@@ -14,7 +14,6 @@ export { answerOwnFrame, USER_INFO_HEADERS, userInfoReply } from "./fedcm/user-i
 export { jsonReply, READ, type HeaderMap, type Incoming, type Reply, type Route } from "./http/exchange.js";
 export { createHandler, mayReadEnvironment, Notice, reporter, reportError, type Report } from "./http/handler.js";
 export { isPageRequest } from "./http/lax-cookies.js";
-export { readText } from "./http/read-text.js";
 export type { ClientInfo } from "../common/protocol/client-info.js";
 export { HAND_OFF_TOKEN } from "../common/protocol/hand-off.js";
 export * from "../common/protocol/routes.js";

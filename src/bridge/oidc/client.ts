@@ -9,9 +9,10 @@ import { connect, type Connection } from "./connection.js";
 import { readDiscovery } from "./discovery.js";
 import { explain, refusal, refusesToken } from "./explain.js";
 import { Health } from "./health.js";
+import { asObject } from "./message.js";
 import { RecentChecks } from "./recent-checks.js";
 import { askTokenStatus, statusOf, type TokenStatus } from "./token-status.js";
-import { BACKING_OFF, jsonOf, Transport, type Outside } from "./transport.js";
+import { BACKING_OFF, OAUTH_REFUSALS, Transport, type Outside } from "./transport.js";
 
 /** How long a login waits for a new discovery document when it has an older one. */
 const REDISCOVERY_PATIENCE_MS = 1000;
@@ -41,7 +42,7 @@ export interface LoginResult {
 /** The endpoint is not where discovery said that it was. */
 function mayHaveMoved(problem: Error): boolean {
   if (!(problem instanceof Problem) || problem instanceof NotAsked) return false;
-  return ![400, 401, 403, 429].includes(problem.status ?? 0);
+  return problem.status !== 429 && !OAUTH_REFUSALS.includes(problem.status ?? 0);
 }
 
 /** The provider is in no state to show a visitor its login. */
@@ -110,7 +111,7 @@ export class OidcClient {
       redirect_uri: this.#settings.redirectUri,
     };
     const answer = await this.#connection?.post({ endpoint: "token", lane: "pageView" }, fields).catch(() => undefined);
-    const problem = answer && refusal("token", answer.status, jsonOf(answer)?.error);
+    const problem = answer && refusal("token", answer.status, asObject(answer.body)?.error);
     return problem?.code === "client_refused" ? problem : undefined;
   }
 

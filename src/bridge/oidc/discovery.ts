@@ -4,7 +4,8 @@ import { urlProblem } from "../../server/index.js";
 import { webUrl } from "../../server/internal.js";
 import { Problem, SetUpError } from "../problems.js";
 import type { AddressSettings } from "./addresses.js";
-import { jsonOf, type Transport } from "./transport.js";
+import { asObject } from "./message.js";
+import type { Transport } from "./transport.js";
 
 export interface DiscoverySettings extends AddressSettings {
   discoveryUrl?: string | undefined;
@@ -25,7 +26,7 @@ export async function fetchDiscovery(transport: Transport, settings: DiscoverySe
     throw problem.status ? fail(`answers ${problem.status}`, problem) : problem;
   });
   if (answer.status !== 200) throw fail(`answers ${answer.status}`);
-  const metadata = jsonOf(answer) as ServerMetadata | undefined;
+  const metadata = asObject(answer.body) as ServerMetadata | undefined;
   if (!webUrl(metadata?.authorization_endpoint) || !webUrl(metadata?.token_endpoint)) {
     throw fail("is not a discovery document");
   }

@@ -58,3 +58,13 @@ export const headersOf = ({ headers }: Received): Headers =>
       [value].flat().map((each): [string, string] => [name, each]),
     ),
   );
+
+/** The bytes, if they are a JSON object. */
+export function asObject(bytes: Buffer): Record<string, unknown> | undefined {
+  try {
+    const value: unknown = JSON.parse(new TextDecoder().decode(bytes));
+    return value instanceof Object && !Array.isArray(value) ? (value as Record<string, unknown>) : undefined;
+  } catch {
+    return undefined;
+  }
+}

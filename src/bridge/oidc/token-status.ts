@@ -3,7 +3,8 @@ import { decodeJwt } from "jose";
 import type { Backoff } from "./backoff.js";
 import type { Connection } from "./connection.js";
 import { invalidAnswer, refusal } from "./explain.js";
-import { jsonOf, type Answer, type Lane } from "./transport.js";
+import { asObject } from "./message.js";
+import type { Answer, Lane } from "./transport.js";
 
 export type TokenStatus =
   | { is: "active" }
@@ -25,7 +26,7 @@ export const statusOf = (isActive: boolean): TokenStatus => ({ is: isActive ? "a
 async function introspect(connection: Connection, { token, lane, backoff }: TokenQuestion): Promise<boolean> {
   const fields = { token, token_type_hint: "access_token" };
   const answer = await connection.post({ endpoint: "introspection", lane, backoff }, fields);
-  const json = jsonOf(answer);
+  const json = asObject(answer.body);
   if (answer.status !== 200) throw refusal("introspection", answer.status, json?.error);
   if (typeof json?.active !== "boolean") throw invalidAnswer("introspection");
   return json.active;
@@ -33,7 +34,7 @@ async function introspect(connection: Connection, { token, lane, backoff }: Toke
 
 /** A provider may sign its userinfo. */
 function subjectIn(answer: Answer): unknown {
-  if (!String(answer.headers["content-type"]).startsWith("application/jwt")) return jsonOf(answer)?.sub;
+  if (!String(answer.headers["content-type"]).startsWith("application/jwt")) return asObject(answer.body)?.sub;
   try {
     return decodeJwt(answer.body.toString()).sub;
   } catch {
@@ -49,7 +50,7 @@ async function askUserinfo(
   const headers = { authorization: `Bearer ${token}`, accept: "application/json, application/jwt" };
   const answer = await transport.ask(metadata.userinfo_endpoint!, { endpoint: "userinfo", lane, backoff, headers });
   if (answer.status === 401 || (answer.status !== 200 && answer.headers["www-authenticate"])) return false;
-  if (answer.status !== 200) throw refusal("userinfo", answer.status, jsonOf(answer)?.error);
+  if (answer.status !== 200) throw refusal("userinfo", answer.status, asObject(answer.body)?.error);
   const subject = subjectIn(answer);
   if (typeof subject !== "string") throw invalidAnswer("userinfo");
   return subject === sub;

@@ -17,6 +17,9 @@ export type Lane = keyof typeof TIMEOUT_MS;
 
 const MAX_ANSWER_BYTES = 262_144;
 
+/** The statuses with which OAuth itself says no. */
+export const OAUTH_REFUSALS = [400, 401, 403];
+
 const OVERLOADED = new NotAsked("overloaded", "more requests are waiting than the provider answers in time");
 export const BACKING_OFF = new NotAsked("unreachable", "the last requests to the provider failed");
 
@@ -58,7 +61,7 @@ function retryAfterMs({ headers }: Received): number | undefined {
 
 function answerProblem(target: URL, received: Received): Problem | undefined {
   const { status, body } = received;
-  if ([200, 400, 401, 403].includes(status))
+  if (status === 200 || OAUTH_REFUSALS.includes(status))
     return body
       ? undefined
       : new Problem("bad_answer", `${nameOf(target)} answers with over ${MAX_ANSWER_BYTES} bytes`);
@@ -70,7 +73,7 @@ function answerProblem(target: URL, received: Received): Problem | undefined {
 function resultOf({ status }: Received, endpoint: Endpoint): RequestResult {
   if (status === 200 || (endpoint === "authorization" && status < 400)) return "success";
   if (status === 429) return "rate_limited";
-  return [400, 401, 403].includes(status) ? "refused" : "error";
+  return OAUTH_REFUSALS.includes(status) ? "refused" : "error";
 }
 
 /** Only userinfo is asked in a visitor's name. */
@@ -148,15 +151,5 @@ export class Transport {
       count(error.isTimeout ? "timeout" : "error");
       throw networkProblem(target, error, timeoutMs);
     }
-  }
-}
-
-/** An answer's body, if it is a JSON object. */
-export function jsonOf({ body }: Answer): Record<string, unknown> | undefined {
-  try {
-    const value: unknown = JSON.parse(body.toString().replace(/^\ufeff/, ""));
-    return value instanceof Object ? (value as Record<string, unknown>) : undefined;
-  } catch {
-    return undefined;
   }
 }

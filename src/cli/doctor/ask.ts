@@ -1,4 +1,4 @@
-import { headersOf, messageOf } from "../../bridge/oidc/message.js";
+import { asObject, headersOf, messageOf } from "../../bridge/oidc/message.js";
 import { sendByDefault } from "../../bridge/oidc/send.js";
 import { webUrl } from "../../common/web-url.js";
 import type { Examination } from "./examination.js";
@@ -16,15 +16,6 @@ export interface Answer {
   bytes: Buffer;
   /** The body, if it is a JSON object. */
   json: Record<string, unknown> | undefined;
-}
-
-export function asObject(bytes: Buffer): Answer["json"] {
-  try {
-    const value: unknown = JSON.parse(new TextDecoder().decode(bytes));
-    return value instanceof Object && !Array.isArray(value) ? (value as Answer["json"]) : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 /** Makes one request, following no redirect. With no usable answer, it records `{subject}.reachable` as failed. */

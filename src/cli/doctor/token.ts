@@ -1,8 +1,9 @@
 // --issue-token: the one request that a sound provider answers with a token. No finding may hold any of that token.
 import { randomUUID } from "node:crypto";
+import { asObject } from "../../bridge/oidc/message.js";
 import { DEFAULT_FIELDS } from "../../server/fedcm/checks.js";
 import { checkJsonType, checkNoRedirect } from "./answers.js";
-import { AS_FEDCM, ask, asObject, type Answer } from "./ask.js";
+import { AS_FEDCM, ask, type Answer } from "./ask.js";
 import { shown, type Examination } from "./examination.js";
 import { checkCors } from "./site-endpoints.js";
 
