@@ -3,6 +3,7 @@ import { readFile } from "node:fs/promises";
 import { builtinModules } from "node:module";
 import { minify } from "terser";
 import { build, defineConfig, esmExternalRequirePlugin, type Plugin, type Rolldown } from "vite";
+import { PRIVATE_NAMES } from "./scripts/private-names.js";
 
 // Recent targets, so that nothing is rewritten into longer code. The sources use only what docs/browsers.md lists.
 const TARGETS = { target: "es2022", cssTarget: "chrome123" };
@@ -18,13 +19,18 @@ async function buildInline(entry: string): Promise<string> {
       ...TARGETS,
       write: false,
       modulePreload: false,
-      rolldownOptions: { input: entry, output: { format: isStyle || isWrapped ? "es" : "iife", comments: false } },
+      rolldownOptions: {
+        input: entry,
+        checks: { pluginTimings: false },
+        output: { format: isStyle || isWrapped ? "es" : "iife", comments: false },
+      },
     },
   });
   const [file] = (result as Rolldown.RolldownOutput).output;
   if (isStyle) return String((file as unknown as Rolldown.OutputAsset).source).trim();
   // Terser's output compresses better, and it finds a little more after Vite's own minifier.
-  return (await minify(file.code, { ecma: 2020, toplevel: isWrapped, compress: { passes: 3 } })).code!;
+  const mangle = { properties: { regex: PRIVATE_NAMES } };
+  return (await minify(file.code, { ecma: 2020, toplevel: isWrapped, compress: { passes: 3 }, mangle })).code!;
 }
 
 /** `import bundle from "./entry.ts?bundle"` builds that entry for the browser, so the server reads no files. */
