@@ -6,6 +6,8 @@ import type { Host } from "./host.js";
 /** Some frameworks write a flag that is off as one of these. */
 const OFF = /^(false|0)$/i;
 
+const PROPERTIES = ATTRIBUTES.map(propertyName);
+
 /** Gives each attribute a property that reflects it, as on a built-in element. */
 export function reflectAttributes(prototype: HTMLElement, isOneClick: (host: Host) => boolean): void {
   for (const name of ATTRIBUTES) {
@@ -29,7 +31,7 @@ export function reflectAttributes(prototype: HTMLElement, isOneClick: (host: Hos
 /** Properties set before the script arrived sit on the instance, where they hide the accessors. */
 export function upgradeProperties(element: HTMLElement): void {
   const own = element as unknown as Record<string, unknown>;
-  for (const property of ATTRIBUTES.map(propertyName)) {
+  for (const property of PROPERTIES) {
     if (!Object.hasOwn(own, property)) continue;
     const value = own[property];
     delete own[property];

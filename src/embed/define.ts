@@ -12,7 +12,6 @@ export function define(settings: EmbedSettings, tag = "fedcm-button"): void {
     return;
   }
 
-  FedcmButton.setUpPage();
   const controller = new Controller(settings);
   class ProviderButton extends FedcmButton {
     static configURL = settings.configURL;
@@ -22,5 +21,5 @@ export function define(settings: EmbedSettings, tag = "fedcm-button"): void {
     }
   }
   reflectAttributes(ProviderButton.prototype, (host) => host.autoSelect || controller.handsOff(host));
-  customElements.define(tag, ProviderButton);
+  FedcmButton.register(tag, ProviderButton);
 }

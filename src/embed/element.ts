@@ -7,7 +7,6 @@ import { readLook, type Choice } from "../common/look/options.js";
 import type { EmbedSettings } from "../common/protocol/embed-settings.js";
 import { NEAR, REFRESH } from "../common/protocol/messages.js";
 import { upgradeProperties } from "./attributes.js";
-import { create } from "./dom.js";
 import { FedcmButtonError } from "./error.js";
 import type { Host } from "./host.js";
 import { lookUpClient } from "./registration.js";
@@ -17,10 +16,10 @@ import { plan } from "./sign-in/plan.js";
 import { focusPopup } from "./sign-in/popup.js";
 import { createPrompt } from "./sign-in/prompt.js";
 import { wrapsDisabledControl } from "./sign-in/wrapped-control.js";
-import { markTabStop, repeatTabOnHost } from "./view/focus-traps.js";
-import { createGenericButton, type GenericButton } from "./view/generic-button.js";
-import { createOverlay, type Overlay } from "./view/overlay.js";
+import { inTaskOfItsOwn } from "./tasks.js";
+import { markTabStop } from "./view/focus-traps.js";
 import { adoptStyles } from "./view/styles.js";
+import { createView, type View } from "./view/view.js";
 
 /** A server has no HTMLElement, and must still be able to import this file. */
 const BaseElement = (globalThis.HTMLElement ?? Object) as typeof HTMLElement;
@@ -29,6 +28,8 @@ const CONTROL_STATES = ["disabled", "aria-disabled", "hidden", "class", "style"]
 
 const connected = new Set<FedcmButton>();
 let hasVisitorActed = false;
+/** While a tag is being defined, how many of its elements have been found in the page. */
+let found: number | undefined;
 
 /**
  * A sign-in button that shows a returning visitor's name and picture, without the page learning either.
@@ -96,10 +97,9 @@ export class FedcmButton extends BaseElement {
   declare disabled: boolean;
 
   readonly #settings: EmbedSettings;
-  readonly #generic: GenericButton;
-  readonly #overlay: Overlay;
   readonly #controller: Controller;
   readonly #syncPrompt: (isWanted: boolean) => void;
+  #builtView: View | undefined;
   #state!: ButtonState;
   /** False for a lazy button until it has come into view. */
   #mayLoad = false;
@@ -107,8 +107,8 @@ export class FedcmButton extends BaseElement {
   /** A click's listeners are running, and its sign-in is about to start. */
   #isClicked = false;
 
-  /** Does what is needed once for all buttons. */
-  static setUpPage(): void {
+  /** Does what is needed once for all buttons, and registers their class. */
+  static register(tag: string, element: CustomElementConstructor): void {
     const updateAll = (): void => connected.forEach((button) => button.#update());
     new MutationObserver(updateAll).observe(document, { subtree: true, attributeFilter: ["lang"] });
     function onInput(): void {
@@ -116,6 +116,9 @@ export class FedcmButton extends BaseElement {
       connected.forEach((button) => markTabStop(button, button.#state.disabled));
     }
     for (const type of ["keydown", "pointerdown"]) addEventListener(type, onInput, true);
+    found = 0;
+    customElements.define(tag, element);
+    found = undefined;
   }
 
   constructor(settings: EmbedSettings, controller: Controller) {
@@ -123,42 +126,25 @@ export class FedcmButton extends BaseElement {
     this.#settings = settings;
     this.#controller = controller;
     this.#syncPrompt = createPrompt(this, controller, () => void this.#run(true));
-    this.#generic = createGenericButton(settings);
-    this.#overlay = createOverlay(this, this.#generic.button, settings);
-
-    const root = this.attachShadow({ mode: "open", delegatesFocus: true });
-    // Only in a slot do the children have styles, by which focus traps can tell that they are hidden.
-    root.append(this.#generic.button, this.#overlay.layer, create("slot", { hidden: true }));
-    root.addEventListener("slotchange", () => this.#update());
+    this.attachShadow({ mode: "open", delegatesFocus: true });
     this.addEventListener("click", (event) => this.#onClick(event), true);
-    this.#generic.button.onkeydown = (event) => repeatTabOnHost(this, event);
-    for (const type of ["pointerenter", "focusin"]) this.addEventListener(type, () => this.#onApproach());
-    // The element is disabled while the control that it wraps is. Its own attributes have a callback.
-    const onChildChange = (records: MutationRecord[]): unknown =>
-      records.some(({ target }) => target !== this) && this.#update();
-    new MutationObserver(onChildChange).observe(this, {
-      subtree: true,
-      childList: true,
-      attributeFilter: CONTROL_STATES,
-    });
-    // jsdom has none.
-    if (!globalThis.IntersectionObserver) return;
-    new IntersectionObserver((entries) => this.#onViewChange(entries.at(-1)!.isIntersecting)).observe(this);
   }
 
   connectedCallback(): void {
     upgradeProperties(this);
     adoptStyles(this);
-    connected.add(this);
-    this.#update();
+    const hasFocus = this.contains(document.activeElement);
+    // Drawing all the buttons that the script finds would make a long task. So after the first, each waits in its box.
+    if (found !== undefined && found++ && !hasFocus) inTaskOfItsOwn(() => this.isConnected && this.#start());
+    else this.#start();
     // The children are about to be hidden.
-    if (this.contains(document.activeElement)) this.#generic.button.focus();
+    if (hasFocus) this.#view.button.focus();
   }
 
   disconnectedCallback(): void {
     connected.delete(this);
-    this.#overlay.load(null);
-    this.#update();
+    this.#builtView?.load(null);
+    this.#requestSoon();
   }
 
   /** With this, `moveBefore` keeps the frame loaded. */
@@ -201,6 +187,29 @@ export class FedcmButton extends BaseElement {
     if (hasFedcm()) await navigator.credentials.preventSilentAccess();
   }
 
+  get #view(): View {
+    return (this.#builtView ??= this.#build());
+  }
+
+  #build(): View {
+    const view = createView(this, this.#settings, () => this.#onSight());
+    view.layer.onslotchange = () => this.#update();
+    for (const type of ["pointerenter", "focusin"]) this.addEventListener(type, () => this.#onApproach());
+    // The element is disabled while the control that it wraps is.
+    const onChildChange = (): unknown => this.#isDisabled !== this.#state.disabled && this.#update();
+    new MutationObserver(onChildChange).observe(this, {
+      subtree: true,
+      childList: true,
+      attributeFilter: CONTROL_STATES,
+    });
+    return view;
+  }
+
+  #start(): void {
+    connected.add(this);
+    this.#update();
+  }
+
   async #warnIfFirstParty(): Promise<void> {
     const info = await lookUpClient(this.#settings, this.clientId!);
     if (info?.bridge?.firstParty) warn("a firstParty site shows the name until the visitor logs out at the provider.");
@@ -223,10 +232,8 @@ export class FedcmButton extends BaseElement {
     });
   }
 
-  #onViewChange(isInView: boolean): void {
-    // While it was hidden, the element was told of no change in its styles.
-    this.#overlay.update();
-    if (!isInView || this.#mayLoad) return;
+  #onSight(): void {
+    if (this.#mayLoad) return;
     this.#mayLoad = true;
     this.#update();
   }
@@ -234,7 +241,7 @@ export class FedcmButton extends BaseElement {
   /** A click may follow, and a bridge has two things to get ready for it. Neither depends on who is looking. */
   #onApproach(): void {
     if (!this.#controller.handsOff(this)) return;
-    this.#overlay.send(NEAR);
+    this.#view.send(NEAR);
     if (this.#settings.handOff && this.clientId) void lookUpClient(this.#settings, this.clientId);
   }
 
@@ -242,7 +249,7 @@ export class FedcmButton extends BaseElement {
     // An element that was never in the page has no locale yet.
     this.#draw();
     const running = this.#controller.run(
-      { host: this, locale: this.#state.locale, tellFrame: this.#overlay.send },
+      { host: this, locale: this.#state.locale, tellFrame: this.#view.send },
       isPrompt,
     );
     this.#draw();
@@ -252,17 +259,23 @@ export class FedcmButton extends BaseElement {
   }
 
   #refreshFrames(): void {
-    for (const button of connected) button.#overlay.send(REFRESH);
+    for (const button of connected) button.#view.send(REFRESH);
   }
 
-  /** Draws at once. Requests wait for a microtask, so that a burst of changes or a remount makes one. */
   #update(): void {
-    if (connected.has(this)) this.#draw();
+    if (!connected.has(this)) return;
+    this.#draw();
+    this.#requestSoon();
+  }
+
+  /** Requests wait for a microtask, so that a burst of changes or a remount makes one. */
+  #requestSoon(): void {
     queueMicrotask(() => {
-      if (this.isConnected) this.#syncFrame();
+      const isShown = connected.has(this);
+      if (isShown) this.#syncFrame();
       // A listener that sets a new nonce must not start a new prompt for the click to replace.
       if (this.#isClicked) return;
-      this.#syncPrompt(this.isConnected && this.prompt && !this.#state.disabled && !!this.clientId && hasFedcm());
+      this.#syncPrompt(isShown && this.prompt && !this.#state.disabled && !!this.clientId && hasFedcm());
     });
   }
 
@@ -278,9 +291,9 @@ export class FedcmButton extends BaseElement {
       busy: attempt?.host === this && !attempt.isPrompt,
     };
     if (hasVisitorActed) markTabStop(this, this.#state.disabled);
-    const title = this.#generic.draw(this.#state);
+    const title = this.#view.draw(this.#state);
     const [firstStep] = plan(this.#controller.situation(this));
-    this.#overlay.update({
+    this.#view.update({
       buttonState: this.#state,
       title,
       skipsChooser: firstStep !== "dialog" && firstStep !== "popup",
@@ -293,7 +306,7 @@ export class FedcmButton extends BaseElement {
 
     const { clientId } = this;
     const canPersonalize = this.#settings.personalizeWithCookies || browser.IdentityProvider?.getUserInfo;
-    this.#overlay.load(canPersonalize && this.personalize === "auto" ? clientId : null);
+    this.#view.load(canPersonalize && this.personalize === "auto" ? clientId : null);
 
     if (!clientId) warn("client-id must be set.");
     // Learn beforehand which steps can work, where there is no dialog to try or the provider may be a bridge.

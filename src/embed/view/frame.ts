@@ -37,6 +37,7 @@ export function listenTo(frame: Frame, host: HTMLElement, settings: EmbedSetting
 
   function onLoad(): void {
     greet();
+    if (frame.ready) return;
     // A refused frame fires load too. The look-up tells the developer why it was refused.
     setTimeout(() => {
       if (frame.ready || signal.aborted) return;

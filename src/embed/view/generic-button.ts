@@ -7,25 +7,16 @@ export interface GenericButton {
   button: HTMLButtonElement;
   /** Draws the state and returns the label's text. */
   draw(state: ButtonState): string;
-}
-
-function createLogo({ logo, initial }: EmbedSettings): HTMLElement {
-  const disc = create("bdi", { className: "logo", ariaHidden: "true" });
-  const showInitial = (): void => disc.replaceChildren(initial);
-  // Lazy, so that it is not fetched while the stylesheet hides it for a frame that is on its way.
-  if (logo)
-    disc.append(
-      create("img", { alt: "", loading: "lazy", referrerPolicy: "no-referrer", onerror: showInitial, src: logo }),
-    );
-  else showInitial();
-  return disc;
+  /** Fills the logo's disc. Decoding an image is slow, so it is left to the frame if one is on its way. */
+  drawLogo(): void;
 }
 
 /** The button in the site's page. Its markup is that of the frame's generic button. */
 export function createGenericButton(settings: EmbedSettings): GenericButton {
-  const { labels, name } = settings;
+  const { labels, name, logo, initial } = settings;
+  const disc = create("bdi", { className: "logo", ariaHidden: "true" }, logo ? "" : initial);
   const text = create("span", { className: "text" });
-  const button = create("button", {}, createLogo(settings), text);
+  const button = create("button", {}, disc, text);
 
   function draw(state: ButtonState): string {
     const parts = labels[state.locale]!.split("\t")[LOOK.context.indexOf(state.look.context)]!.split("\n");
@@ -38,5 +29,11 @@ export function createGenericButton(settings: EmbedSettings): GenericButton {
     return label;
   }
 
-  return { button, draw };
+  function drawLogo(): void {
+    if (!logo || disc.firstElementChild || disc.textContent) return;
+    const onerror = (): void => disc.replaceChildren(initial);
+    disc.append(create("img", { alt: "", loading: "lazy", referrerPolicy: "no-referrer", onerror, src: logo }));
+  }
+
+  return { button, draw, drawLogo };
 }

@@ -6,7 +6,9 @@ import { queryOf } from "../../common/web-url.js";
 import { appearanceOf } from "./appearance.js";
 import { create } from "../dom.js";
 import { listenTo, type Frame } from "./frame.js";
+import type { GenericButton } from "./generic-button.js";
 import type { Host } from "../host.js";
+import { inTaskOfItsOwn } from "../tasks.js";
 
 /** What the frame must know of its element. */
 export interface FrameState {
@@ -31,22 +33,16 @@ const PAINT_MS = 50;
 /** How long the generic button does without its logo, since the frame brings one and drawing it twice is slow. */
 const LOGO_WAIT_MS = 500;
 
-let queue: Promise<unknown> = Promise.resolve();
-
-/** Inserting an iframe is the slowest thing that a button does. One at a time, many buttons make no long task. */
-function inTaskOfItsOwn(work: () => void): void {
-  queue = queue.then(() => new Promise((resolve) => setTimeout(resolve))).then(work);
-}
-
-/** The provider's frame, shown through the generic `button`. */
-export function createOverlay(host: Host, button: HTMLButtonElement, settings: EmbedSettings): Overlay {
+/** The provider's frame, shown through the generic button. */
+export function createOverlay(host: Host, { button, drawLogo }: GenericButton, settings: EmbedSettings): Overlay {
   const frameUrl = settings.base + FRAME_PATH;
   const slot = create("slot", { name: "frame", hidden: true });
   // The stylesheet gives the layer a transition for each style of the page that the frame must follow.
-  const layer = create("div", { inert: true, ontransitionend: () => update() }, slot);
+  const layer = create("div", { inert: true, hidden: true, ontransitionend: () => update() }, slot);
   let wantedClient: string | null = null;
   let frame: Frame | undefined;
   let state: FrameState;
+  let timer: ReturnType<typeof setTimeout> | undefined;
 
   function send(type: string, options?: object): void {
     // With this, Chromium tells the frame whether the visitor has just acted on this page.
@@ -84,11 +80,18 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
   function showIfReady(): void {
     layer.inert = !frame?.ready;
     button.dataset.frame = frame?.ready ? "shown" : "none";
+    if (!frame?.ready) drawLogo();
+  }
+
+  function showLater(delayMs: number): void {
+    clearTimeout(timer);
+    timer = setTimeout(showIfReady, delayMs);
   }
 
   function onReadyChange(): void {
     update();
-    setTimeout(showIfReady, frame!.adopted ? 0 : PAINT_MS);
+    if (frame!.ready) layer.hidden = false;
+    showLater(frame!.adopted ? 0 : PAINT_MS);
   }
 
   /** The iframe among the element's children, if it is this client's. */
@@ -122,11 +125,12 @@ export function createOverlay(host: Host, button: HTMLButtonElement, settings: E
     frame?.controller.abort();
     if (!adoptedNow) frame?.iframe.remove();
     frame = undefined;
-    showIfReady();
-    slot.hidden = !rendered;
-    if (!clientId) return;
+    // Out of the layout until it is ready, a frame makes the page draw nothing while it loads.
+    layer.hidden = slot.hidden = !rendered;
+    if (!clientId) return showIfReady();
+    layer.inert = true;
     button.dataset.frame = "loading";
-    setTimeout(showIfReady, LOGO_WAIT_MS);
+    showLater(LOGO_WAIT_MS);
     if (rendered) attach(rendered, clientId, true);
     else inTaskOfItsOwn(insertWanted);
   }

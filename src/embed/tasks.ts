@@ -1,0 +1,8 @@
+let queue: Promise<unknown> = Promise.resolve();
+
+export const nextTask = (): Promise<void> => new Promise((resolve) => setTimeout(resolve));
+
+/** Runs `work` after all that was queued before it. One piece to a task, many buttons make no long task. */
+export function inTaskOfItsOwn(work: () => void): void {
+  queue = queue.then(nextTask).then(work);
+}
