@@ -8,13 +8,28 @@ import { PRIVATE_NAMES } from "./scripts/private-names.js";
 // Recent targets, so that nothing is rewritten into longer code. The sources use only what docs/browsers.md lists.
 const TARGETS = { target: "es2022", cssTarget: "chrome123" };
 
-async function buildInline(entry: string): Promise<string> {
+/** Turns off a constant of src/embed/variant.ts, so that the minifier drops what depends on it. */
+function without(constant: string): Plugin {
+  const declaration = `export const ${constant} = true`;
+  return {
+    name: "variant",
+    enforce: "pre",
+    transform(code, id) {
+      if (!id.endsWith("/src/embed/variant.ts")) return null;
+      if (!code.includes(declaration)) this.error(`${id} has no ${constant}.`);
+      return code.replace(declaration, `export const ${constant} = false`);
+    },
+  };
+}
+
+async function buildInline(entry: string, constantOff?: string): Promise<string> {
   const isStyle = entry.endsWith(".css");
   // The server puts these in a function of its own, so they need no other.
   const isWrapped = entry.includes("/src/embed/");
   const result = await build({
     configFile: false,
     logLevel: "warn",
+    plugins: constantOff ? [without(constantOff)] : [],
     build: {
       ...TARGETS,
       write: false,
@@ -33,7 +48,10 @@ async function buildInline(entry: string): Promise<string> {
   return (await minify(file.code, { ecma: 2020, toplevel: isWrapped, compress: { passes: 3 }, mangle })).code!;
 }
 
-/** `import bundle from "./entry.ts?bundle"` builds that entry for the browser, so the server reads no files. */
+/**
+ * `import bundle from "./entry.ts?bundle"` builds that entry for the browser, so the server reads no files.
+ * `./entry.ts?off=FOR_BRIDGE?bundle` builds a variant.
+ */
 function inlineBundles(): Plugin {
   const prefix = "\0bundle:";
   return {
@@ -41,12 +59,14 @@ function inlineBundles(): Plugin {
     enforce: "pre",
     async resolveId(source, importer) {
       if (!source.endsWith("?bundle")) return null;
-      const resolved = await this.resolve(source.replace("?bundle", ""), importer);
-      return resolved && `${prefix}${resolved.id}.js`;
+      const [path] = source.split("?") as [string];
+      const resolved = await this.resolve(path, importer);
+      return resolved && `${prefix}${resolved.id}${source.slice(path.length, -"?bundle".length)}.js`;
     },
     async load(id) {
       if (!id.startsWith(prefix)) return null;
-      const code = await buildInline(id.slice(prefix.length, -".js".length));
+      const [entry, constantOff] = id.slice(prefix.length, -".js".length).split("?off=");
+      const code = await buildInline(entry!, constantOff);
       if (/<\/(script|style)|<script/i.test(code)) this.error(`${id} would end its inline element early.`);
       const hash = `sha256-${createHash("sha256").update(code).digest("base64")}`;
       return `export default ${JSON.stringify({ code, hash })};`;

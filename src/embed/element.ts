@@ -9,7 +9,7 @@ import { NEAR, REFRESH } from "../common/protocol/messages.js";
 import { upgradeProperties } from "./attributes.js";
 import { FedcmButtonError } from "./error.js";
 import type { Host } from "./host.js";
-import { lookUpClient } from "./registration.js";
+import { lookUpClient, warnIfFirstParty } from "./registration.js";
 import type { Controller } from "./sign-in/controller.js";
 import { hasActiveMode } from "./sign-in/dialog.js";
 import { plan } from "./sign-in/plan.js";
@@ -17,6 +17,7 @@ import { focusPopup } from "./sign-in/popup.js";
 import { createPrompt } from "./sign-in/prompt.js";
 import { wrapsDisabledControl } from "./sign-in/wrapped-control.js";
 import { inTaskOfItsOwn } from "./tasks.js";
+import { FOR_BRIDGE } from "./variant.js";
 import { markTabStop } from "./view/focus-traps.js";
 import { adoptStyles } from "./view/styles.js";
 import { createView, type View } from "./view/view.js";
@@ -170,7 +171,7 @@ export class FedcmButton extends BaseElement {
   /** Ends the link between this site and the account with that id or email. The button turns generic, except on a `firstParty` site. */
   async disconnect(accountHint: string): Promise<void> {
     this.#controller.endPrompt();
-    if (this.#settings.handOff) void this.#warnIfFirstParty();
+    if (FOR_BRIDGE && this.#settings.handOff) void warnIfFirstParty(this.#settings, this.clientId!);
     try {
       const { configURL } = this.#settings;
       await browser.IdentityCredential!.disconnect!({ configURL, clientId: this.clientId!, accountHint });
@@ -208,11 +209,6 @@ export class FedcmButton extends BaseElement {
   #start(): void {
     connected.add(this);
     this.#update();
-  }
-
-  async #warnIfFirstParty(): Promise<void> {
-    const info = await lookUpClient(this.#settings, this.clientId!);
-    if (info?.bridge?.firstParty) warn("a firstParty site shows the name until the visitor logs out at the provider.");
   }
 
   get #isDisabled(): boolean {

@@ -4,6 +4,7 @@ import { warn } from "../../common/log.js";
 import type { EmbedSettings } from "../../common/protocol/embed-settings.js";
 import type { Host } from "../host.js";
 import { askAboutClient, isBridge, knownClient, refusal } from "../registration.js";
+import { FOR_BRIDGE, FOR_TOKENS } from "../variant.js";
 import { frameGetsCookies } from "../view/frame.js";
 import type { Attempt, Source } from "./attempt.js";
 import { hasActiveMode, viaDialog } from "./dialog.js";
@@ -23,12 +24,11 @@ import { postToken } from "./post-token.js";
 import { once, readLoginUri, readRequest } from "./request.js";
 import { findLogin, recordClick, viaBridge, viaSiteLogin } from "./site-login.js";
 
-const STEPS: Record<Step, (attempt: Attempt) => Promise<Outcome>> = {
+const STEPS: Partial<Record<Step, (attempt: Attempt) => Promise<Outcome>>> = {
   dialog: viaDialog,
-  popup: viaPopup,
-  bridge: viaBridge,
-  "record-click": recordClick,
   "site-login": viaSiteLogin,
+  ...(FOR_TOKENS && { popup: viaPopup }),
+  ...(FOR_BRIDGE && { bridge: viaBridge, "record-click": recordClick }),
 };
 
 /** Fired on the window, so that another provider's script withdraws its prompt and does not take its end for a dismissal. */
@@ -124,7 +124,7 @@ export class Controller {
     if (!signal.aborted) this.#end();
     if (outcome.kind === "credential") {
       fire(host, "fedcm-credential", outcome.credential);
-      if (loginUri) postToken(host, loginUri, outcome.credential.token);
+      if (FOR_TOKENS && loginUri) postToken(host, loginUri, outcome.credential.token);
     } else if (outcome.kind === "dismissed") {
       fire(host, "fedcm-cancel");
     } else if ("error" in outcome) {
@@ -149,7 +149,7 @@ export class Controller {
     }
     await findLogin(attempt);
     const situation = { ...this.situation(host), isPrompt };
-    const freshness = checkBeforeClick(situation);
+    const freshness = FOR_BRIDGE && checkBeforeClick(situation);
     if (!freshness) return { situation };
     const info = await askAboutClient(settings, host.clientId!, freshness);
     const isUp = info && !info.bridge?.isProviderDown;
@@ -157,7 +157,7 @@ export class Controller {
   }
 
   async #runSteps(attempt: Attempt, situation: Situation, step = plan(situation)[0]!): Promise<Outcome> {
-    const outcome = await STEPS[step](attempt).catch(failure);
+    const outcome = await STEPS[step]!(attempt).catch(failure);
     const next = stepAfter(situation, step, outcome.kind);
     if (next)
       return this.#runSteps(outcome.kind === "chosen" ? { ...attempt, handsOff: true } : attempt, situation, next);
