@@ -7,6 +7,7 @@ import { readLook, type Choice } from "../common/look/options.js";
 import type { EmbedSettings } from "../common/protocol/embed-settings.js";
 import { NEAR, REFRESH } from "../common/protocol/messages.js";
 import { upgradeProperties } from "./attributes.js";
+import { watchChildren, type Children, type Wrapped } from "./children.js";
 import { FedcmButtonError } from "./error.js";
 import type { Host } from "./host.js";
 import { lookUpClient, warnIfFirstParty } from "./registration.js";
@@ -14,8 +15,9 @@ import type { Controller } from "./sign-in/controller.js";
 import { hasActiveMode } from "./sign-in/dialog.js";
 import { plan } from "./sign-in/plan.js";
 import { focusPopup } from "./sign-in/popup.js";
+import { asksForTab } from "./sign-in/press.js";
 import { createPrompt } from "./sign-in/prompt.js";
-import { wrapsDisabledControl } from "./sign-in/wrapped-control.js";
+import { findControl } from "./sign-in/wrapped-control.js";
 import { inTaskOfItsOwn } from "./tasks.js";
 import { FOR_BRIDGE } from "./variant.js";
 import { markTabStop } from "./view/focus-traps.js";
@@ -24,8 +26,6 @@ import { createView, type View } from "./view/view.js";
 
 /** A server has no HTMLElement, and must still be able to import this file. */
 const BaseElement = (globalThis.HTMLElement ?? Object) as typeof HTMLElement;
-
-const CONTROL_STATES = ["disabled", "aria-disabled", "hidden", "class", "style"];
 
 const connected = new Set<FedcmButton>();
 let hasVisitorActed = false;
@@ -100,8 +100,10 @@ export class FedcmButton extends BaseElement {
   readonly #settings: EmbedSettings;
   readonly #controller: Controller;
   readonly #syncPrompt: (isWanted: boolean) => void;
+  readonly #children: Children;
   #builtView: View | undefined;
   #state!: ButtonState;
+  #wrapped!: Wrapped;
   /** False for a lazy button until it has come into view. */
   #mayLoad = false;
 
@@ -127,19 +129,19 @@ export class FedcmButton extends BaseElement {
     this.#settings = settings;
     this.#controller = controller;
     this.#syncPrompt = createPrompt(this, controller, () => void this.#run(true));
+    this.#children = watchChildren(this, settings, () => this.#update());
     this.attachShadow({ mode: "open", delegatesFocus: true });
-    this.addEventListener("click", (event) => this.#onClick(event), true);
+    for (const type of ["click", "auxclick"] as const)
+      this.addEventListener(type, (event) => this.#onClick(event), true);
   }
 
   connectedCallback(): void {
     upgradeProperties(this);
     adoptStyles(this);
-    const hasFocus = this.contains(document.activeElement);
     // Drawing all the buttons that the script finds would make a long task. So after the first, each waits in its box.
-    if (found !== undefined && found++ && !hasFocus) inTaskOfItsOwn(() => this.isConnected && this.#start());
+    if (found !== undefined && found++ && !this.contains(document.activeElement))
+      inTaskOfItsOwn(() => this.isConnected && this.#start());
     else this.#start();
-    // The children are about to be hidden.
-    if (hasFocus) this.#view.button.focus();
   }
 
   disconnectedCallback(): void {
@@ -163,9 +165,7 @@ export class FedcmButton extends BaseElement {
 
   /** Does what a click does, so call it from one. The outcome is an event; the promise never rejects. */
   async signIn(): Promise<void> {
-    if (this.#isDisabled) return;
-    const { attempt } = this.#controller;
-    return attempt && !attempt.isPrompt ? focusPopup() : this.#run(false);
+    return this.#signIn();
   }
 
   /** Ends the link between this site and the account with that id or email. The button turns generic, except on a `firstParty` site. */
@@ -196,13 +196,6 @@ export class FedcmButton extends BaseElement {
     const view = createView(this, this.#settings, () => this.#onSight());
     view.layer.onslotchange = () => this.#update();
     for (const type of ["pointerenter", "focusin"]) this.addEventListener(type, () => this.#onApproach());
-    // The element is disabled while the control that it wraps is.
-    const onChildChange = (): unknown => this.#isDisabled !== this.#state.disabled && this.#update();
-    new MutationObserver(onChildChange).observe(this, {
-      subtree: true,
-      childList: true,
-      attributeFilter: CONTROL_STATES,
-    });
     return view;
   }
 
@@ -211,19 +204,32 @@ export class FedcmButton extends BaseElement {
     this.#update();
   }
 
-  get #isDisabled(): boolean {
-    const isOff = this.hasAttribute("disabled") ? this.disabled : this.matches(":disabled");
-    return isOff || (this.#controller.handsOff(this) && wrapsDisabledControl(this));
+  get #isOff(): boolean {
+    return this.hasAttribute("disabled") ? this.disabled : this.matches(":disabled");
+  }
+
+  async #signIn(tabClick?: MouseEvent): Promise<void> {
+    // The element may never have been in the page.
+    this.#draw();
+    // With the children on show, a login URL may still work, or else the site is told why not.
+    if (this.#isOff || this.#wrapped === "disabled") return;
+    const { attempt } = this.#controller;
+    return attempt && !attempt.isPrompt ? focusPopup() : this.#run(false, tabClick);
   }
 
   /** As on a native button, the click takes effect after all its listeners, unless one has prevented it. */
-  #onClick(event: Event): void {
+  #onClick(event: MouseEvent): void {
     // A hand-off's click on a child passes here too.
     if (event.target !== this) return;
+    this.#draw();
+    if (this.#wrapped === "unknown") return;
+    const tabClick = asksForTab(event) && this.#controller.handsOff(this) ? event : undefined;
+    // Only a link does anything at a click of another button.
+    if (event.button && !(tabClick && findControl(this)?.closest("a"))) return;
     this.#isClicked = true;
     setTimeout(() => {
       this.#isClicked = false;
-      if (!event.defaultPrevented) void this.signIn();
+      if (!event.defaultPrevented) void this.#signIn(tabClick);
       this.#update();
     });
   }
@@ -237,15 +243,14 @@ export class FedcmButton extends BaseElement {
   /** A click may follow, and a bridge has two things to get ready for it. Neither depends on who is looking. */
   #onApproach(): void {
     if (!this.#controller.handsOff(this)) return;
+    this.#children.explain();
     this.#view.send(NEAR);
     if (this.#settings.handOff && this.clientId) void lookUpClient(this.#settings, this.clientId);
   }
 
-  async #run(isPrompt: boolean): Promise<void> {
-    // An element that was never in the page has no locale yet.
-    this.#draw();
+  async #run(isPrompt: boolean, tabClick?: MouseEvent): Promise<void> {
     const running = this.#controller.run(
-      { host: this, locale: this.#state.locale, tellFrame: this.#view.send },
+      { host: this, locale: this.#state.locale, tabClick, tellFrame: this.#view.send },
       isPrompt,
     );
     this.#draw();
@@ -278,18 +283,21 @@ export class FedcmButton extends BaseElement {
   #draw(): void {
     const { color, onDark, labels } = this.#settings;
     const { attempt } = this.#controller;
+    const view = this.#view;
+    this.#wrapped = this.#controller.handsOff(this) ? this.#children.read() : "usable";
     this.#state = {
       look: readLook((name) => this.getAttribute(name)),
       locale: pickLocale(this.locale, Object.keys(labels), this),
       color,
       onDark,
-      disabled: this.#isDisabled,
+      disabled: this.#isOff || this.#wrapped !== "usable",
       busy: attempt?.host === this && !attempt.isPrompt,
     };
     if (hasVisitorActed) markTabStop(this, this.#state.disabled);
-    const title = this.#view.draw(this.#state);
-    const [firstStep] = plan(this.#controller.situation(this));
-    this.#view.update({
+    const title = view.draw(this.#state);
+    view.showChildren(this.#wrapped === "unknown");
+    const [firstStep] = plan(this.#controller.situation({ host: this }));
+    view.update({
       buttonState: this.#state,
       title,
       skipsChooser: firstStep !== "dialog" && firstStep !== "popup",
@@ -302,7 +310,8 @@ export class FedcmButton extends BaseElement {
 
     const { clientId } = this;
     const canPersonalize = this.#settings.personalizeWithCookies || browser.IdentityProvider?.getUserInfo;
-    this.#view.load(canPersonalize && this.personalize === "auto" ? clientId : null);
+    const needsFrame = canPersonalize && this.personalize === "auto" && this.#wrapped !== "unknown";
+    this.#view.load(needsFrame ? clientId : null);
 
     if (!clientId) warn("client-id must be set.");
     // Learn beforehand which steps can work, where there is no dialog to try or the provider may be a bridge.

@@ -13,7 +13,7 @@ export const NEEDS_WEBKIT = {
   skip: !(findWebKitDriver() && findXvfb()) && !process.env.CI && "WebKitGTK's driver or Xvfb is not installed",
 };
 
-export const KEYS = { tab: "\ue004", enter: "\ue007", escape: "\ue00c", space: " " };
+export const KEYS = { tab: "\ue004", enter: "\ue007", escape: "\ue00c", control: "\ue009", space: " " };
 
 // WebKitGTK has no setting for host names, but finds these on loopback. Their last two labels are the site.
 export const ONE_SITE = { provider: "login.example.localhost", site: "app.example.localhost" };
@@ -78,6 +78,11 @@ export async function webkit(t) {
         { type: "keyDown", value },
         { type: "keyUp", value },
       ]),
+    async holding(value, work) {
+      await act("key", [{ type: "keyDown", value }]);
+      await work();
+      await act("key", [{ type: "keyUp", value }]);
+    },
     events: () => run(() => window.events),
 
     /** Does `work` in the popup, and waits until that has closed. */

@@ -6,6 +6,8 @@ import type { SignInRequest } from "./request.js";
 export interface Source {
   host: Host;
   locale: string;
+  /** The visitor's click, if it asked for the site's login in a new tab. */
+  tabClick?: MouseEvent | undefined;
   /** Posts a message to the button's frame, if that is ready. */
   tellFrame(type: string): void;
 }

@@ -57,15 +57,16 @@ export class Controller {
     return host.handOff || isBridge(this.#settings, host.clientId!);
   }
 
-  /** What is known now, for a click. */
-  situation(host: Host): Situation {
+  /** What is known now, by default for a plain click. */
+  situation({ host, isPrompt = false, tabClick }: Pick<Attempt, "host"> & Partial<Attempt>): Situation {
     const settings = this.#settings;
     const { login, bridge } = knownClient(settings, host.clientId!) ?? {};
     const onBridge = isBridge(settings, host.clientId!);
     return {
-      isPrompt: false,
+      isPrompt,
       handsOff: this.handsOff(host),
-      uxMode: host.uxMode,
+      // A dialog would be on this page, and by its end the browser would allow no new tab.
+      uxMode: tabClick ? "redirect" : host.uxMode,
       wantsChooser: host.mediation === "required",
       hasFedcm: hasFedcm(),
       hasActiveMode: hasActiveMode(),
@@ -137,10 +138,10 @@ export class Controller {
 
   /** Throws for a mistake that no step could get round, before the visitor is asked anything. */
   async #prepare(attempt: Attempt): Promise<{ situation: Situation; loginUri?: string | undefined }> {
-    const { host, settings, isPrompt } = attempt;
+    const { host, settings } = attempt;
     if (!attempt.handsOff) {
       attempt.request();
-      return { situation: { ...this.situation(host), isPrompt }, loginUri: readLoginUri(host) };
+      return { situation: this.situation(attempt), loginUri: readLoginUri(host) };
     }
     try {
       readLoginUri(host);
@@ -148,12 +149,12 @@ export class Controller {
       warn((error as Error).message);
     }
     await findLogin(attempt);
-    const situation = { ...this.situation(host), isPrompt };
+    const situation = this.situation(attempt);
     const freshness = FOR_BRIDGE && checkBeforeClick(situation);
     if (!freshness) return { situation };
     const info = await askAboutClient(settings, host.clientId!, freshness);
     const isUp = info && !info.bridge?.isProviderDown;
-    return { situation: isUp ? this.situation(host) : { ...situation, mayUseProvider: false } };
+    return { situation: isUp ? this.situation(attempt) : { ...situation, mayUseProvider: false } };
   }
 
   async #runSteps(attempt: Attempt, situation: Situation, step = plan(situation)[0]!): Promise<Outcome> {

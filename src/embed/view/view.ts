@@ -5,15 +5,27 @@ import { repeatTabOnHost } from "./focus-traps.js";
 import { createGenericButton, type GenericButton } from "./generic-button.js";
 import { createOverlay, type Overlay } from "./overlay.js";
 
-export type View = GenericButton & Overlay;
+export interface View extends GenericButton, Overlay {
+  /** Shows the site's own children in place of the button, or the other way round. */
+  showChildren(areShown: boolean): void;
+}
 
 /** Fills the element's shadow root. `onSight` is called whenever the element comes into view. */
 export function createView(host: Host, settings: EmbedSettings, onSight: () => void): View {
   const generic = createGenericButton(settings);
   const overlay = createOverlay(host, generic, settings);
+  const { button } = generic;
   // Only in a slot do the children have styles, by which focus traps can tell that they are hidden.
-  host.shadowRoot!.append(generic.button, overlay.layer, create("slot", { hidden: true }));
-  generic.button.onkeydown = (event) => repeatTabOnHost(host, event);
+  const slot = create("slot");
+  host.shadowRoot!.append(button, overlay.layer, slot);
+  button.onkeydown = (event) => repeatTabOnHost(host, event);
+
+  function showChildren(areShown: boolean): void {
+    const takesFocus = !areShown && !slot.hidden && host.contains(document.activeElement);
+    button.hidden = areShown;
+    slot.hidden = !areShown;
+    if (takesFocus) button.focus();
+  }
 
   // jsdom has none.
   if (globalThis.IntersectionObserver) {
@@ -23,5 +35,5 @@ export function createView(host: Host, settings: EmbedSettings, onSight: () => v
       if (entries.at(-1)!.isIntersecting) onSight();
     }).observe(host);
   }
-  return { ...generic, ...overlay };
+  return { ...generic, ...overlay, showChildren };
 }

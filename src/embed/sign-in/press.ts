@@ -1,0 +1,36 @@
+// Clicks the site's control as the visitor would have.
+
+/** Sets an attribute, and returns a function that puts the page's own value back. */
+export function override(element: Element, name: string, value: string): () => void {
+  const own = element.getAttribute(name);
+  element.setAttribute(name, value);
+  return () => (own === null ? element.removeAttribute(name) : element.setAttribute(name, own));
+}
+
+/** On a link, such a click opens a new tab or window. */
+export const asksForTab = ({ ctrlKey, metaKey, shiftKey, button }: MouseEvent): boolean =>
+  ctrlKey || metaKey || shiftKey || button === 1;
+
+/**
+ * `tabClick` is the visitor's click, if it asked for a new tab. Its keys are passed on, for routers and handlers to see.
+ * Once the visitor's click is too old for a new window to be allowed, the control opens in this one.
+ */
+export function press(control: HTMLElement, tabClick?: MouseEvent): void {
+  const link = control.closest("a");
+  const opener = link ?? control;
+  const name = link ? "target" : "formtarget";
+  const target =
+    opener.getAttribute(name) ??
+    (control as HTMLButtonElement).form?.getAttribute("target") ??
+    document.querySelector("base")?.target;
+  const staysHere = !target || /^_(self|top|parent)$/i.test(target) || (Reflect.get(window, target) as Window)?.window;
+  const mayOpen = navigator.userActivation?.isActive !== false;
+  const keys = mayOpen && tabClick;
+  // Not every browser opens a tab for the keys of a script's click.
+  const newTarget = staysHere ? keys && link && "_blank" : !mayOpen && "_self";
+  const restore = newTarget ? override(opener, name, newTarget) : undefined;
+  // A custom element may have its own `click`, and an SVG element has none.
+  if (!keys && control.click) control.click();
+  else control.dispatchEvent(new MouseEvent("click", keys || { bubbles: true, cancelable: true, composed: true }));
+  restore?.();
+}

@@ -1,0 +1,2 @@
+import "@material/web/button/filled-button.js";
+import "@shoelace-style/shoelace/dist/components/button/button.js";
