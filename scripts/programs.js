@@ -48,6 +48,11 @@ export const findXvfb = () => find("XVFB_PATH", ["Xvfb"]);
 export const findMiniBrowser = () =>
   ["x86_64", "aarch64"].map((cpu) => `/usr/lib/${cpu}-linux-gnu/webkit2gtk-4.1/MiniBrowser`).find(existsSync);
 
+export const findOrca = () => find("ORCA_PATH", ["orca"]);
+export const findDbus = () => find("DBUS_DAEMON_PATH", ["dbus-daemon"]);
+export const findOpenbox = () => find("OPENBOX_PATH", ["openbox"]);
+export const findXdotool = () => find("XDOTOOL_PATH", ["xdotool"]);
+
 export const findWrk = () => find("WRK_PATH", ["wrk"]);
 
 export const isRoot = process.getuid?.() === 0;

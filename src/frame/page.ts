@@ -16,6 +16,7 @@ import { choose, propertyName, readLook } from "../common/look/options.js";
 import { LABELS_PATH } from "../common/protocol/routes.js";
 import { getsCookies, goesThroughBridge, recordOwnClick, recordPageClick } from "./bridge.js";
 import { FedcmPersonalizedButton } from "./personalized-button.js";
+import { followFocus } from "./screen-reader.js";
 import { whenVisible } from "./when-visible.js";
 
 /** A computed `border-radius`: numbers and their units, and nothing else. */
@@ -104,6 +105,7 @@ addEventListener("message", (event) => {
     button.disabled = options.disabled === true;
     button.busy = options.busy === true;
     button.skipsChooser = options.skipsChooser === true;
+    followFocus(button, options.hasFocus === true);
   }
 });
 

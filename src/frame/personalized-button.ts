@@ -45,6 +45,7 @@ export class FedcmPersonalizedButton extends LitElement {
     skipsChooser: { type: Boolean, attribute: "skips-chooser" },
     labels: { type: Object },
     accounts: { attribute: false },
+    announces: { attribute: false },
     isNameHeldBack: { attribute: false },
   };
 
@@ -95,6 +96,8 @@ export class FedcmPersonalizedButton extends LitElement {
   declare labels?: Catalog;
   /** The browser's answer, or sample accounts for a preview. */
   declare accounts?: UserInfo[];
+  /** Has screen readers say the personalized label, once, for a focus that is on another button in its place. */
+  declare announces?: boolean;
   /** Keeps the button generic, whatever the accounts are. */
   declare isNameHeldBack?: boolean;
 
@@ -157,6 +160,7 @@ export class FedcmPersonalizedButton extends LitElement {
     const name = displayName(account);
     const sentence = LOOK.context.indexOf(look.context) + (name ? LOOK.context.length : 0);
     const [before, after] = aroundPlaceholder(this.#catalog[locale]![sentence]!);
+    const email = name && account.email !== name && account.email;
 
     // The button and the logo are the same nodes on the generic and the personalized button, so neither focus nor the load event can tell them apart.
     // prettier-ignore
@@ -165,10 +169,12 @@ export class FedcmPersonalizedButton extends LitElement {
     }<bdi class="logo" role="img" aria-label=${brand} aria-hidden=${!name}>${
       this.#image(this.brandLogo) ?? initial(brand)
     }</bdi><span class="text"><span class="label"><span>${before}</span><bdi>${name || brand}</bdi><span>${after}</span></span>${
-      name && account.email && account.email !== name ? html` <span class="email"><bdi>${account.email}</bdi></span>` : nothing
+      email ? html` <span class="email"><bdi>${email}</bdi></span>` : nothing
     }</span>${
       name && others.length ? html`<span class="more" dir="ltr">+${others.length}</span>` : nothing
-    }</button>`;
+    }</button><div aria-live="polite">${
+      this.announces && name ? html`<p>${`${before}${name}${after} ${email || ""}`}</p>` : nothing
+    }</div>`;
   }
 
   protected override updated(): void {

@@ -66,8 +66,9 @@ const withoutNodeHandles = (tab, click) =>
   });
 
 /** Starts real Firefox for one test, with its popup blocker on and its own background traffic off. */
-export async function firefox(t) {
+export async function firefox(t, launchOptions) {
   const browser = await puppeteer.launch({
+    ...launchOptions,
     browser: "firefox",
     executablePath: findFirefox(),
     acceptInsecureCerts: true,

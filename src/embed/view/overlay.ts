@@ -70,6 +70,7 @@ export function createOverlay(host: Host, { button, drawLogo }: GenericButton, s
       loginHint,
       domainHint,
       skipsChooser,
+      hasFocus: button.matches(":focus"),
     });
   }
 
@@ -135,5 +136,6 @@ export function createOverlay(host: Host, { button, drawLogo }: GenericButton, s
     else inTaskOfItsOwn(insertWanted);
   }
 
+  button.onfocus = button.onblur = () => update();
   return { layer, load, update, send };
 }
