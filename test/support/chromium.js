@@ -5,8 +5,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { chromium } from "playwright-core";
 import { CHROME_FLAGS, findChrome } from "../../scripts/programs.js";
+import { reachFrame, untilFrameIdle, untilIdle, watchActivity } from "./activity.js";
 import { faceText } from "./face.js";
-import { becomes, eventually, present } from "./wait.js";
+import { becomes, eventually, present, sleep } from "./wait.js";
 import { listen, startWorld } from "./world.js";
 
 // This list takes the place of Playwright's. Its last line keeps each new window from loading pages for an address bar
@@ -74,6 +75,7 @@ export class Visitor {
   popups = [];
   logs = [];
   uncaught = [];
+  #watching;
 
   /** A visitor with a browser context of their own. */
   static async arrive(t, browser, world, options) {
@@ -156,6 +158,30 @@ export class Visitor {
     return becomes(() => this.inFrame(index).evaluate(faceText), expected);
   }
 
+  /** Notes the activity of each page and frame that is opened from now on. `idle` and `frameIdle` need it. */
+  watch() {
+    return (this.#watching ??= this.page.addInitScript(watchActivity));
+  }
+
+  /** Waits until the page has nothing left to do. Resolves with the dialogs, windows and navigations that it asked for. */
+  idle() {
+    return untilIdle((code) => this.page.evaluate(code));
+  }
+
+  /** The same for the page and its frame together, so the provider's answer has been drawn. */
+  frameIdle({ index = 0, isAnswerHeld } = {}) {
+    const inPage = (code) => this.page.evaluate(code);
+    const inFrame = (code) => this.inFrame(index).evaluate(code);
+    const reach = () => this.page.locator("iframe").nth(index).evaluate(reachFrame);
+    return untilFrameIdle(inPage, inFrame, { reach, isAnswerHeld });
+  }
+
+  /** Every button starts out generic, so that label counts only once the answer has been drawn. */
+  async seesInTheEnd(expected) {
+    await this.frameIdle();
+    await this.sees(expected);
+  }
+
   click(index = 0, options = {}) {
     return this.page
       .locator("fedcm-button")
@@ -177,6 +203,13 @@ export class Visitor {
     const dialog = await this.dialog();
     await this.cdp.send("FedCm.dismissDialog", { dialogId: dialog.dialogId, triggerCooldown: false });
     return dialog;
+  }
+
+  /** Real time must pass: the element takes a dialog that ends at once for one that never opened. */
+  async readAndDismiss() {
+    await present(() => this.dialogs.length);
+    await sleep(200);
+    return this.dismiss();
   }
 
   popup() {

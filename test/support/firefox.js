@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import puppeteer from "puppeteer-core";
 import { findFirefox } from "../../scripts/programs.js";
+import { untilFrameIdle, untilIdle, watchActivity } from "./activity.js";
 import { faceText } from "./face.js";
 import { becomes, eventually, present } from "./wait.js";
 import { ONE_SITE, TWO_SITES } from "./world.js";
@@ -88,9 +89,14 @@ export async function firefox(t, launchOptions) {
   const clickInPopup = async (selector) => (await popup(selector)).click(selector);
   const popupClosed = () => becomes(async () => (await others()).length, 0).then(() => page.bringToFront());
   const frame = () => present(() => page.frames().find((each) => each.url().includes("/button/frame")));
+  const inPage = (code) => page.evaluate(code);
 
   return {
     page,
+    // These three are as a Visitor's in Chromium.
+    watch: () => page.evaluateOnNewDocument(watchActivity),
+    idle: () => untilIdle(inPage),
+    frameIdle: (options) => untilFrameIdle(inPage, async (code) => (await frame()).evaluate(code), options),
     async open(url) {
       await page.goto(url);
       await page.waitForSelector("fedcm-button:defined");

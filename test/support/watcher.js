@@ -1,5 +1,7 @@
+import { ACTIVITY } from "./activity.js";
+
 /** Notes all that a site can see, in order for each kind. */
-export const WATCHER = `<script>
+export const WATCHER = `${ACTIVITY}<script>
   const seen = (window.seen = { messages: [], dom: [], sizes: [], loads: 0, focus: [] });
   addEventListener("message", (event) => seen.messages.push([event.origin, event.data]));
   for (const type of ["focus", "blur"]) addEventListener(type, () => seen.focus.push(type));

@@ -4,6 +4,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { PNG } from "pngjs";
 import { findMiniBrowser, findWebKitDriver, findXvfb } from "../../scripts/programs.js";
+import { untilFrameIdle, watchActivity } from "./activity.js";
 import { faceText } from "./face.js";
 import { freePort } from "./ports.js";
 import { becomes, eventually, present } from "./wait.js";
@@ -49,6 +50,13 @@ async function startSession(t) {
   await eventually(() => fetch(`http://127.0.0.1:${port}/status`));
   session = `/${(await command("POST", "", { capabilities: { alwaysMatch } })).sessionId}`;
   return command;
+}
+
+/** Runs in the frame. A request is listed once its answer is all there, and a bridge's frame holds the lock until its login is over. */
+async function hasAnswer() {
+  if (!performance.getEntriesByType("resource").some(({ name }) => name.includes("/user-info"))) return false;
+  await navigator.locks.request("fedcm-button:learn", () => {});
+  return true;
 }
 
 export async function webkit(t) {
@@ -122,6 +130,16 @@ export async function webkit(t) {
       } finally {
         await command("POST", "/frame", { id: null });
       }
+    },
+    /**
+     * As a Visitor's in Chromium. WebDriver cannot run a script ahead of a window's own, so the frame's first request is
+     * waited for by other means, and the page's first timers only if it begins with `ACTIVITY`.
+     */
+    async frameIdle() {
+      await present(() => browser.inFrame(hasAnswer));
+      await run(watchActivity);
+      await browser.inFrame(watchActivity);
+      return untilFrameIdle(run, browser.inFrame);
     },
     screenshot: async () => PNG.sync.read(Buffer.from(await command("GET", "/screenshot"), "base64")),
   };
