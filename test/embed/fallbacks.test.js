@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as hooks from "node:test";
 import { clickToClose, useChromium, WITHOUT_FEDCM } from "../support/chromium.js";
-import { becomes, present, settle } from "../support/wait.js";
+import { becomes, present } from "../support/wait.js";
 
 const { test } = hooks;
 const start = useChromium(hooks);
@@ -11,6 +11,7 @@ async function arrive(t, script, attributes, changes, headers) {
   const { world, visitor } = await start(t, changes);
   await visitor.logIn();
   await visitor.page.addInitScript(script);
+  await visitor.watch();
   await visitor.open(world.button(attributes), headers);
   await visitor.page.locator("fedcm-button:defined").waitFor();
   return { world, visitor, loginUri: `${world.site}/start?iss=${encodeURIComponent(world.provider)}` };
@@ -211,11 +212,19 @@ for (const [name, result] of [
       `${world.provider}/button/popup?client_id=shop&origin=${world.site}`,
     );
     const popup = await visitor.popup();
+    // The page that hands over a token would close its window before the test could speak from it.
+    await popup.addInitScript(() => (window.close = () => {}));
     await popup.click("[value=ada]");
     if (result.continueOn) await popup.click("#allow.ready");
     await present(() => world.issued.length);
-    await settle();
-    assert.deepEqual(await visitor.page.evaluate(() => window.messages), []);
+    if (result.continueOn) await becomes(() => popup.textContent("#allow"), "true");
+    else
+      await present(() =>
+        popup.evaluate(() => document.readyState === "complete" && !document.querySelector("[value=ada]")),
+      );
+    // Messages keep their order, so a token would come before this one.
+    await popup.evaluate(() => opener.postMessage("last", "*"));
+    await becomes(() => visitor.page.evaluate(() => window.messages), ["last"]);
   });
 }
 
@@ -226,9 +235,9 @@ test("an error in the popup reaches the site once, and stays on show", async (t)
   const popup = await visitor.popup();
   await popup.click("[value=ada]");
   const { code, url } = await visitor.event();
-  assert.deepEqual([code, url], ["access_denied", `${world.provider}/help`]);
+  assert.deepEqual({ code, url }, { code: "access_denied", url: `${world.provider}/help` });
   await clickToClose(popup, "#cancel");
-  await settle();
+  await visitor.idle();
   assert.deepEqual(await visitor.events(), []);
 });
 
@@ -252,11 +261,12 @@ test("the popup cannot be framed, even by a registered site", async (t) => {
 
 test("buttons share one look-up of their client", async (t) => {
   const { world, visitor } = await start(t);
+  await visitor.watch();
   await visitor.page.addInitScript(WITHOUT_FEDCM);
   await visitor.open(world.button().repeat(3));
   await present(() => world.asked("/client").length);
   await visitor.page.$eval("fedcm-button", (button) => (button.theme = "dark"));
-  await settle();
+  await visitor.idle();
   assert.equal(world.asked("/client").length, 1);
 });
 

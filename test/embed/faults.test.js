@@ -5,7 +5,7 @@ import * as hooks from "node:test";
 import puppeteer from "puppeteer-core";
 import { findChrome } from "../../scripts/programs.js";
 import { clickToClose, FEDCM_FLAGS, useChromium } from "../support/chromium.js";
-import { becomes, eventually, present, settle, sleep } from "../support/wait.js";
+import { becomes, eventually, present, sleep } from "../support/wait.js";
 import { startWorld } from "../support/world.js";
 
 const { test } = hooks;
@@ -13,6 +13,7 @@ const start = useChromium(hooks);
 
 async function ready(t, attributes) {
   const { world, visitor } = await start(t);
+  await visitor.watch();
   await visitor.logIn();
   await visitor.openButton(attributes);
   return { world, visitor };
@@ -22,10 +23,14 @@ async function ready(t, attributes) {
 async function giveUp(visitor) {
   await eventually(async () => {
     if (visitor.dialogs.length) await visitor.dismiss();
-    if (visitor.popups.length) await settle().then(() => visitor.popups.shift().close());
+    if (visitor.popups.length) {
+      // By then its page has said all that it will.
+      await visitor.popups[0].waitForLoadState();
+      await visitor.popups.shift().close();
+    }
     assert.notEqual((await visitor.events()).length, 0);
   });
-  await settle();
+  await visitor.idle();
   return (await visitor.page.evaluate(() => window.events.splice(0))).map(({ type }) => type);
 }
 
@@ -89,11 +94,13 @@ test("the provider is down, and then up again", async (t) => {
 
 test("the provider is slow, and impatient clicks start nothing more", async (t) => {
   const { world, visitor } = await ready(t);
+  // The delay is the slow provider.
   world.intercept = () => sleep(400);
   for (let click = 0; click < 3; click++) await visitor.click();
   await visitor.choose();
   assert.deepEqual(await giveUp(visitor), ["credential"]);
-  assert.equal(world.issued.length, 1);
+  const calls = await visitor.idle();
+  assert.deepEqual({ issued: world.issued.length, asked: calls.dialogs }, { issued: 1, asked: ["ended"] });
 });
 
 for (const mode of ["auto", "popup"]) {
@@ -117,7 +124,7 @@ for (const mode of ["auto", "popup"]) {
       element.theme = "dark";
       document.body.append(element.cloneNode());
     });
-    await settle();
+    await visitor.idle();
     await (mode === "auto" ? visitor.choose() : clickToClose(await visitor.popup(), "[value=ada]"));
     assert.deepEqual(await giveUp(visitor), ["credential"]);
     await becomes(() => visitor.openPopups(), []);
@@ -137,28 +144,37 @@ test("back and forward, through the cache, from a redirect and from an open dial
   const dialogs = [];
   await cdp.send("FedCm.enable", { disableRejectionDelay: true });
   cdp.on("FedCm.dialogShown", (dialog) => dialogs.push(dialog));
-  const clickUntil = (done) =>
-    eventually(async () => {
-      await page.mouse.click(100, 25);
-      await settle();
-      assert.ok(await done());
+  /** A page that has only just come into view drops input, so the click waits until a move has got through. */
+  async function click() {
+    await page.evaluate(() => {
+      window.hasMoved = false;
+      document.querySelector("fedcm-button").onpointermove = () => (window.hasMoved = true);
     });
+    await present(async () => {
+      for (const x of [99, 100]) await page.mouse.move(x, 25);
+      return page.evaluate(() => window.hasMoved);
+    });
+    await page.mouse.click(100, 25);
+  }
 
   await page.goto(`${world.provider}/login?as=ada`);
   const url = world.page(
     `${world.button('ux-mode="redirect"')}<script>onpageshow = (event) => (window.restored = event.persisted)</script>`,
   );
   await page.goto(url);
-  await clickUntil(() => page.url().includes("/start"));
+  await click();
+  await present(() => page.url().includes("/start"));
   await page.goBack();
   await becomes(() => page.evaluate(() => window.restored), true);
 
   await page.evaluate(() => (document.querySelector("fedcm-button").uxMode = "auto"));
-  await clickUntil(() => dialogs.shift());
+  await click();
+  await present(() => dialogs.shift());
   await page.goForward();
   await page.goBack();
   await page.evaluate(() => (document.querySelector("fedcm-button").uxMode = "auto"));
-  await clickUntil(() => dialogs.length);
+  await click();
+  await present(() => dialogs.length);
   await cdp.send("FedCm.selectAccount", { dialogId: dialogs[0].dialogId, accountIndex: 0 });
   await becomes(() => page.evaluate(() => window.events.filter(({ token }) => token).length), 1);
 });

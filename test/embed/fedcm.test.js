@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { text } from "node:stream/consumers";
 import * as hooks from "node:test";
 import { clickToClose, useChromium, Visitor, withProfile } from "../support/chromium.js";
-import { becomes, present, settle } from "../support/wait.js";
+import { becomes, present } from "../support/wait.js";
 import { startWorld } from "../support/world.js";
 
 const { test } = hooks;
@@ -12,6 +12,7 @@ const call = (visitor, method, ...args) =>
 
 test("a visitor goes from unknown to personalized and, signed out at the provider, back to generic", async (t) => {
   const { world, visitor } = await start(t);
+  await visitor.watch();
   await visitor.openButton('auth-nonce="n-1"');
   await visitor.sees("Sign in with Example");
 
@@ -44,8 +45,7 @@ test("a visitor goes from unknown to personalized and, signed out at the provide
 
   await visitor.atProvider("/logout");
   await visitor.openButton();
-  await settle();
-  await visitor.sees("Sign in with Example");
+  await visitor.seesInTheEnd("Sign in with Example");
   assert.deepEqual(visitor.warnings, []);
 });
 
@@ -155,9 +155,7 @@ test("a dismissal fires fedcm-cancel, and the next click tries FedCM again", asy
   await visitor.openButton();
   for (let round = 0; round < 2; round++) {
     await visitor.click();
-    await present(() => visitor.dialogs.length);
-    await settle();
-    await visitor.dismiss();
+    await visitor.readAndDismiss();
     assert.deepEqual(await visitor.event(), { type: "cancel" });
   }
   await visitor.signIn();
@@ -166,6 +164,7 @@ test("a dismissal fires fedcm-cancel, and the next click tries FedCM again", asy
 
 test("a double click, or a click on a second button, starts no second flow", async (t) => {
   const { world, visitor } = await start(t);
+  await visitor.watch();
   await visitor.logIn();
   await visitor.open(world.button() + world.button('client-id="blog"'));
   await visitor.frameShown(1);
@@ -177,17 +176,22 @@ test("a double click, or a click on a second button, starts no second flow", asy
     .evaluate((button) => button.click());
   assert.equal(await visitor.inFrame().locator("button").getAttribute("aria-busy"), "true");
   await visitor.choose();
-  await settle();
+  await present(async () => (await visitor.events()).length);
+  const calls = await visitor.frameIdle();
   assert.deepEqual(
     (await visitor.events()).map(({ token }) => token),
     ["ada@shop"],
   );
-  assert.deepEqual([visitor.dialogs, visitor.popups], [[], []]);
+  assert.deepEqual(
+    { asked: calls.dialogs, windows: calls.windows, dialogs: visitor.dialogs, popups: visitor.popups },
+    { asked: ["ended"], windows: 0, dialogs: [], popups: [] },
+  );
   assert.equal(await visitor.inFrame().locator("button").getAttribute("aria-busy"), "false");
 });
 
 test("prompt shows one passive dialog for the page, with the latest nonce", async (t) => {
   const { world, visitor } = await start(t);
+  await visitor.watch();
   await visitor.logIn();
   await visitor.open(world.button("prompt") + world.button("prompt"));
   await visitor.dialog();
@@ -198,17 +202,21 @@ test("prompt shows one passive dialog for the page, with the latest nonce", asyn
   await visitor.sees(/Ada/, 1);
 
   await visitor.page.$eval("fedcm-button", (button) => (button.authNonce = "next"));
-  await settle();
-  assert.deepEqual([visitor.dialogs, await visitor.events()], [[], []]);
+  const calls = await visitor.idle();
+  assert.deepEqual(
+    { asked: calls.dialogs, dialogs: visitor.dialogs, events: await visitor.events() },
+    { asked: ["ended", "ended"], dialogs: [], events: [] },
+  );
 });
 
 test("a click wins over a pending prompt, which ends without an event", async (t) => {
   const { visitor } = await start(t);
+  await visitor.watch();
   await visitor.logIn();
   await visitor.openButton("prompt");
   await visitor.dialog();
   await visitor.signIn();
-  await settle();
+  await becomes(async () => (await visitor.idle()).dialogs, ["ended", "ended"]);
   assert.deepEqual(await visitor.events(), []);
 });
 
@@ -251,11 +259,11 @@ test("disconnect() reaches the adapter with a + intact, and turns the button gen
 
 test("an expired session: generic button, the login popup closes itself, and the sign-in completes", async (t) => {
   const { visitor } = await start(t);
+  await visitor.watch();
   await visitor.becomeKnown();
   await visitor.atProvider("/expire");
   await visitor.openButton();
-  await settle();
-  await visitor.sees("Sign in with Example");
+  await visitor.seesInTheEnd("Sign in with Example");
   await visitor.click();
   await clickToClose(await visitor.popup(), "#ada");
   await visitor.choose();
@@ -397,11 +405,12 @@ test("an empty or null token is an error", async (t) => {
 
 test("after one 503 from the accounts endpoint, a login page that finds the session alive leads on to the dialog", async (t) => {
   const { world, visitor } = await start(t);
+  await visitor.watch();
   await visitor.becomeKnown();
   world.intercept = (path, response) => path.endsWith("/accounts") && !!response.writeHead(503).end();
   await visitor.openButton();
   await becomes(() => world.asked("/accounts").length, 1);
-  await settle();
+  await visitor.frameIdle();
   world.intercept = (path, response) =>
     path === "/login" &&
     !!response.writeHead(200, { "Content-Type": "text/html" }).end('<script src="/button/login.js"></script>');

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import * as hooks from "node:test";
 import { clickToClose, useChromium, WITHOUT_FEDCM } from "../support/chromium.js";
 import { firefox, NEEDS_FIREFOX } from "../support/firefox.js";
-import { becomes, present, settle, sleep } from "../support/wait.js";
+import { becomes, present } from "../support/wait.js";
 import { NEEDS_WEBKIT, webkit } from "../support/webkit.js";
 import { startWorld } from "../support/world.js";
 
@@ -27,6 +27,7 @@ async function arrive(t, markup, { headers, script } = {}) {
   const { world, visitor } = await start(t);
   await visitor.logIn();
   if (script) await visitor.page.addInitScript(script);
+  await visitor.watch();
   await visitor.open(markup(world), headers);
   return { world, visitor };
 }
@@ -52,11 +53,12 @@ for (const [name, markup, expected] of [
     assert.deepEqual(logins(world), []);
     await visitor.choose();
     await becomes(() => logins(world).join(), expected);
-    await settle();
+    // A page that has left can start nothing more.
+    await hasLeft(visitor);
     const [{ handOff, params }, ...more] = world.issued;
     assert.deepEqual(
-      [logins(world).length, handOff, params, more, visitor.warnings],
-      [1, true, { hand_off: true }, [], []],
+      { logins: logins(world).length, handOff, params, more, warnings: visitor.warnings },
+      { logins: 1, handOff: true, params: { hand_off: true }, more: [], warnings: [] },
     );
   });
 }
@@ -64,9 +66,8 @@ for (const [name, markup, expected] of [
 test("a dismissed dialog leaves the page, and the way back finds a working button", async (t) => {
   const { world, visitor } = await arrive(t, (world) => wrap(world, LINK));
   await visitor.click();
-  await present(() => visitor.dialogs.length).then(settle);
-  await visitor.dismiss();
-  assert.deepEqual([await visitor.event(), logins(world)], [{ type: "cancel" }, []]);
+  await visitor.readAndDismiss();
+  assert.deepEqual({ event: await visitor.event(), logins: logins(world) }, { event: { type: "cancel" }, logins: [] });
   for (const count of [1, 2]) {
     await visitor.click();
     await visitor.choose();
@@ -99,10 +100,17 @@ test("the child of the moment is used, once, with its form's validation, and is 
   );
   await visitor.choose();
   await becomes(() => page.evaluate(() => document.activeElement.id), "name");
-  await sleep(1500);
+  const calls = await visitor.idle();
   assert.deepEqual(
-    [await page.evaluate(() => window.clicks), logins(world), visitor.dialogs, await visitor.events()],
-    [1, [], [], []],
+    {
+      clicks: await page.evaluate(() => window.clicks),
+      logins: logins(world),
+      navigations: calls.navigations,
+      asked: calls.dialogs,
+      dialogs: visitor.dialogs,
+      events: await visitor.events(),
+    },
+    { clicks: 1, logins: [], navigations: [], asked: ["ended"], dialogs: [], events: [] },
   );
 });
 

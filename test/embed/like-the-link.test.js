@@ -7,7 +7,7 @@ import { findChrome } from "../../scripts/programs.js";
 import { isOut, startBridge } from "../support/bridge.js";
 import { FEDCM_FLAGS, useChromium, Visitor, WITHOUT_FEDCM } from "../support/chromium.js";
 import { samples } from "../support/docs.js";
-import { becomes, present, settle, sleep } from "../support/wait.js";
+import { becomes, present, sleep } from "../support/wait.js";
 import { startWorld } from "../support/world.js";
 
 const { test } = hooks;
@@ -23,10 +23,16 @@ const logins = ({ siteRequests }) =>
 
 async function loginsAfter(world, visitor, markup, act) {
   world.siteRequests.length = 0;
+  const earlierWindows = visitor.popups.length;
+  await visitor.watch();
   await visitor.open(markup);
   await act();
   await present(() => logins(world).length);
-  await settle();
+  // A page that has left can start no second login. One that has opened a window can, until it is idle.
+  const windows = () => [visitor.page, ...visitor.popups.slice(earlierWindows)];
+  await present(() => windows().some((each) => /^\/(log|start)/.test(new URL(each.url()).pathname)));
+  await visitor.idle();
+  await Promise.all(windows().map((each) => each.waitForLoadState()));
   return logins(world);
 }
 
@@ -62,6 +68,7 @@ test("a site's only control still counts when the site hides it", async (t) => {
 
 test("the element is disabled while its control is, by itself or by a fieldset", async (t) => {
   const { world, visitor } = await start(t);
+  await visitor.watch();
   await visitor.logIn();
   await visitor.open(
     wrap(world, '<form action="/login"><fieldset><button disabled>Sign in</button></fieldset></form>'),
@@ -72,8 +79,11 @@ test("the element is disabled while its control is, by itself or by a fieldset",
     page.evaluate(([s, v]) => (document.querySelector(s).disabled = v), [selector, value]);
   await visitor.click();
   await page.$eval("fedcm-button", (button) => button.signIn());
-  await settle();
-  assert.deepEqual([await isDisabled(), visitor.dialogs], [true, []]);
+  const calls = await visitor.idle();
+  assert.deepEqual(
+    { isDisabled: await isDisabled(), asked: calls.dialogs, dialogs: visitor.dialogs },
+    { isDisabled: true, asked: [], dialogs: [] },
+  );
   for (const [selector, value] of [
     ["button", false],
     ["fieldset", true],
@@ -87,7 +97,7 @@ test("the element is disabled while its control is, by itself or by a fieldset",
   await present(() => visitor.dialogs.length);
   await set("button", true);
   await visitor.choose();
-  assert.deepEqual([await visitor.event(), logins(world)], [{ type: "cancel" }, []]);
+  assert.deepEqual({ event: await visitor.event(), logins: logins(world) }, { event: { type: "cancel" }, logins: [] });
 });
 
 test("a control that opens a window still starts the login after seven seconds in the dialog", async (t) => {
@@ -107,6 +117,7 @@ test("a control that opens a window still starts the login after seven seconds i
   await compare(world, visitor, link, 'ux-mode="redirect"', () => {});
   assert.equal(visitor.popups.length, 2, "with no wait, the wrapped link opens its window too");
   for (const control of [link, form]) {
+    // Real time must pass, for the click's user activation to run out.
     await compare(world, visitor, control, "", () => sleep(7000).then(() => visitor.choose()));
   }
 });
@@ -120,11 +131,21 @@ test("with a wrong login-uri, a hand-off warns and signs in", async (t) => {
 
 test("a prompt that fails does nothing", async (t) => {
   const { world, visitor } = await start(t);
+  await visitor.watch();
   await visitor.logIn();
   await visitor.open(wrap(world, LINK, 'prompt params="{"'));
   await becomes(() => `${visitor.warnings}`, /params must be/);
-  await settle();
-  assert.deepEqual([logins(world), visitor.dialogs, await visitor.events()], [[], [], []]);
+  const calls = await visitor.idle();
+  assert.deepEqual(
+    {
+      logins: logins(world),
+      navigations: calls.navigations,
+      asked: calls.dialogs,
+      dialogs: visitor.dialogs,
+      events: await visitor.events(),
+    },
+    { logins: [], navigations: [], asked: [], dialogs: [], events: [] },
+  );
 });
 
 test("an unexpected exception is an error, and does not stop a hand-off", async (t) => {
@@ -210,12 +231,15 @@ async function openBundled(world, visitor, settings, markup) {
 for (const when of ["in Chromium", "before the bridge has said what it is", "without FedCM"]) {
   test(`defineFedcmButton for a bridge hands off without being told to, ${when}`, async (t) => {
     const { setUp, world, visitor } = await onBridge(t);
+    await visitor.watch();
     if (when === "without FedCM") await visitor.page.addInitScript(WITHOUT_FEDCM);
     if (when.startsWith("before")) world.laterIntercept = (path) => path.endsWith("/client");
     const { configURL, brand } = setUp.config;
     await openBundled(world, visitor, { configURL, brand }, `<fedcm-button client-id="shop">${LINK}</fedcm-button>`);
     await visitor.page.evaluate(() => addEventListener("fedcm-credential", () => fetch("/logged-credential")));
-    await settle();
+    // The bridge has been asked what it is, and has answered unless it is held back.
+    await present(() => world.asked("/client").length);
+    if (!when.startsWith("before")) await visitor.idle();
     await visitor.click();
     if (when !== "without FedCM") await visitor.choose();
     await visitor.page.waitForURL(/\/login/);

@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
 import * as hooks from "node:test";
 import axe from "axe-core";
+import { picturesDrawn } from "../support/activity.js";
 import { useChromium, WITHOUT_FEDCM } from "../support/chromium.js";
 import { difference, pictureOf, pixelAt } from "../support/pixels.js";
-import { becomes, eventually, present, settle } from "../support/wait.js";
+import { becomes, eventually, present } from "../support/wait.js";
 
 const { test } = hooks;
 const start = useChromium(hooks);
@@ -66,6 +67,7 @@ test("look changes apply live, and the button never goes back to generic", async
 for (const [theme, forcedColors] of [["light"], ["dark"], ["brand"], ["brand", "active"]]) {
   test(`on the personal face, rest, focus, hover, pressed, busy and disabled each look different inside the box: ${theme}${forcedColors ? ", forced colors" : ""}`, async (t) => {
     const { visitor } = await start(t, {}, { reducedMotion: "reduce", forcedColors });
+    await visitor.watch();
     const { page } = visitor;
     await visitor.becomeKnown();
     await page.mouse.move(500, 500);
@@ -87,7 +89,7 @@ for (const [theme, forcedColors] of [["light"], ["dark"], ["brand"], ["brand", "
       });
     const leave = () => page.mouse.move(500, 500).then(() => page.evaluate(() => document.activeElement.blur()));
     for (const step of [
-      settle,
+      () => visitor.frameIdle().then(() => visitor.inFrame().evaluate(picturesDrawn)),
       () => page.keyboard.press("Tab"),
       () => leave().then(() => page.mouse.move(100, 25)),
       () => page.mouse.down(),
@@ -166,6 +168,7 @@ const focused = (visitor) => visitor.page.evaluate(() => document.activeElement.
 for (const attributes of ["", 'personalize="off"']) {
   test(`one tab stop, and Enter and Space sign in ${attributes}`, async (t) => {
     const { world, visitor } = await start(t);
+    await visitor.watch();
     const { keyboard } = visitor.page;
     await visitor.logIn();
     await visitor.open(`<input id="before">${world.button(attributes)}<input id="after">`);
@@ -183,13 +186,14 @@ for (const attributes of ["", 'personalize="off"']) {
       await keyboard.press(key);
       await visitor.choose();
       assert.equal((await visitor.event()).type, "credential");
-      await settle();
+      await (attributes ? visitor.idle() : visitor.frameIdle());
     }
   });
 }
 
 test("a disabled button is no tab stop and starts nothing", async (t) => {
   const { world, visitor } = await start(t);
+  await visitor.watch();
   await visitor.logIn();
   await visitor.open(`<input id="before">${world.button("disabled prompt")}<input id="after">`);
   await visitor.frameShown();
@@ -198,8 +202,11 @@ test("a disabled button is no tab stop and starts nothing", async (t) => {
   await becomes(() => focused(visitor), "after");
   await visitor.click();
   await visitor.page.$eval("fedcm-button", (button) => button.signIn());
-  await settle();
-  assert.deepEqual([visitor.dialogs, await visitor.events()], [[], []]);
+  const calls = await visitor.idle();
+  assert.deepEqual(
+    { asked: calls.dialogs, dialogs: visitor.dialogs, events: await visitor.events() },
+    { asked: [], dialogs: [], events: [] },
+  );
 });
 
 test("focus is kept when the frame takes over, and when it goes", async (t) => {

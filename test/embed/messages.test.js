@@ -3,7 +3,7 @@ import { readFile } from "node:fs/promises";
 import * as hooks from "node:test";
 import fc from "fast-check";
 import { useChromium } from "../support/chromium.js";
-import { becomes, settle } from "../support/wait.js";
+import { becomes } from "../support/wait.js";
 
 const { test } = hooks;
 const start = useChromium(hooks);
@@ -98,6 +98,7 @@ const FORGERIES = [
 
 test("no message from another window changes either element or ends a flow", async (t) => {
   const { world, visitor } = await start(t);
+  await visitor.watch();
   await visitor.becomeKnown();
   // One stranger has the provider's origin and one the site's, so that only the source tells them apart.
   const strangers = `<iframe name="provider" src="${world.provider}/blank"></iframe><iframe name="site" src="/blank"></iframe>`;
@@ -105,24 +106,26 @@ test("no message from another window changes either element or ends a flow", asy
   await visitor.frameShown();
   const frame = visitor.page.frames().find((each) => each.url().includes("/button/frame"));
   const inFrame = () => frame.$eval("fedcm-personalized-button", ({ shadowRoot }) => shadowRoot.innerHTML);
-  const state = async () => [
-    await inFrame(),
-    await visitor.page.$eval("fedcm-button", ({ shadowRoot }) => shadowRoot.innerHTML),
-    await visitor.events(),
-    visitor.popups.length,
-  ];
+  const state = async () => ({
+    // The strangers' iframes are counted before the one in the shadow root.
+    calls: await visitor.frameIdle({ index: 2 }),
+    frame: await inFrame(),
+    page: await visitor.page.$eval("fedcm-button", ({ shadowRoot }) => shadowRoot.innerHTML),
+    events: await visitor.events(),
+    popups: visitor.popups.length,
+  });
 
   async function forge() {
-    await settle();
     const before = await state();
-    await visitor.page
-      .frame("provider")
-      .evaluate((all) => all.forEach((data) => parent.postMessage(data, "*")), FORGERIES);
+    await visitor.page.frame("provider").evaluate((all) => {
+      for (const data of all) parent.postMessage(data, "*");
+      return window.activity.reach(parent);
+    }, FORGERIES);
     await visitor.page.frame("site").evaluate((all) => {
       const target = parent.document.querySelector("fedcm-button").shadowRoot.querySelector("iframe").contentWindow;
       for (const data of all) for (const each of [parent, target]) each.postMessage(data, "*");
+      return Promise.all([parent, target].map(window.activity.reach));
     }, FORGERIES);
-    await settle();
     assert.deepEqual(await state(), before);
   }
   await becomes(inFrame, /ada\.png/);
@@ -134,6 +137,7 @@ test("no message from another window changes either element or ends a flow", asy
 
 test("a frame or popup that has gone to another origin is not listened to", async (t) => {
   const { world, visitor } = await start(t);
+  await visitor.watch();
   await visitor.logIn();
   await visitor.openButton('ux-mode="popup"');
   const forger = world.page(
@@ -145,8 +149,8 @@ test("a frame or popup that has gone to another origin is not listened to", asyn
     becomes(() => visitor.page.evaluate(() => window.messages.filter((data) => data.token).length), count);
   await visitor.page.frames()[1].evaluate((url) => location.assign(url), forger);
   await forged(8);
-  await settle();
-  assert.equal(visitor.popups.length, 0);
+  const calls = await visitor.idle();
+  assert.deepEqual({ windows: calls.windows, popups: visitor.popups }, { windows: 0, popups: [] });
 
   await visitor.page.$eval("fedcm-button", (button) => void button.signIn());
   const popup = await visitor.popup();
@@ -158,6 +162,7 @@ test("a frame or popup that has gone to another origin is not listened to", asyn
 
 test("the parent itself can pass no text, CSS or URL into the frame", async (t) => {
   const { world, visitor } = await start(t);
+  await visitor.watch();
   const text = "1px;background:url(//x/INJECTED)";
   const options = Object.fromEntries(
     [...Object.keys(FIRST_OPTIONS), "borderRadius", "labels", "brand-name", "brandName", "accounts"].map((name) => [
@@ -172,7 +177,7 @@ test("the parent itself can pass no text, CSS or URL into the frame", async (t) 
     (all) => all.forEach((data) => frames[0].postMessage(data, "*")),
     [...FORGERIES, { type: TYPES[3], options }],
   );
-  await settle();
+  await visitor.frameIdle();
   assert.doesNotMatch(await markup(), /INJECTED/i);
   await visitor.sees("Sign in with Example");
 });

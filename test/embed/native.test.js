@@ -5,7 +5,7 @@ import { build } from "vite";
 import { useChromium } from "../support/chromium.js";
 import { ROOT } from "../support/cli.js";
 import { playScene } from "../support/scenes.js";
-import { present, settle, sleep } from "../support/wait.js";
+import { present } from "../support/wait.js";
 
 const { test } = hooks;
 const start = useChromium(hooks);
@@ -32,7 +32,7 @@ for (const library of [
   "react-focus-lock",
 ]) {
   test(`as the last control in ${library} it is one tab stop, signs in, and lets Escape through`, async (t) => {
-    const seen = await play(t, async ({ control, page, open, ready, click, focused, acted }) => {
+    const seen = await play(t, async ({ control, page, open, ready, click, focused, acted, idle }) => {
       await open('<input id="before"><main></main><input id="after">');
       await page.addScriptTag({ content: output[0].code });
       await page.evaluate(([name, html]) => void window.mount[name](html), [library, control]);
@@ -42,7 +42,7 @@ for (const library of [
       for (const key of ["Tab", "Tab", "Shift+Tab"]) {
         await page.keyboard.press(key);
         // Some traps move the focus from a timer.
-        await sleep(50);
+        await idle();
         stops.push(await focused());
       }
       await page.focus("#go");
@@ -54,7 +54,10 @@ for (const library of [
       await page.keyboard.press("Escape");
       return { stops, actions, closed: await present(() => page.isHidden("#first")) };
     });
-    assert.deepEqual([seen.stops[0], seen.actions, seen.closed], ["go", [true, true, true], true]);
+    assert.deepEqual(
+      { firstStop: seen.stops[0], actions: seen.actions, closed: seen.closed },
+      { firstStop: "go", actions: [true, true, true], closed: true },
+    );
   });
 }
 
@@ -171,14 +174,18 @@ test("a label, click() and focus() work, and tabindex=-1 takes the tab stop away
 
 test("a page that stops the click on its way to the element blocks it", async (t) => {
   const { world, visitor } = await start(t);
+  await visitor.watch();
   await visitor.logIn();
   await visitor.open(
     `<script>addEventListener("click", (event) => event.stopPropagation(), true)</script>${world.button()}`,
   );
   await visitor.frameShown();
   await visitor.click();
-  await settle();
-  assert.deepEqual([visitor.dialogs, await visitor.events()], [[], []]);
+  const calls = await visitor.idle();
+  assert.deepEqual(
+    { asked: calls.dialogs, dialogs: visitor.dialogs, events: await visitor.events() },
+    { asked: [], dialogs: [], events: [] },
+  );
 });
 
 for (const [name, listener] of Object.entries({
@@ -189,16 +196,22 @@ for (const [name, listener] of Object.entries({
 })) {
   test(`a listener that ${name} gives one request, with the new nonce`, async (t) => {
     const { world, visitor } = await start(t);
+    await visitor.watch();
     await visitor.logIn();
     await visitor.openButton('auth-nonce="old"');
     await visitor.page.evaluate(
       `addEventListener("click", async (event) => { const { target } = event; ${listener} })`,
     );
     await visitor.signIn();
-    await settle();
+    const calls = await visitor.idle();
     assert.deepEqual(
-      [world.issued.map(({ nonce }) => nonce), visitor.dialogs, await visitor.events()],
-      [["new"], [], []],
+      {
+        nonces: world.issued.map(({ nonce }) => nonce),
+        asked: calls.dialogs,
+        dialogs: visitor.dialogs,
+        events: await visitor.events(),
+      },
+      { nonces: ["new"], asked: ["ended"], dialogs: [], events: [] },
     );
   });
 }

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { onDisk, Visitor } from "../support/chromium.js";
-import { present, settle } from "../support/wait.js";
+import { present } from "../support/wait.js";
 import { startWorld } from "../support/world.js";
 
 const isChooser = ({ dialogType }) => dialogType === "AccountChooser";
@@ -53,14 +53,20 @@ for (const [name, { ids, attributes, before }] of Object.entries({
 })) {
   test(`the chooser shows with ${name}`, async (t) => {
     const { world, visitor, open } = await returning(t, ids);
+    await visitor.watch();
     await open(attributes);
     await before?.(visitor);
     await visitor.click();
     const { accounts } = await present(() => visitor.dialogs.find(isChooser));
-    await settle();
+    const calls = await visitor.idle();
     assert.deepEqual(
-      [accounts.length, visitor.page.url().endsWith("/login"), await visitor.events()],
-      [ids ? 2 : 1, false, []],
+      {
+        accounts: accounts.length,
+        hasLeft: visitor.page.url().endsWith("/login"),
+        navigations: calls.navigations,
+        events: await visitor.events(),
+      },
+      { accounts: ids ? 2 : 1, hasLeft: false, navigations: [], events: [] },
     );
     assert.equal(world.siteRequests.filter(({ url }) => url === "/login").length, 1);
   });

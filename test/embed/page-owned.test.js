@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import * as hooks from "node:test";
 import { clickToClose, launchChromium, useChromium, Visitor } from "../support/chromium.js";
-import { becomes, present, settle } from "../support/wait.js";
+import { becomes, present } from "../support/wait.js";
 import { startWorld } from "../support/world.js";
 
 const { test } = hooks;
@@ -120,11 +120,12 @@ test("until the visitor acts, the element writes on neither itself nor its frame
 
 test("moveBefore keeps the frame, and another document's element has its styles", async (t) => {
   const { world, visitor } = await start(t);
+  await visitor.watch();
   await visitor.becomeKnown();
   await visitor.page.$eval("fedcm-button", (button) =>
     document.body.appendChild(document.createElement("p")).moveBefore(button, null),
   );
-  await settle();
+  await visitor.frameIdle();
   await visitor.sees(/Ada/);
   assert.equal(world.asked("/frame").length, 0);
   const width = await visitor.page.$eval("fedcm-button", (button) => {

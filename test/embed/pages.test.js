@@ -4,7 +4,7 @@ import * as hooks from "node:test";
 import { faceText, useChromium, WITHOUT_FEDCM } from "../support/chromium.js";
 import { samples } from "../support/docs.js";
 import { pixelAt } from "../support/pixels.js";
-import { becomes, present, settle, sleep } from "../support/wait.js";
+import { becomes, present, sleep } from "../support/wait.js";
 import { startWorld } from "../support/world.js";
 
 const { test } = hooks;
@@ -19,8 +19,10 @@ const genericText = (visitor) => visitor.page.locator("fedcm-button").evaluate(f
 
 test("with the guide's CSS rule nothing shifts, from before the script to the personalized face", async (t) => {
   const { world, visitor } = await start(t);
+  await visitor.watch();
   await visitor.becomeKnown();
   await visitor.cdp.send("Network.clearBrowserCache");
+  // The delay is a slow network, on which each stage is drawn.
   world.intercept = () => sleep(150);
   const shiftWith = async (rule) => {
     await visitor.cdp.send("Network.clearBrowserCache");
@@ -28,7 +30,7 @@ test("with the guide's CSS rule nothing shifts, from before the script to the pe
       <script>window.shift = 0; new PerformanceObserver((list) => list.getEntries().forEach(({ value }) => (shift += value)))
         .observe({ type: "layout-shift", buffered: true })</script>`);
     await visitor.sees(/Ada/);
-    await settle();
+    await visitor.frameIdle();
     return visitor.page.evaluate(() => window.shift);
   };
   assert.equal(await shiftWith(RESERVE_RULE), 0);
@@ -140,9 +142,12 @@ test("a cross-origin isolated page gets the personalized button", async (t) => {
 
 test("with frame-src 'none' the generic button signs in", async (t) => {
   const { world, visitor } = await start(t);
+  await visitor.watch();
   await visitor.logIn();
   await visitor.open(world.button(), { "Content-Security-Policy": "frame-src 'none'" });
-  await settle();
+  // The element asks why once it has given the frame up.
+  await present(() => world.asked("/client").length);
+  await visitor.idle();
   assert.equal(
     await visitor.page.locator("fedcm-button .text").evaluate((text) => getComputedStyle(text).opacity),
     "1",
@@ -161,6 +166,7 @@ test("the element's children show while the script is blocked, and only then", a
 
 test("mounted, removed and mounted again: one button, one request, no leaked listener", async (t) => {
   const { world, visitor } = await start(t);
+  await visitor.watch();
   await visitor.logIn();
   await visitor.open(world.script() + world.script());
   const listeners = async () => {
@@ -176,8 +182,17 @@ test("mounted, removed and mounted again: one button, one request, no leaked lis
     document.body.append(button);
   });
   await visitor.choose();
-  await settle();
-  assert.deepEqual([world.asked("/frame").length, visitor.dialogs.length, (await visitor.events()).length], [1, 0, 1]);
+  await present(async () => (await visitor.events()).length);
+  const calls = await visitor.frameIdle();
+  assert.deepEqual(
+    {
+      frames: world.asked("/frame").length,
+      asked: calls.dialogs,
+      dialogs: visitor.dialogs,
+      events: (await visitor.events()).length,
+    },
+    { frames: 1, asked: ["ended"], dialogs: [], events: 1 },
+  );
   assert.equal(await visitor.page.locator("iframe").count(), 1);
   await visitor.page.evaluate(() => document.querySelector("fedcm-button").remove());
   assert.equal(await listeners(), before);
@@ -252,11 +267,12 @@ for (const [name, client, script] of [
 
 test('personalize="off" loads no frame and asks nothing, until it is turned on', async (t) => {
   const { world, visitor } = await start(t);
+  await visitor.watch();
   await visitor.becomeKnown();
-  await settle();
+  await visitor.frameIdle();
   world.requests.length = 0;
   await visitor.open(world.button('personalize="off"'));
-  await settle();
+  await visitor.idle();
   assert.equal(await visitor.page.locator("iframe").count(), 0);
   assert.deepEqual(
     world.requests.filter(({ path }) => !/embed\.js|logo/.test(path)),
@@ -298,8 +314,7 @@ test("a press that spans the frame's arrival is still a click", async (t) => {
   await visitor.page.hover("fedcm-button");
   await visitor.page.mouse.down();
   release();
-  await present(() => visitor.page.evaluate(() => window.messages.length));
-  await settle();
+  await visitor.frameShown();
   await visitor.page.mouse.up();
   await visitor.dialog();
 });
@@ -371,10 +386,11 @@ test("a prompting button that replaces another shows its own prompt", async (t) 
 
 test("theme auto catches up with a color scheme that changed while the button was hidden", async (t) => {
   const { visitor } = await start(t);
+  await visitor.watch();
   await visitor.openButton();
   for (const style of ["display:none", "display:none;color-scheme:dark", "color-scheme:dark"]) {
     await visitor.page.evaluate((text) => (document.body.style = text), style);
-    await settle();
+    await visitor.idle();
   }
   await visitor.inFrame().locator("button.dark").waitFor();
 });
@@ -401,14 +417,22 @@ test("the page draws the logo only if the frame is slow to bring its own", async
   world.intercept = (path) => path.endsWith("/frame") && new Promise(() => {});
   await visitor.page.evaluate(() => (document.body.innerHTML = '<fedcm-button client-id="shop"></fedcm-button>'));
   const logo = visitor.page.locator("fedcm-button img");
-  await settle();
-  assert.deepEqual([await logo.isVisible(), world.asked("/logo.svg").length], [false, 0]);
+  // The page's clock stands still. Lazy pictures are asked for together, so the logo would be no later than this one.
+  await visitor.page.evaluate((src) => {
+    const later = document.body.appendChild(Object.assign(new Image(), { loading: "lazy", src }));
+    return new Promise((resolve) => (later.onload = resolve)).then(() => {});
+  }, `${world.provider}/icon.png`);
+  assert.deepEqual(
+    { isVisible: await logo.isVisible(), requests: world.asked("/logo.svg").length },
+    { isVisible: false, requests: 0 },
+  );
   await visitor.page.clock.resume();
   await present(() => logo.evaluate((img) => img.checkVisibility() && img.naturalWidth));
 });
 
 test("an adopted frame that is ready before it has loaded stays on show", async (t) => {
   const { world, visitor } = await start(t);
+  await visitor.watch();
   await visitor.open(world.script(""));
   let release;
   const held = new Promise((resolve) => (release = resolve));
@@ -424,6 +448,9 @@ test("an adopted frame that is ready before it has loaded stays on show", async 
   });
   release();
   await present(() => visitor.page.evaluate(() => window.loaded));
-  await settle();
-  assert.deepEqual([loadedEarly, await visitor.page.evaluate(() => window.swaps)], [false, 0]);
+  await visitor.frameIdle();
+  assert.deepEqual(
+    { loadedEarly, swaps: await visitor.page.evaluate(() => window.swaps) },
+    { loadedEarly: false, swaps: 0 },
+  );
 });

@@ -2,16 +2,17 @@ import assert from "node:assert/strict";
 import * as hooks from "node:test";
 import { useChromium } from "../support/chromium.js";
 import { readTrace, WATCHER } from "../support/watcher.js";
-import { present, settle } from "../support/wait.js";
+import { becomes, present } from "../support/wait.js";
 
 const { test } = hooks;
 const start = useChromium(hooks);
 
-async function observe(visitor, attributes, face) {
+async function observe(visitor, attributes, face, options) {
+  await visitor.watch();
   await visitor.open(WATCHER + visitor.world.button(attributes));
   await visitor.frameShown();
   await visitor.sees(face);
-  await settle();
+  await visitor.frameIdle(options);
   return visitor.page.evaluate(readTrace);
 }
 
@@ -29,7 +30,7 @@ for (const attributes of ["", 'login-hint="ada@example.com"']) {
       asked.filter((path) => path.startsWith("/button")),
       ["/button/embed.js", "/button/frame"],
     );
-    assert.deepEqual([observed.loads, observed.sizes], [1, [[280, 40]]]);
+    assert.deepEqual({ loads: observed.loads, sizes: observed.sizes }, { loads: 1, sizes: [[280, 40]] });
   });
 }
 
@@ -37,8 +38,9 @@ test("ready and load do not wait for getUserInfo", async (t) => {
   const { world, visitor } = await start(t);
   await visitor.becomeKnown();
   world.intercept = (path) => path.endsWith("/accounts");
-  const { loads, messages } = await observe(visitor, "", "Sign in with Example");
-  assert.deepEqual([loads, messages.length, world.asked("/accounts").length > 0], [1, 1, true]);
+  const { loads, messages } = await observe(visitor, "", "Sign in with Example", { isAnswerHeld: true });
+  assert.deepEqual({ loads, messages: messages.length }, { loads: 1, messages: 1 });
+  await present(() => world.asked("/accounts").length);
 });
 
 test("the picture is not asked for until the frame has loaded, so it cannot delay load", async (t) => {
@@ -51,7 +53,8 @@ test("the picture is not asked for until the frame has loaded, so it cannot dela
 
   const loaded = visitor.open(world.iframe());
   await visitor.sees(/Ada/);
-  await settle();
+  // A picture that came with the name would have been asked for before this one.
+  await visitor.inFrame().evaluate(() => Object.assign(new Image(), { src: "/grace.png" }).decode());
   assert.equal(world.asked("/ada.png").filter(({ url }) => url.includes("never")).length, 0);
   releaseLogo();
   await loaded;
@@ -62,7 +65,8 @@ test("a site that is not the client's cannot show the frame, so the provider is 
   const { world, visitor } = await start(t);
   await visitor.becomeKnown();
   await visitor.open(world.iframe("&embed=1"), {}, world.otherSite);
-  await settle();
+  // The page has loaded, and so has whatever is in its iframe. Any message of that would come before this one.
+  await visitor.page.frames()[1].evaluate(() => parent.postMessage("last", "*"));
   assert.equal(await visitor.inFrame().count(), 0);
-  assert.deepEqual(await visitor.page.evaluate(() => window.messages), []);
+  await becomes(() => visitor.page.evaluate(() => window.messages), ["last"]);
 });

@@ -1,8 +1,9 @@
 // Forms, lazy loading, modules, second providers and nested pages.
 import assert from "node:assert/strict";
 import * as hooks from "node:test";
+import { untilIdle } from "../support/activity.js";
 import { useChromium } from "../support/chromium.js";
-import { becomes, present, settle } from "../support/wait.js";
+import { becomes, present } from "../support/wait.js";
 import { startWorld } from "../support/world.js";
 
 const { test } = hooks;
@@ -32,26 +33,31 @@ test("hidden inputs among the children go with the token, and none replaces it",
 
 test("20 lazy buttons in closed dialogs and far down the page ask nothing, until one comes into view", async (t) => {
   const { world, visitor } = await start(t);
+  await visitor.watch();
   await visitor.becomeKnown();
   const lazy = '<fedcm-button client-id="shop" loading="lazy"></fedcm-button>';
   await visitor.open(
     `<dialog>${lazy}</dialog>`.repeat(10) + `<p style="margin-top:900px">${lazy}</p>`.repeat(10) + world.script(),
   );
-  await settle();
-  const counts = async () => [await visitor.page.locator("iframe").count(), world.asked("/accounts").length];
-  assert.deepEqual(await counts(), [0, 0]);
+  await visitor.idle();
+  const counts = async () => ({
+    frames: await visitor.page.locator("iframe").count(),
+    lookUps: world.asked("/accounts").length,
+  });
+  assert.deepEqual(await counts(), { frames: 0, lookUps: 0 });
 
   await visitor.page.$eval("dialog", (dialog) => dialog.showModal());
   await visitor.sees(/Ada/);
   await visitor.page.$eval("dialog", (dialog) => dialog.close());
   await visitor.page.$eval("p:last-of-type", (last) => last.scrollIntoView());
   await visitor.sees(/Ada/, 1);
-  await settle();
-  assert.deepEqual(await counts(), [2, 2]);
+  await visitor.frameIdle({ index: 1 });
+  assert.deepEqual(await counts(), { frames: 2, lookUps: 2 });
 });
 
 async function twoProviders(t, attributes, scriptType) {
   const { world, visitor } = await start(t);
+  await visitor.watch();
   const other = await startWorld(t, { brand: { name: "Other" }, clients: [{ id: "shop", origins: [world.site] }] });
   await visitor.logIn();
   await visitor.page.goto(`${other.provider}/login?as=ada`);
@@ -78,11 +84,17 @@ test("another module from under the provider's path is not taken for the script"
 test("of two providers' prompts one shows, and neither that nor a click on the other fires fedcm-cancel", async (t) => {
   const { visitor, other } = await twoProviders(t, "prompt", "");
   await visitor.dialog();
-  await settle();
-  assert.deepEqual([visitor.dialogs, await visitor.events()], [[], []]);
+  // The browser has refused one of the two requests.
+  await becomes(async () => (await visitor.idle()).dialogs.toSorted(), ["ended", "open"]);
+  assert.deepEqual({ dialogs: visitor.dialogs, events: await visitor.events() }, { dialogs: [], events: [] });
   await visitor.page.click("y-button");
   await visitor.choose();
-  assert.deepEqual([(await visitor.event()).type, other.issued.length, await visitor.events()], ["credential", 1, []]);
+  const { type } = await visitor.event();
+  await visitor.idle();
+  assert.deepEqual(
+    { type, issued: other.issued.length, laterEvents: await visitor.events() },
+    { type: "credential", issued: 1, laterEvents: [] },
+  );
 });
 
 for (const method of ["signOut", "disconnect"]) {
@@ -114,11 +126,15 @@ test("a bare iframe in such a page leaves the outer page alone, and tells the si
   const { world, visitor } = await start(t, ({ site, otherSite }) => ({
     clients: [{ id: "shop", origins: [site, otherSite], initiateLoginUri: `${site}/start` }],
   }));
+  await visitor.watch();
   await visitor.open(nested(world, world.iframe()), {}, world.otherSite);
   const outer = visitor.page.url();
   const [, site, frame] = visitor.page.frames();
   await frame.click("button");
   await becomes(() => site.evaluate(() => window.messages), [{ type: "fedcm-button:click" }]);
-  await settle();
+  await untilIdle((code) => frame.evaluate(code));
+  // The browser would begin a navigation before it passed this marker on, and the page is not read until that is over.
+  await frame.evaluate(() => window.activity.reach(top));
+  await visitor.idle();
   assert.equal(visitor.page.url(), outer);
 });

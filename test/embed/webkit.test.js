@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { PNG } from "pngjs";
+import { ACTIVITY, picturesDrawn } from "../support/activity.js";
 import { difference } from "../support/pixels.js";
-import { becomes, settle } from "../support/wait.js";
+import { becomes } from "../support/wait.js";
 import { KEYS, NEEDS_WEBKIT, ONE_SITE, TWO_SITES, webkit } from "../support/webkit.js";
 import { startWorld } from "../support/world.js";
 
@@ -55,7 +56,7 @@ test("in WebKitGTK, with tracking prevention on", NEEDS_WEBKIT, async (t) => {
       const asked = world.asked("/user-info").length;
       await browser.open(world.page(world.button(attributes)));
       await becomes(() => world.asked("/user-info").length, asked + 1);
-      await settle();
+      await browser.frameIdle();
       return browser.face();
     };
     await browser.goto(`${world.provider}/login?as=ada`);
@@ -103,9 +104,10 @@ test("in WebKitGTK, with tracking prevention on", NEEDS_WEBKIT, async (t) => {
 
     await t.test("the button looks as a bare frame does, with nothing of the generic button over it", async () => {
       const show = async (body) => {
-        await browser.goto(world.page(`<body style="margin:0;background:green">${body}`));
+        await browser.goto(world.page(`<body style="margin:0;background:green">${ACTIVITY}${body}`));
         await becomes(browser.face, PERSONAL);
-        await settle();
+        await browser.frameIdle();
+        await browser.inFrame(picturesDrawn);
       };
       const take = async () => {
         // All but the avatar, which WebKit scales now one way and now another.

@@ -1,6 +1,6 @@
 // Plays a scene with a plain <button> as the control, and then with the element, personalized and not.
 import assert from "node:assert/strict";
-import { present, sleep } from "./wait.js";
+import { present } from "./wait.js";
 
 // The control submits a form, which like signing in is the click's default action.
 const PROBE = '<form id="probe" onsubmit="window.submitted = true; return false"></form>';
@@ -18,12 +18,14 @@ const CONTROLS = {
  */
 export async function playScene(visitor, scene) {
   const { page, world } = visitor;
+  await visitor.watch();
   await visitor.becomeKnown();
   const seen = {};
   for (const [kind, control] of Object.entries(CONTROLS)) {
     seen[kind] = await scene({
       control,
       page,
+      idle: () => visitor.idle(),
       open: (body) => visitor.open(PROBE + world.script("") + body),
       /** Waits until the control is as a visitor would meet it. */
       async ready() {
@@ -38,10 +40,10 @@ export async function playScene(visitor, scene) {
         page.evaluate(() => (document.querySelector("main")?.shadowRoot?.activeElement ?? document.activeElement).id),
       /** Whether the control has acted since the last call. A sign-in is seen through to its token. */
       async acted() {
-        await sleep(50);
+        await visitor.idle();
         if (kind === "native") return page.evaluate(() => [!!window.submitted, (window.submitted = false)][0]);
         // By now a sign-in has begun, or none will.
-        const busy = (go) => new Promise((resolve) => setTimeout(() => resolve(go.shadowRoot.firstChild.ariaBusy)));
+        const busy = (go) => go.shadowRoot.firstChild.ariaBusy;
         if ((await page.$eval("#go", busy)) !== "true") return false;
         await visitor.choose();
         return present(async () => (await visitor.event()).type === "credential");
