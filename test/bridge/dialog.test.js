@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { isOut, startBridge } from "../support/bridge.js";
 import { onDisk, Visitor } from "../support/chromium.js";
-import { becomes, present, settle } from "../support/wait.js";
+import { becomes, present, sleep } from "../support/wait.js";
 
 /** Ada is logged in at the provider, and has signed in to the site once by the button. */
 async function returning(t, options = { bridge: { sessionCookie: "sid" } }) {
@@ -61,6 +61,7 @@ for (const [way, approach] of Object.entries({
 
 test("when the user changes while the dialog is open, nobody is signed in until the next click", async (t) => {
   const { setUp, world, visitor, agent, logIn, open, arrives } = await returning(t, {});
+  await visitor.watch();
   await open('mediation="required"');
   await visitor.click();
   await present(() => visitor.dialogs.length);
@@ -71,8 +72,11 @@ test("when the user changes while the dialog is open, nobody is signed in until 
   await visitor.dismiss();
   assert.equal((await visitor.event()).code, "account_gone");
   await visitor.sees("Sign in with Example");
-  await settle();
-  assert.deepEqual(world.siteRequests, []);
+  const calls = await visitor.idle();
+  assert.deepEqual(
+    { navigations: calls.navigations, siteRequests: world.siteRequests },
+    { navigations: [], siteRequests: [] },
+  );
   await visitor.click();
   await arrives();
 });
@@ -113,7 +117,7 @@ test("a returning visitor who logs in in the popup is signed in at once, and the
   visitor.popups.length = 0;
   // On a real network the closing page's script comes late.
   await visitor.cdp.send("Network.clearBrowserCache");
-  world.intercept = (path) => path.endsWith("/login.js") && settle();
+  world.intercept = (path) => path.endsWith("/login.js") && sleep(500);
   await visitor.click();
   await logInInPopup(visitor);
   await arrives();

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import * as hooks from "node:test";
 import { useChromium } from "../support/chromium.js";
 import { startLearning } from "../support/learning.js";
-import { becomes, present, settle } from "../support/wait.js";
+import { becomes, present } from "../support/wait.js";
 import { readTrace, WATCHER } from "../support/watcher.js";
 
 const { test } = hooks;
@@ -19,11 +19,12 @@ async function inBrowser(t) {
 
 test("the site's messages, load and requests are the same for everyone, and do not wait for the flow", async (t) => {
   const { world, visitor, logIn, flows } = await inBrowser(t);
-  async function observe(label) {
+  await visitor.watch();
+  async function observe(label, options) {
     await visitor.open(WATCHER + world.button());
     await visitor.frameShown();
     await visitor.sees(label);
-    await settle();
+    await visitor.frameIdle(options);
     return visitor.page.evaluate(readTrace);
   }
   await observe(/Example/);
@@ -31,17 +32,25 @@ test("the site's messages, load and requests are the same for everyone, and do n
   await logIn();
   let release;
   world.intercept = (path) => path === "/auth" && new Promise((resolve) => (release = resolve));
-  assert.deepEqual([await observe(/Example/), flows()], [stranger, 1]);
+  const duringFlow = await observe(/Example/, { isAnswerHeld: true });
+  await present(() => release);
+  assert.deepEqual({ duringFlow, flows: flows() }, { duringFlow: stranger, flows: 1 });
   release();
   await visitor.sees(/Ada/);
-  assert.deepEqual([await visitor.page.evaluate(readTrace), await observe(/Ada/)], [stranger, stranger]);
+  await visitor.frameIdle();
+  assert.deepEqual(
+    { afterFlow: await visitor.page.evaluate(readTrace), nextView: await observe(/Ada/) },
+    { afterFlow: stranger, nextView: stranger },
+  );
 });
 
 test("the frame's URL in a window of its own starts no flow, and several buttons share one", async (t) => {
   const { world, visitor, logIn, flows } = await inBrowser(t);
+  await visitor.watch();
   await logIn();
   await visitor.atProvider("/button/frame?client_id=shop");
-  await present(() => world.asked("/user-info").length).then(settle);
+  await present(() => world.asked("/user-info").length);
+  await visitor.idle();
   assert.equal(flows(), 0);
   await visitor.open(world.button().repeat(4));
   for (const index of [0, 1, 2, 3]) await visitor.sees(/Ada/, index);

@@ -182,6 +182,7 @@ test("a burst on a healthy provider names everybody, over 64 connections at most
   const sockets = new Set();
   setUp.world.intercept = async (path, response, { socket }) => {
     sockets.add(socket);
+    // The delay is the provider's, so that requests overlap.
     await sleep(20);
     return !!response.end('{"active":true}');
   };

@@ -293,6 +293,7 @@ test("serve reads its secrets from files, and at SIGTERM finishes a callback who
   const agent = new Agent(setUp);
   // The login starts in the test's own bridge, as in another replica, and its callback goes to the process.
   setUp.fetch = (url, init) => fetch(`${url}`.replace(/:\d+(?=\/button\/callback)/, `:${port}`), init);
+  // The delay is the provider's, so that the login is still under way when the process is told to stop.
   setUp.world.intercept = (path) => path === "/token" && sleep(5000);
   const ended = once(child, "exit");
   setUp.world.requests.length = 0;

@@ -12,7 +12,6 @@ import { HOSTILE, sampleConfig } from "../support/config.js";
 import { samples } from "../support/docs.js";
 import { NEEDS_NGINX, startNginx } from "../support/nginx.js";
 import { freePort } from "../support/ports.js";
-import { settle } from "../support/wait.js";
 import { listen, startWorld } from "../support/world.js";
 
 const { test } = hooks;
@@ -109,6 +108,7 @@ async function behindNginx(t, changes) {
 
 test("the whole journey works through nginx and the static build", NEEDS_NGINX, async (t) => {
   const { port, world, visitor } = await behindNginx(t);
+  await visitor.watch();
   await serveBuild(t, port, world.config, `location / { proxy_pass http://127.0.0.1:${world.providerServer.port}; }`);
   await visitor.openButton();
   await visitor.sees("Sign in with Example");
@@ -120,9 +120,8 @@ test("the whole journey works through nginx and the static build", NEEDS_NGINX, 
   await visitor.sees(/^以 Ada 的身分登入/);
   await visitor.atProvider("/logout");
   await visitor.openButton();
-  await settle();
-  await visitor.sees("Sign in with Example");
-  assert.deepEqual([world.asked("/embed.js"), world.asked("/frame")], [[], []]);
+  await visitor.seesInTheEnd("Sign in with Example");
+  assert.deepEqual({ scripts: world.asked("/embed.js"), frames: world.asked("/frame") }, { scripts: [], frames: [] });
 });
 
 for (const host of ["static build", "sidecar"]) {

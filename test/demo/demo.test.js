@@ -6,7 +6,7 @@ import Provider from "oidc-provider";
 import { clickToClose, faceText, useChromium } from "../support/chromium.js";
 import { firefox, NEEDS_FIREFOX } from "../support/firefox.js";
 import { CLAIMS, quietly } from "../support/oidc-provider.js";
-import { becomes, present, settle } from "../support/wait.js";
+import { becomes, present } from "../support/wait.js";
 import { source } from "../support/source.js";
 
 const { startDemo } = await source("demo/demo.ts");
@@ -53,8 +53,7 @@ async function arrive(t, query = "") {
 test("a newcomer's journey, with an expired session on the way", async (t) => {
   const { demo, visitor, page, home, status, click } = await arrive(t);
   async function signInThroughLogin() {
-    await settle();
-    await visitor.sees("Sign in with Orbit");
+    await visitor.seesInTheEnd("Sign in with Orbit");
     await click();
     await clickToClose(await visitor.popup(), "[value=ada]");
     await visitor.choose();
@@ -65,6 +64,8 @@ test("a newcomer's journey, with an expired session on the way", async (t) => {
     await visitor.sees("Sign in as Ada ada@example.com");
   }
 
+  await visitor.watch();
+  await home();
   await signInThroughLogin();
   for (const control of ["Expire my session", "Sign out"]) {
     await page.goto(demo.provider);

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import * as hooks from "node:test";
 import { useChromium } from "../support/chromium.js";
 import { firefox, NEEDS_FIREFOX, readIn } from "../support/firefox.js";
-import { becomes, present, settle } from "../support/wait.js";
+import { becomes, present } from "../support/wait.js";
 import { readTrace, WATCHER } from "../support/watcher.js";
 import { ONE_SITE, startWorld, TWO_SITES } from "../support/world.js";
 
@@ -15,13 +15,14 @@ const [GENERIC, PERSONAL] = ["Sign in with Example", "Sign in as Ada ada@example
 test("in Firefox, with Total Cookie Protection on", NEEDS_FIREFOX, async (t) => {
   const browser = await firefox(t);
   const { page } = browser;
+  await browser.watch();
 
   /** Opens a page, and waits until its frame has had the provider's answer. */
-  async function open(world, body = world.button()) {
+  async function open(world, body = world.button(), options) {
     const asked = world.asked("/user-info").length;
     await page.goto(world.page(body));
     await becomes(() => world.asked("/user-info").length, asked + 1);
-    await settle();
+    await browser.frameIdle(options);
   }
   async function signIn() {
     await browser.click();
@@ -56,19 +57,22 @@ test("in Firefox, with Total Cookie Protection on", NEEDS_FIREFOX, async (t) => 
         const frame = await browser.frame();
         const pictureWidth = (button) => button.shadowRoot.querySelector(".avatar img").naturalWidth;
         await becomes(() => readIn(frame, "fedcm-personalized-button", pictureWidth), 128);
-        const stored = await frame.evaluate(async () => [
-          localStorage.length,
-          sessionStorage.length,
-          await indexedDB.databases(),
-          await caches.keys(),
-        ]);
-        assert.deepEqual(stored, [0, 0, [], []]);
+        const stored = await frame.evaluate(async () => ({
+          local: localStorage.length,
+          session: sessionStorage.length,
+          databases: await indexedDB.databases(),
+          caches: await caches.keys(),
+        }));
+        assert.deepEqual(stored, { local: 0, session: 0, databases: [], caches: [] });
         await open(world, world.iframe());
         await browser.sees(PERSONAL);
 
         await page.goto(`${world.provider}/logout`);
         assert.deepEqual(await trace(GENERIC), known);
-        assert.deepEqual([known.messages.length, known.loads, known.sizes], [1, 1, [[280, 40]]]);
+        assert.deepEqual(
+          { messages: known.messages.length, loads: known.loads, sizes: known.sizes },
+          { messages: 1, loads: 1, sizes: [[280, 40]] },
+        );
       },
     );
   }
@@ -119,10 +123,10 @@ test("in Firefox, with Total Cookie Protection on", NEEDS_FIREFOX, async (t) => 
   })) {
     await t.test(`an answer that ${name} delays neither load nor ready, and the generic button signs in`, async () => {
       world.intercept = (path, response) => path.endsWith("/user-info") && (fault(response), true);
-      await open(world, WATCHER + world.button());
+      await open(world, WATCHER + world.button(), { isAnswerHeld: name === "never comes" });
       await browser.sees(GENERIC);
       const { loads, messages } = await page.evaluate(readTrace);
-      assert.deepEqual([loads, messages.length], [1, 1]);
+      assert.deepEqual({ loads, messages: messages.length }, { loads: 1, messages: 1 });
       await signIn();
     });
   }
@@ -130,8 +134,12 @@ test("in Firefox, with Total Cookie Protection on", NEEDS_FIREFOX, async (t) => 
   await t.test('personalize="off" asks nothing', async () => {
     world.requests.length = 0;
     await browser.open(world.page(world.button('personalize="off"')));
-    await settle();
-    assert.deepEqual([world.asked("/frame"), world.asked("/user-info")], [[], []]);
+    await browser.idle();
+    const frames = await readIn(page, "fedcm-button", ({ shadowRoot }) => shadowRoot.querySelectorAll("iframe").length);
+    assert.deepEqual(
+      { frames, frameRequests: world.asked("/frame"), lookUps: world.asked("/user-info") },
+      { frames: 0, frameRequests: [], lookUps: [] },
+    );
   });
 });
 
@@ -140,14 +148,17 @@ test("where getUserInfo exists its refusal is final, though the cookies would te
     ...ON,
     clients: [{ id: "shop", origins: [site.replace("127.0.0.1", "localhost")] }],
   }));
+  await visitor.watch();
   world.accounts[0].approved_clients = ["shop"];
   await visitor.logIn();
   // One site, so the frame has the cookie. Without `allow`, getUserInfo refuses.
   await visitor.open(world.iframe("", ""), {}, world.config.clients[0].origins[0]);
   await present(() => visitor.warnings.length);
-  await settle();
-  await visitor.sees(GENERIC);
-  assert.deepEqual([world.asked("/frame")[0].headers.cookie, world.asked("/user-info")], ["session=ada", []]);
+  await visitor.seesInTheEnd(GENERIC);
+  assert.deepEqual(
+    { cookie: world.asked("/frame")[0].headers.cookie, lookUps: world.asked("/user-info") },
+    { cookie: "session=ada", lookUps: [] },
+  );
 });
 
 test("Chromium's path gains no request", async (t) => {

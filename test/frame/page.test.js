@@ -9,7 +9,7 @@ import { faceText, FEDCM_FLAGS, useChromium } from "../support/chromium.js";
 import { HOSTILE } from "../support/config.js";
 import { minimalProvider } from "../support/minimal-provider.js";
 import { pixelAt } from "../support/pixels.js";
-import { becomes, settle } from "../support/wait.js";
+import { becomes, present } from "../support/wait.js";
 import { startWorld } from "../support/world.js";
 
 const { test } = hooks;
@@ -36,7 +36,11 @@ for (const [name, change] of [
   test(`with ${name} a click posts a message with no data`, async (t) => {
     const { world, visitor } = await start(t);
     await visitor.open(change(world.iframe()));
-    await settle();
+    // Until the browser has drawn a frame from another site, it sends the pointer to the page instead.
+    await present(async () => {
+      await visitor.inFrame().hover();
+      return visitor.inFrame().evaluate((element) => element.matches(":hover"));
+    });
     await visitor.inFrame().click();
     await becomes(() => visitor.page.evaluate(() => window.messages), [{ type: "fedcm-button:click" }]);
   });
@@ -116,11 +120,12 @@ test("the button handler works in front of a provider that does not use createFe
 
 test("a picture from an unlisted origin is never asked for, not even to be blocked, and a warning names the fix", async (t) => {
   const { world, visitor } = await start(t);
+  await visitor.watch();
   await visitor.becomeKnown();
   world.accounts[0].picture = `${world.otherSite}/ada.png`;
   await visitor.open(world.iframe());
   await visitor.sees(/Ada/);
-  await settle();
+  await visitor.frameIdle();
   assert.equal(await visitor.inFrame().locator(".avatar").textContent(), "A");
   assert.deepEqual(
     visitor.logs.filter((line) => line.includes("ada.png")),
@@ -153,7 +158,8 @@ test("a tab that is shown again asks again, at a bounded rate, and tells the sit
   await page.click("fedcm-button");
   const face = () => page.frames()[1].$eval("fedcm-personalized-button", faceText);
   await becomes(face, /Ada/);
-  await settle();
+  // The name follows the frame's "ready", and this event is the last of the sign-in.
+  await present(() => page.evaluate(() => window.events.length));
   await page.evaluate(() => (window.messages.length = window.events.length = 0));
 
   world.requests.length = 0;

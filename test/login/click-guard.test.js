@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as hooks from "node:test";
 import { useChromium } from "../support/chromium.js";
-import { settle } from "../support/wait.js";
+import { present } from "../support/wait.js";
 
 const { test } = hooks;
 const start = useChromium(hooks);
@@ -20,14 +20,20 @@ async function openChooser(t, options = {}) {
   await popup.waitForLoadState();
   const { x, y } = await popup.locator(ADA).boundingBox();
   await popup.mouse.move(x + 20, y + 20);
+  // This listener comes after the guard's, so it hears what that has decided.
+  await popup.evaluate(() => {
+    window.submits = [];
+    addEventListener("submit", (event) => window.submits.push(event.defaultPrevented ? "refused" : "sent"));
+  });
   return {
     popup,
     wait: (ms) => visitor.context.clock.runFor(ms),
     click: () => popup.mouse.click(x + 20, y + 20),
     tap: () => popup.touchscreen.tap(x + 20, y + 20),
     async isRefused() {
-      await settle();
-      assert.deepEqual(world.issued, []);
+      await present(() => popup.evaluate(() => window.submits.length));
+      const submits = new Set(await popup.evaluate(() => window.submits.splice(0)));
+      assert.deepEqual({ submits, issued: world.issued }, { submits: new Set(["refused"]), issued: [] });
     },
     async isAccepted(act) {
       // The window closes under it.

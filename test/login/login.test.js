@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import * as hooks from "node:test";
 import { closeLoginPopup, resolveContinuation, setLoginStatus } from "fedcm-button/login";
 import { useChromium, WITHOUT_FEDCM } from "../support/chromium.js";
-import { present, settle } from "../support/wait.js";
+import { becomes, present } from "../support/wait.js";
 
 const { test } = hooks;
 const start = useChromium(hooks);
@@ -12,6 +12,7 @@ const call = (visitor, name, ...args) =>
 
 test("unknown and logged-in make the browser ask for accounts; logged-out does not", async (t) => {
   const { world, visitor } = await start(t);
+  await visitor.watch();
   await visitor.open(world.button("prompt"));
   await present(() => world.asked("/accounts").length);
 
@@ -21,8 +22,8 @@ test("unknown and logged-in make the browser ask for accounts; logged-out does n
   await call(visitor, "setLoginStatus", "logged-out");
   world.requests.length = 0;
   await visitor.openButton("prompt");
-  await settle();
-  await visitor.sees("Sign in with Example");
+  await becomes(async () => (await visitor.idle()).dialogs, ["ended"]);
+  await visitor.seesInTheEnd("Sign in with Example");
   assert.equal(world.asked("/accounts").length, 0);
 
   await visitor.atProvider("/blank");
@@ -56,9 +57,10 @@ test("on a server every call is harmless, and a wrong argument is a TypeError", 
 
 test("return_to is followed only on the provider's own origin", async (t) => {
   const { world, visitor } = await start(t);
+  await visitor.watch();
   for (const target of [`${world.site}/`, "//127.0.0.1/", "javascript:location='/ran'"]) {
     await visitor.atProvider(`/login?as=ada&return_to=${encodeURIComponent(target)}`);
-    await settle();
+    assert.deepEqual((await visitor.idle()).navigations, []);
     assert.match(visitor.page.url(), /\/login\?/);
   }
   await visitor.atProvider("/blank");

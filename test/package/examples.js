@@ -8,7 +8,7 @@ import { ROOT } from "../support/cli.js";
 import { freePort } from "../support/ports.js";
 import { env } from "../support/package.js";
 import { serve } from "../support/serve.js";
-import { becomes, settle } from "../support/wait.js";
+import { becomes } from "../support/wait.js";
 import { listen } from "../support/world.js";
 
 const { scripts } = JSON.parse(await readFile(join(ROOT, "package.json")));
@@ -48,6 +48,7 @@ export async function testExamples(t, app, start) {
       const command = scripts[`example:${name}`].split(" && ").at(-1).split(" ");
       const output = await serve(t, site, command, { cwd: app, env: { ...env, ...ports } });
       const visitor = await start.visitor(t, { provider });
+      await visitor.watch();
       const { page } = visitor;
       const says = (pattern) => becomes(() => page.innerText("main"), pattern);
       const open = () => page.goto(site).then(() => visitor.frameShown());
@@ -70,8 +71,7 @@ export async function testExamples(t, app, start) {
         await page.getByRole("button", { name: "Log out" }).click();
         await says(/Logged out/);
         await page.click("text=Go to the shop");
-        await settle();
-        await visitor.sees("Sign in with Example");
+        await visitor.seesInTheEnd("Sign in with Example");
       }
 
       await page.goto(`${site}login`);

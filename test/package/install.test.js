@@ -10,7 +10,7 @@ import { copySources, ROOT, scratch, snapshot } from "../support/cli.js";
 import { PROVIDER } from "../support/config.js";
 import { PAGES, samples } from "../support/docs.js";
 import { bundle, install, must } from "../support/package.js";
-import { becomes, settle } from "../support/wait.js";
+import { becomes } from "../support/wait.js";
 import { providerPages } from "../support/world.js";
 import { testExamples } from "./examples.js";
 import { testRuntimes } from "./runtimes.js";
@@ -152,6 +152,7 @@ test("from npm pack", async (t) => {
 
   await t.test("the bundled element works in React 19 under StrictMode", async (t) => {
     const { world, visitor } = await start(t);
+    await visitor.watch();
     await writeFile(join(app, "sign-in.tsx"), samples("tsx")[0].replace(PROVIDER, world.provider));
     const { configURL, brand } = world.config;
     const code = await bundle(
@@ -175,9 +176,15 @@ test("from npm pack", async (t) => {
     await visitor.frameShown();
     await visitor.signIn();
     await visitor.sees(/Ada/);
-    await settle();
-    assert.deepEqual(await visitor.page.evaluate(() => [window.mounts, window.tokens]), [2, ["ada@shop"]]);
-    assert.deepEqual([world.asked("/frame").length, world.issued.map(({ nonce }) => nonce)], [1, ["n"]]);
+    await visitor.frameIdle();
+    assert.deepEqual(await visitor.page.evaluate(() => ({ mounts: window.mounts, tokens: window.tokens })), {
+      mounts: 2,
+      tokens: ["ada@shop"],
+    });
+    assert.deepEqual(
+      { frames: world.asked("/frame").length, nonces: world.issued.map(({ nonce }) => nonce) },
+      { frames: 1, nonces: ["n"] },
+    );
   });
 
   await t.test("the Lit element works in a provider's own page", async (t) => {

@@ -5,7 +5,7 @@ import { useChromium } from "../support/chromium.js";
 import { cli } from "../support/cli.js";
 import { firefox, NEEDS_FIREFOX } from "../support/firefox.js";
 import { LAX, PROVIDERS, verify } from "../support/providers.js";
-import { becomes, present, settle } from "../support/wait.js";
+import { becomes, present } from "../support/wait.js";
 import { startWorld, TWO_SITES } from "../support/world.js";
 
 const { test } = hooks;
@@ -23,6 +23,7 @@ const CASES = [
 for (const [name, startProvider] of CASES) {
   test(`${name}, in Chromium: login, token, name, logout, login again, and a client that has not opted in`, async (t) => {
     const { world, visitor } = await start(t);
+    await visitor.watch();
     const setUp = await startProvider(t, world);
     const { page } = visitor;
     await visitor.openButton('auth-nonce="n-1"');
@@ -31,15 +32,14 @@ for (const [name, startProvider] of CASES) {
     await setUp.fillLogin(await visitor.popup());
     await visitor.choose();
     const { payload } = await verify(setUp, (await visitor.event()).token);
-    assert.deepEqual([payload.nonce, payload.email], ["n-1", "ada@example.com"]);
+    assert.deepEqual({ nonce: payload.nonce, email: payload.email }, { nonce: "n-1", email: "ada@example.com" });
     await visitor.openButton();
     await visitor.sees(PERSONAL);
 
     await setUp.logOutIn(page);
     world.requests.length = 0;
     await visitor.openButton();
-    await settle();
-    await visitor.sees(GENERIC);
+    await visitor.seesInTheEnd(GENERIC);
     assert.equal(world.asked("/accounts").length, 0, "the browser was not told of the logout");
 
     await page.goto(setUp.loginUrl);
@@ -61,11 +61,15 @@ for (const [name, startProvider] of CASES) {
     await present(() => visitor.warnings.length);
     await visitor.click();
     assert.equal((await visitor.event()).code, "unregistered_origin");
-    assert.deepEqual([await page.locator("div:not([inert])").count(), world.errors], [0, []]);
+    assert.deepEqual(
+      { framesShown: await page.locator("div:not([inert])").count(), errors: world.errors },
+      { framesShown: 0, errors: [] },
+    );
   });
 
   test(`${name}, in Chromium: a page view fixes a missing FedCM cookie, and ends one that has lost the main one`, async (t) => {
     const { world, visitor } = await start(t);
+    await visitor.watch();
     const setUp = await startProvider(t, world, LAX);
     await visitor.openButton();
     await visitor.click();
@@ -74,13 +78,14 @@ for (const [name, startProvider] of CASES) {
     await visitor.event();
     const hasSecond = async () => (await visitor.context.cookies()).some(({ name }) => name.includes("fedcm"));
 
-    await settle();
+    // The frame asks again after a sign-in, and the answer may set cookies.
+    await visitor.frameIdle();
     await visitor.context.clearCookies({ name: /fedcm/ });
     await visitor.openButton();
     await visitor.sees(PERSONAL);
     assert.ok((await visitor.signIn()).token);
 
-    await settle();
+    await visitor.frameIdle();
     await visitor.context.clearCookies({ name: /^(?!.*fedcm)/ });
     assert.ok(await hasSecond());
     await visitor.openButton();
@@ -105,6 +110,7 @@ for (const [name, startProvider] of CASES) {
 
 test("in Firefox, over HTTPS on two sites", NEEDS_FIREFOX, async (t) => {
   const browser = await firefox(t);
+  await browser.watch();
   for (const [name, startProvider] of Object.entries(PROVIDERS)) {
     await t.test(
       `${name}: the popup logs in and gives a token, and the cookie path follows login and logout`,
@@ -125,7 +131,10 @@ test("in Firefox, over HTTPS on two sites", NEEDS_FIREFOX, async (t) => {
         );
         const jwks = keys ?? JSON.stringify(await setUp.auth.api.getJwks());
         const { payload } = await verify({ ...setUp, fetch: () => new Response(jwks) }, token);
-        assert.deepEqual([via, payload.nonce, payload.email], ["popup", "n", "ada@example.com"]);
+        assert.deepEqual(
+          { via, nonce: payload.nonce, email: payload.email },
+          { via: "popup", nonce: "n", email: "ada@example.com" },
+        );
 
         await open();
         await browser.sees(PERSONAL);
@@ -133,7 +142,7 @@ test("in Firefox, over HTTPS on two sites", NEEDS_FIREFOX, async (t) => {
         world.requests.length = 0;
         await open();
         await becomes(() => world.asked("/user-info").length, 1);
-        await settle();
+        await browser.frameIdle();
         await browser.sees(GENERIC);
       },
     );
