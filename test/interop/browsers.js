@@ -13,6 +13,7 @@ const isShown = () => !!document.querySelector("fedcm-button")?.shadowRoot?.quer
 export async function chromium(t, { allowsThirdPartyCookies = true } = {}) {
   const visitor = await Visitor.arrive(t, await onDisk(t, { allowsThirdPartyCookies, flags: [TLS.chromeFlag] }), {});
   const { page, context } = visitor;
+  await visitor.watch();
   let windows = 0;
   // Playwright can miss a popup that closes at once.
   await visitor.cdp.send("Target.setDiscoverTargets", { discover: true });
@@ -22,6 +23,8 @@ export async function chromium(t, { allowsThirdPartyCookies = true } = {}) {
     goto: (url) => page.goto(url),
     run: (code, argument) => page.evaluate(code, argument),
     click: (selector) => page.click(selector, { force: true }),
+    inFrame: (code) => visitor.inFrame().evaluate(code),
+    frameIdle: () => visitor.frameIdle(),
     label: (index) => visitor.inFrame(index).evaluate(faceText),
     windows: () => windows,
     async inPopups(code, argument) {
@@ -45,7 +48,8 @@ export async function chromium(t, { allowsThirdPartyCookies = true } = {}) {
 }
 
 async function realFirefox(t) {
-  const { page, click } = await firefox(t);
+  const { page, click, watch, frameIdle } = await firefox(t);
+  await watch();
   const frame = (index) => present(() => page.frames().filter((each) => each.url().includes("/button/frame"))[index]);
   const driverOf = (tab) => ({ goto: (url) => tab.goto(url), run: (code, argument) => tab.evaluate(code, argument) });
   let windows = 0;
@@ -53,6 +57,8 @@ async function realFirefox(t) {
   return {
     ...driverOf(page),
     click,
+    inFrame: async (code) => (await frame(0)).evaluate(code),
+    frameIdle,
     label: async (index = 0) => readIn(await frame(index), "fedcm-personalized-button", faceText),
     windows: () => windows,
     async inOtherTab(work) {

@@ -1,7 +1,7 @@
 // The name on the first view, on real providers over HTTPS, in three browsers, with the files that `init` wrote.
 import assert from "node:assert/strict";
 import * as hooks from "node:test";
-import { becomes, settle, sleep } from "../support/wait.js";
+import { becomes, sleep } from "../support/wait.js";
 import { readTrace, WATCHER } from "../support/watcher.js";
 import {
   BROWSERS,
@@ -26,7 +26,8 @@ const deployOn = async (t, kind) => deploy(t, await kind, { hosts: HOSTS, edit: 
 
 async function views(browser, site, label) {
   await openButton(browser, site);
-  if (label === GENERIC) await sleep(1500);
+  // The button starts out generic.
+  if (label === GENERIC) await browser.frameIdle();
   await becomes(browser.label, label);
 }
 
@@ -82,7 +83,8 @@ for (const [provider, kindOf, needs] of [
           async () => {
             await views(browser, app, ADA);
             await browser.inOtherTab(switchTo("bob"));
-            await settle();
+            // From here on, the visitor can read the label.
+            await becomes(() => browser.inFrame(() => document.hidden), false);
             const labels = new Set();
             await becomes(async () => labels.add(await browser.label()).has(BOB), true);
             await switchTo("ada")(browser);
@@ -130,13 +132,16 @@ for (const [provider, kindOf, needs] of [
             t.after(() => (deployment.head = ""));
             const trace = (label) =>
               views(browser, app, label)
-                .then(settle)
+                .then(() => browser.frameIdle())
                 .then(() => browser.run(readTrace))
                 .then(withoutRaces);
             await logOutAtProvider(browser, deployment);
             const stranger = await trace(GENERIC);
             await logInByLink(browser, deployment, blog, "ada");
-            assert.deepEqual([await trace(ADA), await trace(ADA)], [stranger, stranger]);
+            assert.deepEqual(
+              { beingLearnt: await trace(ADA), known: await trace(ADA) },
+              { beingLearnt: stranger, known: stranger },
+            );
           },
         );
       });
@@ -202,7 +207,10 @@ test(
     const browser = await chromium(t);
     await logInByLink(browser, deployment, deployment.blog, "ada");
     for (let view = 0; view < 3; view++) await views(browser, deployment.app, GENERIC);
-    assert.deepEqual([await flows(deployment), await signInByButton(browser, deployment, "ada")], [1, ONE_CLICK]);
+    assert.deepEqual(
+      { flows: await flows(deployment), cost: await signInByButton(browser, deployment, "ada") },
+      { flows: 1, cost: ONE_CLICK },
+    );
     assert.match(deployment.output(), /interaction_required\. Exempt the bridge's client from consent/);
   },
 );
@@ -215,6 +223,7 @@ test(
     const browser = await chromium(t);
     await logInByLink(browser, deployment, deployment.blog, "ada");
     await views(browser, deployment.app, ADA);
+    // Real time must pass, here and below: each loop outlasts the session's idle timeout.
     for (let login = 0; login < 3; login++) {
       await sleep(4000);
       assert.equal(await logInByLink(browser, deployment, deployment.blog, "ada"), 0);

@@ -5,10 +5,11 @@ import * as hooks from "node:test";
 import { Window } from "happy-dom";
 import { JSDOM } from "jsdom";
 import { build } from "vite";
+import { untilIdle, watchActivity } from "../support/activity.js";
 import { useChromium } from "../support/chromium.js";
 import { ROOT } from "../support/cli.js";
 import { samples } from "../support/docs.js";
-import { becomes, present, settle } from "../support/wait.js";
+import { becomes, present } from "../support/wait.js";
 import { startWorld } from "../support/world.js";
 
 const { test } = hooks;
@@ -52,6 +53,7 @@ async function arrive(t, code, body = (world) => `<main></main>${world.script(""
     await visitor.page.addScriptTag({ content: code });
   }
   await visitor.logIn();
+  await visitor.watch();
   await open(body(world));
   const react = (method, ...scene) =>
     visitor.page.evaluate(([name, args]) => window.react[name](...args), [method, scene]);
@@ -137,7 +139,7 @@ for (const [version, suffix] of [
     await visitor.dismiss();
     await becomes(heard, ["cancel,"]);
     await react("render", "component", { params: "[" });
-    await settle();
+    await becomes(() => page.getAttribute("fedcm-button", "params"), "[");
     await visitor.click();
     await becomes(heard, ["cancel,", "error,invalid_attribute"]);
   });
@@ -148,8 +150,11 @@ for (const [version, suffix] of [
     await visitor.click();
     await visitor.choose();
     await becomes(heard, ["own handler,"]);
-    await settle();
-    assert.deepEqual([await heard(), visitor.dialogs], [["own handler,"], []]);
+    const calls = await visitor.idle();
+    assert.deepEqual(
+      { heard: await heard(), asked: calls.dialogs, dialogs: visitor.dialogs },
+      { heard: ["own handler,"], asked: ["ended"], dialogs: [] },
+    );
   });
 
   test(`React ${version}: the bare tag hydrates with no warning, also disabled and with a rendered frame`, async (t) => {
@@ -167,10 +172,11 @@ for (const [version, suffix] of [
       const { visitor, page, react, heard } = await arrive(t, code);
       await react("render", menu);
       await visitor.frameShown();
-      await settle();
+      // The menu has finished opening, so the button stays where it is.
+      await becomes(() => page.evaluate(() => document.getAnimations().length), 0);
       await visitor.click();
       await page.locator("fedcm-button").waitFor({ state: "detached" });
-      await settle();
+      await visitor.idle();
       await visitor.choose();
       await becomes(heard, ["credential,ada@shop"]);
     });
@@ -243,11 +249,15 @@ for (const [name, createWindow] of Object.entries({
     const [errors, tokens] = [[], []];
     window.addEventListener("error", ({ message }) => errors.push(message));
     window.document.addEventListener("fedcm-credential", ({ detail }) => tokens.push(detail.token));
+    window.eval(`(${watchActivity})()`);
     window.eval(await (await fetch(`${world.provider}/button/embed.js`)).text());
     window.document.body.innerHTML = '<fedcm-button client-id="shop" context="continue"></fedcm-button>';
-    await settle();
+    await untilIdle((code) => window.eval(`(${code})()`));
     window.eval(samples("js", "docs/frameworks.md")[0]);
     const label = window.document.querySelector("fedcm-button").shadowRoot.querySelector("button").textContent;
-    assert.deepEqual([label, tokens, errors], ["Continue with Example", ["a test token"], []]);
+    assert.deepEqual(
+      { label, tokens, errors },
+      { label: "Continue with Example", tokens: ["a test token"], errors: [] },
+    );
   });
 }

@@ -1,12 +1,29 @@
 // What a visitor does in Chromium, on any deployment of the bridge.
 import assert from "node:assert/strict";
 import { firefox, NEEDS_FIREFOX } from "../support/firefox.js";
-import { becomes, eventually, settle } from "../support/wait.js";
+import { becomes, eventually } from "../support/wait.js";
 import { NEEDS_WEBKIT, webkit } from "../support/webkit.js";
 
 export const GENERIC = "Sign in with Example";
 export const ADA = "Sign in as Ada ada@example.com";
 export const BOB = "Sign in as Bob bob@example.com";
+
+/** Waits for the answer to each request that the click starts, as the next control may depend on it. */
+async function clickAndHearBack(page, control) {
+  const requests = [];
+  const note = (request) => requests.push(request);
+  page.on("request", note);
+  try {
+    await control.click({ timeout: 1000 });
+    do {
+      await Promise.all(requests.splice(0).map(async (request) => (await request.response())?.finished()));
+      // The page's handlers run before this timer, and may ask for more.
+      await page.evaluate(() => new Promise((resolve) => setTimeout(resolve)));
+    } while (requests.length);
+  } finally {
+    page.off("request", note);
+  }
+}
 
 /**
  * Clicks, and does what each page and dialog asks until the site has answered. Resolves with what was asked.
@@ -26,7 +43,7 @@ export async function signIn(visitor, { kind, issuerOrigin }, site, user, { by =
     }
     for (const selector of kind.next ?? []) {
       const control = page.locator(selector).first();
-      if (await control.isVisible()) await control.click({ timeout: 1000 }).then(settle);
+      if (await control.isVisible()) await clickAndHearBack(page, control);
     }
   }
 
@@ -46,10 +63,11 @@ export async function signIn(visitor, { kind, issuerOrigin }, site, user, { by =
 }
 
 export async function shows(visitor, site, label) {
+  await visitor.watch();
   await visitor.page.goto(site);
   await visitor.frameShown();
   // The button starts out generic.
-  if (label === GENERIC) await settle().then(settle);
+  if (label === GENERIC) await visitor.frameIdle();
   await visitor.sees(label);
 }
 

@@ -100,6 +100,7 @@ test("the name outlasts the realm's access tokens, and goes at the idle timeout 
   const sessions = async () =>
     (await kind.admin("GET", `${await kind.userPath("ada")}/sessions`)).map(({ lastAccess }) => lastAccess);
   const [lastAccess] = await sessions();
+  // Real time must pass: first an access token's lifetime, and in the end the session's idle timeout.
   await sleep(6000);
   do await shows(visitor, shop, ADA).then(() => sleep(1000));
   while (Date.now() < lastAccess + 18_000);

@@ -6,7 +6,6 @@ import { cli } from "../support/cli.js";
 import { samples } from "../support/docs.js";
 import { freePort } from "../support/ports.js";
 import { verify } from "../support/providers.js";
-import { settle } from "../support/wait.js";
 import { startWorld } from "../support/world.js";
 import { startNext } from "./next.js";
 
@@ -35,6 +34,7 @@ hooks.test("better-auth in Next.js", async (t) => {
 
   await t.test("login in the popup, token, name, another login by server action, and logout", async (t) => {
     const visitor = await start.visitor(t, world);
+    await visitor.watch();
     const { page } = visitor;
     await visitor.openButton();
     await visitor.sees(GENERIC);
@@ -56,8 +56,7 @@ hooks.test("better-auth in Next.js", async (t) => {
     await press(page, "out");
     await page.locator(".out").waitFor();
     await visitor.openButton();
-    await settle();
-    await visitor.sees(GENERIC);
+    await visitor.seesInTheEnd(GENERIC);
   });
 
   await t.test("the provider's own popup comes back to its chooser after router.push", async (t) => {

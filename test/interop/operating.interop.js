@@ -112,6 +112,7 @@ test("what a first view, a page of three buttons and a site that cannot show the
   await visitor.context.clearCookies({ name: /^fedcm_bridge/ });
   await endpoints();
   assert.deepEqual(await viewThree(), ["auth", "introspect", "token", "userinfo"]);
+  // A token check is reused for so long, here and below.
   await sleep(5000);
   assert.deepEqual(await viewThree(), ["introspect"]);
 
