@@ -79,13 +79,19 @@ export function watchActivity() {
       return isBusy() ? undefined : calls;
     },
     /** Messages keep their order, so once this marker is answered, `target` has handled all that this window sent it. */
-    reach: (target) =>
-      new Promise((resolve, reject) => {
+    async reach(target) {
+      // A marker can go unanswered while a popup opens. A later one proves as much.
+      for (let tries = 0; tries < 15; tries++) {
         const { port1, port2 } = new MessageChannel();
-        port1.onmessage = () => resolve(true);
-        nativeTimeout(reject, 15_000, new Error("The other window does not answer. Is it watched?"));
         target.postMessage("activity:marker", "*", [port2]);
-      }),
+        const isAnswered = await new Promise((resolve) => {
+          port1.onmessage = () => resolve(true);
+          nativeTimeout(() => resolve(false), 1000);
+        });
+        if (isAnswered) return;
+      }
+      throw new Error("The other window does not answer. Is it watched?");
+    },
   };
 }
 
