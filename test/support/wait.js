@@ -23,6 +23,3 @@ export const becomes = (read, expected) =>
   );
 
 export const present = (find) => eventually(async () => (await find()) || assert.fail(`Never appeared: ${find}`));
-
-/** Time for something that must not happen to happen. */
-export const settle = () => sleep(500);
