@@ -20,20 +20,23 @@ async function openChooser(t, options = {}) {
   await popup.waitForLoadState();
   const { x, y } = await popup.locator(ADA).boundingBox();
   await popup.mouse.move(x + 20, y + 20);
-  // This listener comes after the guard's, so it hears what that has decided.
-  await popup.evaluate(() => {
-    window.submits = [];
-    addEventListener("submit", (event) => window.submits.push(event.defaultPrevented ? "refused" : "sent"));
-  });
+  // This listener comes after the guard's. It logs the decision, as a popup whose form was sent is soon gone.
+  const decisions = [];
+  popup.on("console", (message) => /^(refused|sent)$/.test(message.text()) && decisions.push(message.text()));
+  await popup.evaluate(() =>
+    addEventListener("submit", (event) => console.log(event.defaultPrevented ? "refused" : "sent")),
+  );
   return {
     popup,
     wait: (ms) => visitor.context.clock.runFor(ms),
     click: () => popup.mouse.click(x + 20, y + 20),
     tap: () => popup.touchscreen.tap(x + 20, y + 20),
-    async isRefused() {
-      await present(() => popup.evaluate(() => window.submits.length));
-      const submits = new Set(await popup.evaluate(() => window.submits.splice(0)));
-      assert.deepEqual({ submits, issued: world.issued }, { submits: new Set(["refused"]), issued: [] });
+    async isRefused(submits = 1) {
+      await present(() => decisions.length >= submits || world.issued.length);
+      assert.deepEqual(
+        { decisions: decisions.splice(0), issued: world.issued },
+        { decisions: Array(submits).fill("refused"), issued: [] },
+      );
     },
     async isAccepted(act) {
       // The window closes under it.
@@ -48,7 +51,7 @@ test("a click in the first half second chooses nothing, and a later one does", a
   await click();
   await wait(450);
   await click();
-  await isRefused();
+  await isRefused(2);
   await wait(100);
   await isAccepted(click);
 });
@@ -80,7 +83,8 @@ for (const key of ["Enter", "Space"]) {
     await wait(600);
     await popup.keyboard.down(key);
     await popup.keyboard.up(key);
-    await isRefused();
+    // Enter submits at each repeat, and Space on release.
+    await isRefused(key === "Enter" ? 2 : 1);
     await isAccepted(() => popup.keyboard.press(key));
   });
 }
