@@ -126,6 +126,7 @@ test("the provider's switches give an error and a continuation, and Disconnect t
   await status(SIGNED_IN);
   await visitor.sees(/Ada/);
   await page.click("#disconnect");
+  await status("Not signed in to this site.");
   await visitor.sees("Sign in with Orbit");
 });
 

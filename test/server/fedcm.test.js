@@ -202,6 +202,13 @@ test("disconnect answers with the id of the account that the hint or the adapter
   });
 });
 
+test("disconnect succeeds when the adapter takes the approval off the account that it returned", async () => {
+  const ada = { ...ADA, approved_clients: ["shop"] };
+  const { disconnect } = fedcmProvider({ accounts: () => [ada], disconnect: () => void ada.approved_clients.pop() });
+  assert.deepEqual(await json(disconnect({}, { account_hint: "ada" })), { account_id: "ada" });
+  assert.equal((await disconnect({}, { account_hint: "ada" })).status, 401);
+});
+
 test("an account whose only name is white space is reported and left out", async () => {
   const { accounts, errors } = fedcmProvider({
     accounts: () => [

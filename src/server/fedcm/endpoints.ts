@@ -123,6 +123,8 @@ export const disconnectEndpoint = (service: FedcmService): Route =>
     const withPlus = hint.replaceAll(" ", "+");
     const accountHint = !find(hint) && find(withPlus) ? withPlus : hint;
     const account = find(accountHint);
+    // Read now, as the adapter may change these very objects.
+    const wasNeverUsed = accounts.every((each) => each.approved_clients && !hasApproved(each, client.id));
 
     const chosen = await service.adapter.disconnect!({
       request: incoming.request(),
@@ -132,7 +134,7 @@ export const disconnectEndpoint = (service: FedcmService): Route =>
       account,
     });
     // A site that the visitor has never used must not learn whether they are logged in.
-    if (accounts.every((each) => each.approved_clients && !hasApproved(each, client.id))) throw SIGNED_OUT;
+    if (wasNeverUsed) throw SIGNED_OUT;
     // Given an id that it does not know, the browser forgets all of this provider's accounts for the site.
     return { account_id: typeof chosen === "string" ? chosen : (account?.id ?? "*") };
   });
