@@ -1,16 +1,23 @@
+import { readFile } from "node:fs/promises";
 import { launchChromium, Visitor } from "../test/support/chromium.js";
 import { sleep } from "../test/support/wait.js";
 import { startWorld } from "../test/support/world.js";
 import { budget, interleave, median, round } from "./figures.js";
 
 const SLOWDOWN = 4;
-const ROUNDS = 7;
+/** One button is compared by a ratio, which needs more runs to be steady. */
+const ROUNDS = { one: 31, many: 7 };
+const CLASS_CHANGES = 100;
+
+const [MARKUP] = /<fedcm-button .*<\/fedcm-button>/.exec(
+  await readFile(new URL("../README.md", import.meta.url), "utf8"),
+);
 
 const metrics = async ({ cdp }) =>
   Object.fromEntries((await cdp.send("Performance.getMetrics")).metrics.map(({ name, value }) => [name, value]));
 
 /** Runs in the page, and resolves once every frame has taken over. */
-const addScript = ([provider, count, path = "/button/embed.js"]) =>
+const addScript = ({ provider, count, path = "/button/embed.js" }) =>
   new Promise((resolve) => {
     addEventListener("message", () => window.messages.length === count && resolve());
     const src = provider + path;
@@ -18,7 +25,7 @@ const addScript = ([provider, count, path = "/button/embed.js"]) =>
   });
 
 /** The floor: an empty page of the provider's in each button's box, inserted one to a task as the element does. */
-async function addEmptyFrames([provider]) {
+async function addEmptyFrames({ provider }) {
   const loads = [];
   for (const box of document.querySelectorAll("fedcm-button")) {
     await new Promise((resolve) => setTimeout(resolve));
@@ -42,26 +49,41 @@ function leastScript() {
   document.querySelector("fedcm-button").append(iframe);
 }
 
-const CASES = Object.fromEntries([
-  ["1 × least script", { count: 1, add: addScript, path: "/least.js" }],
-  ...[1, 10, 50].flatMap((count) => [
-    [`${count} × empty iframe`, { count, add: addEmptyFrames }],
-    [`${count} × button`, { count, add: addScript }],
-  ]),
-]);
+/** As a router or a design system does, a task apart. */
+async function changeClasses({ times }) {
+  for (let index = 0; index < times; index++) {
+    await new Promise((resolve) => setTimeout(resolve));
+    document.links[0].classList.toggle("active");
+  }
+}
+
+const ONE = {
+  "1 × least script": { count: 1, add: addScript, path: "/least.js" },
+  "1 × button": { count: 1, add: addScript },
+};
+const MANY = {
+  "1 × empty iframe": { count: 1, add: addEmptyFrames },
+  "10 × empty iframe": { count: 10, add: addEmptyFrames },
+  "10 × button": { count: 10, add: addScript },
+  "50 × empty iframe": { count: 50, add: addEmptyFrames },
+  "50 × button": { count: 50, add: addScript },
+  [`${CLASS_CHANGES} class changes, plain link`]: { count: 1, add: changeClasses },
+  [`${CLASS_CHANGES} class changes, wrapped link`]: { count: 1, add: changeClasses, isDefined: true },
+};
 
 /** The tasks on the site's main thread, in milliseconds, from the start of `add` until half a second after its end. */
-async function tasksFor(t, browser, world, { count, add, path }) {
+async function tasksFor(t, browser, world, { count, add, path, isDefined }) {
   // A new visitor, so that no run finds the script already compiled.
   const visitor = await Visitor.arrive(t, browser, world);
   const { page, cdp } = visitor;
   const reserve = "<style>fedcm-button { display: inline-block; width: 280px; height: 40px }</style><p>Site</p>";
-  await visitor.open(reserve + '<fedcm-button client-id="shop"></fedcm-button>'.repeat(count));
+  await visitor.open(reserve + MARKUP.repeat(count) + (isDefined ? world.script() : ""));
+  if (isDefined) await visitor.frameShown();
   await sleep(500);
   await cdp.send("Emulation.setCPUThrottlingRate", { rate: SLOWDOWN });
   await browser.startTracing(page, { categories: ["disabled-by-default-devtools.timeline", "blink.user_timing"] });
   await page.evaluate(() => void performance.mark("site"));
-  await page.evaluate(add, [world.provider, count, path]);
+  await page.evaluate(add, { provider: world.provider, count, path, times: CLASS_CHANGES });
   await sleep(500);
   const { traceEvents } = JSON.parse(await browser.stopTracing());
   await visitor.context.close();
@@ -100,7 +122,9 @@ export async function pageCost(t) {
   const browser = await launchChromium();
   t.after(() => browser.close());
 
-  const samples = await interleave(Object.keys(CASES), ROUNDS, (name) => tasksFor(t, browser, world, CASES[name]));
+  const measure = (cases, rounds) =>
+    interleave(Object.keys(cases), rounds, (name) => tasksFor(t, browser, world, cases[name]));
+  const samples = { ...(await measure(ONE, ROUNDS.one)), ...(await measure(MANY, ROUNDS.many)) };
   const longest = (runs, clock) => round(median(runs.map((tasks) => Math.max(...tasks.map((task) => task[clock])))));
   const rowOf = (runs) => ({
     "CPU ms": round(median(runs.map((tasks) => tasks.reduce((sum, { cpu }) => sum + cpu, 0)))),
@@ -108,14 +132,12 @@ export async function pageCost(t) {
     "longest task, wall ms": longest(runs, "wall"),
   });
   const rows = Object.fromEntries(Object.entries(samples).map(([name, runs]) => [name, rowOf(runs)]));
-  console.log(`${SLOWDOWN}x CPU slowdown, medians of ${ROUNDS}`);
-  console.table(rows);
-  const ratioTo = (name) => rows["1 × button"]["CPU ms"] / rows[`1 × ${name}`]["CPU ms"];
-  console.log(`One button takes ${round(ratioTo("empty iframe"), 2)} times the CPU time of an empty iframe.`);
-  budget(
-    `one button within 1.5 of the least script's CPU time: ${round(ratioTo("least script"), 2)}`,
-    ratioTo("least script") <= 1.5,
+  console.log(
+    `${SLOWDOWN}x CPU slowdown, medians of ${ROUNDS.one} for the first two rows, and of ${ROUNDS.many} for the others`,
   );
+  console.table(rows);
+  const ratio = rows["1 × button"]["CPU ms"] / rows["1 × least script"]["CPU ms"];
+  budget(`one button within 1.5 of the least script's CPU time: ${round(ratio, 2)}`, ratio <= 1.5);
   // Wall time also counts waiting for a core, while the browser starts the frame's process and the slowdown spins.
   budget("no task over 50 ms of CPU with ten buttons", rows["10 × button"]["longest task, CPU ms"] <= 50);
 

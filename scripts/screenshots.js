@@ -1,7 +1,10 @@
 // Draws the pictures in docs/images from the running demo. It needs fonts for Arabic, Japanese and Korean.
 import { startDemo } from "../demo/demo.js";
 import { clickToClose, launchChromium, Visitor } from "../test/support/chromium.js";
-import { settle } from "../test/support/wait.js";
+import { sleep } from "../test/support/wait.js";
+
+/** Time for the pictures to load and be drawn. */
+const PICTURES_MS = 500;
 
 const cleanUps = [];
 const demo = await startDemo(5180, 5181);
@@ -18,7 +21,7 @@ await clickToClose(await visitor.popup(), "[value=ada]");
 await visitor.choose();
 await visitor.sees(/Ada/);
 await page.mouse.move(0, 0);
-await settle();
+await sleep(PICTURES_MS);
 await page.screenshot({ path: "docs/images/playground.png" });
 
 await page.evaluate((provider) => {
@@ -75,7 +78,7 @@ await page.evaluate((provider) => {
     make("div", `display:grid;gap:14px;padding:24px;background:${background}`, rows(theme).map(row));
   document.body.replaceChildren(make("article", "width:1030px", [panel("light", "#f4f5f9"), panel("dark", "#14161d")]));
 }, demo.provider);
-await settle();
+await sleep(PICTURES_MS);
 await page.locator("article").screenshot({ path: "docs/images/variants.png" });
 
 for (const cleanUp of cleanUps) await cleanUp();

@@ -1,6 +1,7 @@
 // Controls that are more than a link or a button, and clicks that are more than a plain one.
 import assert from "node:assert/strict";
 import * as hooks from "node:test";
+import { createButtonHandler } from "fedcm-button/server";
 import { chromium } from "playwright-core";
 import { findChrome } from "../../scripts/programs.js";
 import { startBridge } from "../support/bridge.js";
@@ -137,6 +138,16 @@ test("a page's listener hears two clicks for one: the element's, and then the co
       ["button", false],
     ],
   );
+});
+
+test("a script from before its provider became a bridge still signs in", async (t) => {
+  const { world, visitor } = await onBridge(t);
+  const config = { ...world.config, configURL: `${world.provider}/button/fedcm.json` };
+  const script = await (await createButtonHandler(config)(new Request(`${world.provider}/button/embed.js`))).text();
+  const headers = { "Content-Type": "text/javascript" };
+  world.intercept = (path, response) => path.endsWith("/embed.js") && !!response.writeHead(200, headers).end(script);
+  await compare(world, visitor, LINK, { afterClick: () => visitor.choose() });
+  await compare(world, visitor, LINK, { attributes: 'ux-mode="redirect"' });
 });
 
 const isOursShown = ({ page }) => page.$eval("fedcm-button", (host) => host.shadowRoot.firstChild.checkVisibility());

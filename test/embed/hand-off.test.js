@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import * as hooks from "node:test";
 import { clickToClose, useChromium, WITHOUT_FEDCM } from "../support/chromium.js";
+import { wrap } from "../support/controls.js";
 import { firefox, NEEDS_FIREFOX } from "../support/firefox.js";
 import { becomes, present } from "../support/wait.js";
 import { NEEDS_WEBKIT, webkit } from "../support/webkit.js";
@@ -13,8 +14,6 @@ const start = useChromium(hooks);
 const LINK = '<a href="/login">Sign in</a>';
 const FORM =
   '<form method="post" action="/login"><input type="hidden" name="csrf" value="1"><button>Sign in</button></form>';
-const wrap = (world, children, attributes = "") =>
-  `${world.script("")}<fedcm-button ${attributes} client-id="shop" hand-off>${children}</fedcm-button>`;
 const logins = ({ siteRequests }) =>
   siteRequests
     .filter(({ url }) => /^\/(login|start|other)/.test(url))

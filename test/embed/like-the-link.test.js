@@ -6,6 +6,7 @@ import { chromium } from "playwright-core";
 import { findChrome } from "../../scripts/programs.js";
 import { isOut, startBridge } from "../support/bridge.js";
 import { FEDCM_FLAGS, useChromium, Visitor, WITHOUT_FEDCM } from "../support/chromium.js";
+import { wrap } from "../support/controls.js";
 import { samples } from "../support/docs.js";
 import { becomes, present, sleep } from "../support/wait.js";
 import { startWorld } from "../support/world.js";
@@ -14,8 +15,6 @@ const { test } = hooks;
 const start = useChromium(hooks);
 
 const LINK = '<a href="/login?next=/orders/7">Sign in</a>';
-const wrap = (world, children, attributes = "") =>
-  `${world.script("")}<fedcm-button ${attributes} client-id="shop" hand-off>${children}</fedcm-button>`;
 const logins = ({ siteRequests }) =>
   siteRequests
     .filter(({ url }) => /^\/(log|start)/.test(url))

@@ -34,6 +34,23 @@ for (const attributes of ["", 'login-hint="ada@example.com"']) {
   });
 }
 
+test("the site observes the same when the frame announces a name as when it announces nothing", async (t) => {
+  const { world, visitor: known } = await start(t);
+  await known.becomeKnown();
+  const unknown = await start.visitor(t, world);
+  await unknown.openButton();
+  async function atFocus(visitor, face) {
+    await observe(visitor, "", face);
+    await visitor.page.keyboard.press("Tab");
+    await visitor.frameIdle();
+    const announced = await visitor.inFrame().locator("[aria-live]").textContent();
+    return { announced, trace: await visitor.page.evaluate(readTrace) };
+  }
+  const { announced, trace } = await atFocus(known, /Ada/);
+  assert.equal(announced, "Sign in as Ada ada@example.com");
+  assert.deepEqual(await atFocus(unknown, "Sign in with Example"), { announced: "", trace });
+});
+
 test("ready and load do not wait for getUserInfo", async (t) => {
   const { world, visitor } = await start(t);
   await visitor.becomeKnown();

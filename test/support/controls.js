@@ -11,11 +11,14 @@ export const withoutLoginUrl = ({ site }) => ({ clients: [{ id: "shop", origins:
 /** Opens the page, acts, and resolves with the login that follows and the tab that it is in. */
 export async function loginAfter(world, visitor, markup, act) {
   const { page, popups } = visitor;
+  await visitor.watch();
   await visitor.open(markup);
   world.siteRequests.length = 0;
   await act();
   const tab = await present(() => [page, ...popups].find((each) => each.url().startsWith(`${world.site}/login`)));
   await tab.waitForLoadState();
+  // A page that has opened a tab could start a second login, until it is idle.
+  await visitor.idle();
   const requests = world.siteRequests.filter(({ url }) => /^\/(log|start)/.test(url));
   const login = { requests, tab: tab === page ? "same" : "new", isPageKept: page.url().includes("/page-") };
   for (const popup of popups.splice(0)) await popup.close();
