@@ -11,6 +11,9 @@ export interface GenericButton {
   drawLogo(): void;
 }
 
+/** Hebrew is the first such script in Unicode. */
+const MAY_BE_RIGHT_TO_LEFT = /[\u0590-\uffff]/;
+
 /** The button in the site's page. Its markup is that of the frame's generic button. */
 export function createGenericButton(settings: EmbedSettings): GenericButton {
   const { labels, name, logo, initial } = settings;
@@ -23,7 +26,9 @@ export function createGenericButton(settings: EmbedSettings): GenericButton {
     const label = parts.join(name);
     // Replacing the text under a pressed pointer would lose the click.
     if (text.textContent !== label) {
-      text.replaceChildren(...parts.flatMap((part, index) => (index ? [create("bdi", {}, name), part] : part)));
+      // A page's first <bdi> sets up the browser's bidirectional layout, which is slow.
+      const tag = MAY_BE_RIGHT_TO_LEFT.test(label) ? "bdi" : "span";
+      text.replaceChildren(...parts.flatMap((part, index) => (index ? [create(tag, {}, name), part] : part)));
     }
     applyState(button, state);
     return label;
