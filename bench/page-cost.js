@@ -1,5 +1,5 @@
-import { readFile } from "node:fs/promises";
 import { launchChromium, Visitor } from "../test/support/chromium.js";
+import { samples } from "../test/support/docs.js";
 import { sleep } from "../test/support/wait.js";
 import { startWorld } from "../test/support/world.js";
 import { budget, interleave, median, round } from "./figures.js";
@@ -9,9 +9,7 @@ const SLOWDOWN = 4;
 const ROUNDS = { one: 31, many: 7 };
 const CLASS_CHANGES = 100;
 
-const [MARKUP] = /<fedcm-button .*<\/fedcm-button>/.exec(
-  await readFile(new URL("../README.md", import.meta.url), "utf8"),
-);
+const [MARKUP] = /<fedcm-button .*<\/fedcm-button>/.exec(samples("html", "README.md")[0]);
 
 const metrics = async ({ cdp }) =>
   Object.fromEntries((await cdp.send("Performance.getMetrics")).metrics.map(({ name, value }) => [name, value]));
@@ -124,14 +122,14 @@ export async function pageCost(t) {
 
   const measure = (cases, rounds) =>
     interleave(Object.keys(cases), rounds, (name) => tasksFor(t, browser, world, cases[name]));
-  const samples = { ...(await measure(ONE, ROUNDS.one)), ...(await measure(MANY, ROUNDS.many)) };
+  const measured = { ...(await measure(ONE, ROUNDS.one)), ...(await measure(MANY, ROUNDS.many)) };
   const longest = (runs, clock) => round(median(runs.map((tasks) => Math.max(...tasks.map((task) => task[clock])))));
   const rowOf = (runs) => ({
     "CPU ms": round(median(runs.map((tasks) => tasks.reduce((sum, { cpu }) => sum + cpu, 0)))),
     "longest task, CPU ms": longest(runs, "cpu"),
     "longest task, wall ms": longest(runs, "wall"),
   });
-  const rows = Object.fromEntries(Object.entries(samples).map(([name, runs]) => [name, rowOf(runs)]));
+  const rows = Object.fromEntries(Object.entries(measured).map(([name, runs]) => [name, rowOf(runs)]));
   console.log(
     `${SLOWDOWN}x CPU slowdown, medians of ${ROUNDS.one} for the first two rows, and of ${ROUNDS.many} for the others`,
   );

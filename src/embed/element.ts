@@ -168,7 +168,7 @@ export class FedcmButton extends BaseElement {
     return this.#signIn();
   }
 
-  /** Ends the link between this site and the account with that id or email. The button turns generic, except on a `firstParty` site. */
+  /** Ends the link between this site and the account with that id or email. The button names the next connected account or turns generic, except on a `firstParty` site. */
   async disconnect(accountHint: string): Promise<void> {
     this.#controller.endPrompt();
     if (FOR_BRIDGE && this.#settings.handOff) void warnIfFirstParty(this.#settings, this.clientId!);
