@@ -5,8 +5,8 @@ import { startWorld } from "../test/support/world.js";
 import { budget, interleave, median, round } from "./figures.js";
 
 const SLOWDOWN = 4;
-/** One button is compared by a ratio, which needs more runs to be steady. */
-const ROUNDS = { one: 31, many: 7 };
+/** A figure that has a budget gets enough runs to be steady. */
+const ROUNDS = { budgeted: 31, other: 7 };
 const CLASS_CHANGES = 100;
 
 const [MARKUP] = /<fedcm-button .*<\/fedcm-button>/.exec(samples("html", "README.md")[0]);
@@ -55,14 +55,14 @@ async function changeClasses({ times }) {
   }
 }
 
-const ONE = {
+const BUDGETED = {
   "1 × least script": { count: 1, add: addScript, path: "/least.js" },
   "1 × button": { count: 1, add: addScript },
+  "10 × button": { count: 10, add: addScript },
 };
-const MANY = {
+const OTHER = {
   "1 × empty iframe": { count: 1, add: addEmptyFrames },
   "10 × empty iframe": { count: 10, add: addEmptyFrames },
-  "10 × button": { count: 10, add: addScript },
   "50 × empty iframe": { count: 50, add: addEmptyFrames },
   "50 × button": { count: 50, add: addScript },
   [`${CLASS_CHANGES} class changes, plain link`]: { count: 1, add: changeClasses },
@@ -122,7 +122,7 @@ export async function pageCost(t) {
 
   const measure = (cases, rounds) =>
     interleave(Object.keys(cases), rounds, (name) => tasksFor(t, browser, world, cases[name]));
-  const measured = { ...(await measure(ONE, ROUNDS.one)), ...(await measure(MANY, ROUNDS.many)) };
+  const measured = { ...(await measure(BUDGETED, ROUNDS.budgeted)), ...(await measure(OTHER, ROUNDS.other)) };
   const longest = (runs, clock) => round(median(runs.map((tasks) => Math.max(...tasks.map((task) => task[clock])))));
   const rowOf = (runs) => ({
     "CPU ms": round(median(runs.map((tasks) => tasks.reduce((sum, { cpu }) => sum + cpu, 0)))),
@@ -131,7 +131,7 @@ export async function pageCost(t) {
   });
   const rows = Object.fromEntries(Object.entries(measured).map(([name, runs]) => [name, rowOf(runs)]));
   console.log(
-    `${SLOWDOWN}x CPU slowdown, medians of ${ROUNDS.one} for the first two rows, and of ${ROUNDS.many} for the others`,
+    `${SLOWDOWN}x CPU slowdown, medians of ${ROUNDS.budgeted} for the first three rows, and of ${ROUNDS.other} for the others`,
   );
   console.table(rows);
   const ratio = rows["1 × button"]["CPU ms"] / rows["1 × least script"]["CPU ms"];
