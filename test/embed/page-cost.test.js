@@ -80,6 +80,26 @@ test("a button that is still waiting to be drawn can be removed, or told to sign
   await visitor.page.waitForURL(/\/login/);
 });
 
+test("a frame that has just come lies over the generic button, so that the box is never empty", async (t) => {
+  const { world, visitor } = await start(t);
+  await visitor.page.mouse.move(500, 500);
+  await visitor.open(world.button('personalize="off"', ""));
+  const states = await visitor.page.$eval("fedcm-button", (host) => {
+    const [button, layer] = host.shadowRoot.children;
+    const seen = new Set();
+    return new Promise((resolve) => {
+      new MutationObserver(() => {
+        const isOpaque = getComputedStyle(button).backgroundColor === "rgb(255, 255, 255)";
+        const place = getComputedStyle(layer).zIndex === "auto" ? "over" : "under";
+        if (!layer.inert) seen.add(`${place} ${isOpaque ? "an opaque" : "a clear"} button`);
+        if (!isOpaque) resolve([...seen]);
+      }).observe(host.shadowRoot, { subtree: true, attributes: true });
+      host.personalize = "auto";
+    });
+  });
+  assert.deepEqual(states, ["over an opaque button", "under a clear button"]);
+});
+
 test("the frame is out of the page's layout until it is ready", async (t) => {
   const { world, visitor } = await start(t);
   let release;

@@ -171,9 +171,12 @@ test("mounted, removed and mounted again: one button, one request, no leaked lis
   await visitor.open(world.script() + world.script());
   const listeners = async () => {
     const { result } = await visitor.cdp.send("Runtime.evaluate", { expression: "window" });
-    return (await visitor.cdp.send("DOMDebugger.getEventListeners", { objectId: result.objectId })).listeners.length;
+    return (await visitor.cdp.send("DOMDebugger.getEventListeners", { objectId: result.objectId })).listeners.map(
+      ({ type }) => type,
+    );
   };
-  await visitor.page.locator("body").count();
+  // Playwright adds listeners of its own at the first such call.
+  await visitor.page.locator("body").evaluate(() => {});
   const before = await listeners();
   await visitor.page.evaluate(() => {
     const button = Object.assign(document.createElement("fedcm-button"), { clientId: "shop", prompt: true });
@@ -195,7 +198,7 @@ test("mounted, removed and mounted again: one button, one request, no leaked lis
   );
   assert.equal(await visitor.page.locator("iframe").count(), 1);
   await visitor.page.evaluate(() => document.querySelector("fedcm-button").remove());
-  assert.equal(await listeners(), before);
+  assert.deepEqual(await listeners(), before);
   assert.deepEqual(visitor.warnings, []);
 });
 

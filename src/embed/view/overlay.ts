@@ -9,6 +9,7 @@ import { listenTo, type Frame } from "./frame.js";
 import type { GenericButton } from "./generic-button.js";
 import type { Host } from "../host.js";
 import { inTaskOfItsOwn } from "../tasks.js";
+import { FOR_BRIDGE } from "../variant.js";
 
 /** What the frame must know of its element. */
 export interface FrameState {
@@ -27,8 +28,8 @@ export interface Overlay {
   send(type: string): void;
 }
 
-/** A frame made here says that it is ready before it has painted. An adopted one has been loading for longer. */
-const PAINT_MS = 50;
+/** A frame made here says that it is ready before it has painted, so the generic button stays under it for this long. */
+const PAINT_MS = 200;
 
 /** How long the generic button does without its logo, since the frame brings one and drawing it twice is slow. */
 const LOGO_WAIT_MS = 500;
@@ -46,7 +47,7 @@ export function createOverlay(host: Host, { button, drawLogo }: GenericButton, s
 
   function send(type: string, options?: object): void {
     // With this, Chromium tells the frame whether the visitor has just acted on this page.
-    const delivery = { targetOrigin: settings.origin, includeUserActivation: type === RECORD_CLICK };
+    const delivery = { targetOrigin: settings.origin, includeUserActivation: FOR_BRIDGE && type === RECORD_CLICK };
     if (frame?.ready) frame.iframe.contentWindow?.postMessage({ type, options }, delivery);
   }
 
@@ -79,6 +80,7 @@ export function createOverlay(host: Host, { button, drawLogo }: GenericButton, s
    * Not with `:has()` in the stylesheet, for which WebKit leaves the button's children as they were.
    */
   function showIfReady(): void {
+    clearTimeout(timer);
     layer.inert = !frame?.ready;
     button.dataset.frame = frame?.ready ? "shown" : "none";
     if (!frame?.ready) drawLogo();
@@ -91,7 +93,7 @@ export function createOverlay(host: Host, { button, drawLogo }: GenericButton, s
 
   function onReadyChange(): void {
     update();
-    if (frame!.ready) layer.hidden = false;
+    if (frame!.ready) layer.hidden = layer.inert = false;
     showLater(frame!.adopted ? 0 : PAINT_MS);
   }
 
