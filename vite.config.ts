@@ -44,8 +44,10 @@ async function buildInline(entry: string, constantOff?: string): Promise<string>
   const [file] = (result as Rolldown.RolldownOutput).output;
   if (isStyle) return String((file as unknown as Rolldown.OutputAsset).source).trim();
   // Terser's output compresses better, and it finds a little more after Vite's own minifier.
+  // No function here is called with `new`.
+  const compress = { passes: 3, unsafe_arrows: true };
   const mangle = { properties: { regex: PRIVATE_NAMES } };
-  return (await minify(file.code, { ecma: 2020, toplevel: isWrapped, compress: { passes: 3 }, mangle })).code!;
+  return (await minify(file.code, { ecma: 2020, toplevel: isWrapped, compress, mangle })).code!;
 }
 
 /**

@@ -2,7 +2,7 @@
 // none may be in a setting, a message, an answer or the element's API, or be looked up by a string.
 
 const OURS = `
-  adopted attempt bridgeOrder buttonState credential dialogKeepsFailing dismissals drawLogo endPrompt explain followsDismissal
+  adopted announces attempt bridgeOrder buttonState credential dialogKeepsFailing dismissals drawLogo endPrompt explain followsDismissal
   frameGetsCookies frameUsesCookies handsOff hasActiveMode hasFedcm hasLoginUrl hasPopup iframe isBridge isFirstParty
   isNameHeldBack isOwnSite isPrompt layer look mayUseProvider parentOrigin route settings showChildren situation tabClick tellFrame
   wantsChooser wasAccountGone`;

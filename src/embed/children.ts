@@ -3,7 +3,7 @@ import { warn } from "../common/log.js";
 import type { EmbedSettings } from "../common/protocol/embed-settings.js";
 import type { Host } from "./host.js";
 import { knownClient, lookUpClient } from "./registration.js";
-import { controlsIn, descendants, findControl, isDisabled } from "./sign-in/wrapped-control.js";
+import { controlsIn, descendants, findControl, isDisabled, isOpaque } from "./sign-in/wrapped-control.js";
 import { nextTask } from "./tasks.js";
 
 export type Wrapped =
@@ -17,7 +17,7 @@ export interface Children {
   /** For drawing the element. */
   read(): Wrapped;
   /** Reads them again, and warns if they are still unknown. */
-  explain(): void;
+  explain(): Promise<void>;
 }
 
 const NOT_ON_SHOW = "[slot=frame],[type=hidden],script,noscript,style,template";
@@ -27,10 +27,6 @@ const CHANGES = {
   childList: true,
   attributeFilter: ["disabled", "aria-disabled", "hidden", "class", "style"],
 };
-
-/** Such an element may have its control in a closed shadow root. */
-const isOpaque = (element: Element): boolean =>
-  element.localName.includes("-") && element.matches(":defined") && !element.shadowRoot;
 
 /** `onChange` is called when `read` would give another answer than it last gave. */
 export function watchChildren(host: Host, settings: EmbedSettings, onChange: () => void): Children {
@@ -46,33 +42,38 @@ export function watchChildren(host: Host, settings: EmbedSettings, onChange: () 
     if (controls.some(isDisabled) && isDisabled(findControl(host))) return "disabled";
     if (controls.length || host.fallbackUrl || !host.isConnected) return "usable";
     // Where the client has a login URL, plain children are taken for a placeholder.
-    const hasLoginUrl = knownClient(settings, host.clientId!)?.login;
-    const mayBeControl = (child: Element): boolean => !child.matches(NOT_ON_SHOW) && (!hasLoginUrl || isOpaque(child));
-    return [...host.children].some(mayBeControl) ? "unknown" : "usable";
+    const mayHoldControl = knownClient(settings, host.clientId!)?.login
+      ? descendants(host).some(isOpaque)
+      : [...host.children].some((child) => !child.matches(NOT_ON_SHOW));
+    return mayHoldControl ? "unknown" : "usable";
   }
 
   function check(): void {
     if (inspect() !== last) onChange();
   }
 
-  function explain(): void {
+  /** The provider may name a login URL. */
+  async function checkWithProvider(): Promise<void> {
+    if (host.clientId) await lookUpClient(settings, host.clientId);
     check();
-    if (last === "unknown") warn("the children stay on show, as none is a link, a button or has role=button.");
   }
 
-  /** The provider may yet name a login URL, and a design system may yet define and draw its elements. */
-  async function explainInTime(): Promise<void> {
-    await lookUpClient(settings, host.clientId!);
+  async function explain(): Promise<void> {
     check();
-    await Promise.allSettled(descendants(host).map(({ localName }) => customElements.whenDefined(localName)));
-    await nextTask();
-    explain();
+    if (last === "unknown") await checkWithProvider();
+    if (last === "unknown") warn("the children stay on show, as no link or button was found in them.");
   }
 
   function read(): Wrapped {
-    const now = inspect();
-    if (now === "unknown" && last !== now) void explainInTime();
-    return (last = now);
+    last = inspect();
+    if (last === "unknown") {
+      // A design system may yet define and draw its elements.
+      const definitions = descendants(host).map(({ localName }) => customElements.whenDefined(localName));
+      void Promise.allSettled([checkWithProvider(), ...definitions])
+        .then(nextTask)
+        .then(explain);
+    }
+    return last;
   }
 
   return { read, explain };

@@ -15,7 +15,7 @@ import type { Controller } from "./sign-in/controller.js";
 import { hasActiveMode } from "./sign-in/dialog.js";
 import { plan } from "./sign-in/plan.js";
 import { focusPopup } from "./sign-in/popup.js";
-import { asksForTab } from "./sign-in/press.js";
+import { opensTab } from "./sign-in/press.js";
 import { createPrompt } from "./sign-in/prompt.js";
 import { findControl } from "./sign-in/wrapped-control.js";
 import { inTaskOfItsOwn } from "./tasks.js";
@@ -223,9 +223,8 @@ export class FedcmButton extends BaseElement {
     if (event.target !== this) return;
     this.#draw();
     if (this.#wrapped === "unknown") return;
-    const tabClick = asksForTab(event) && this.#controller.handsOff(this) ? event : undefined;
-    // Only a link does anything at a click of another button.
-    if (event.button && !(tabClick && findControl(this)?.closest("a"))) return;
+    const tabClick = this.#controller.handsOff(this) && opensTab(event, findControl(this)) ? event : undefined;
+    if (event.button && !tabClick) return;
     this.#isClicked = true;
     setTimeout(() => {
       this.#isClicked = false;
@@ -243,7 +242,8 @@ export class FedcmButton extends BaseElement {
   /** A click may follow, and a bridge has two things to get ready for it. Neither depends on who is looking. */
   #onApproach(): void {
     if (!this.#controller.handsOff(this)) return;
-    this.#children.explain();
+    void this.#children.explain();
+    if (!FOR_BRIDGE) return;
     this.#view.send(NEAR);
     if (this.#settings.handOff && this.clientId) void lookUpClient(this.#settings, this.clientId);
   }

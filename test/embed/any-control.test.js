@@ -24,13 +24,13 @@ const defineButton = (mode = "open", inner = '<a href="/login?next=/cart"><slot>
   `customElements.define("shop-button", class extends HTMLElement {
     connectedCallback() { this.attachShadow({ mode: "${mode}" }).innerHTML = '${inner}'; }
   })`;
-const inShadow = (...options) => `<shop-button>Sign in</shop-button><script>${defineButton(...options)}</script>`;
+const inShadow = (...options) => `<script>${defineButton(...options)}</script><shop-button>Sign in</shop-button>`;
 const withListener = (tag, attributes) =>
   `<${tag} id="go" ${attributes}>Sign in</${tag}><script>go.addEventListener("click", () => ${GO})</script>`;
 
 const CONTROLS = {
   "a link in a shadow root": inShadow(),
-  "a link in a shadow root, whose host has a handler too": inShadow().replace(">", ' onclick="void 0">'),
+  "a link in a shadow root, whose host has a handler too": inShadow().replace("<shop-button", '$& onclick="void 0"'),
   "a button in a shadow root": inShadow("open", "<button onclick=location=`/login`><slot></slot></button>"),
   "a div with a role and a handler": `<div role="button" onclick="${GO}">Sign in</div>`,
   "a span with a handler": `<span onclick="${GO}">Sign in</span>`,
@@ -118,11 +118,30 @@ test("the middle button presses nothing but a link, and the right button nothing
     const control = `<${tag} href="#" onclick="location = '/login?button=' + event.button">Sign in</${tag}>`;
     const { requests } = await loginAfter(world, visitor, wrap(world, control, 'ux-mode="redirect"'), async () => {
       await visitor.page.evaluate(() => addEventListener("auxclick", () => (window.wasAux = true)));
-      await visitor.click(0, { button });
+      await visitor.click(0, { button, modifiers: ["Shift"] });
       await present(() => visitor.page.evaluate(() => window.wasAux));
       await visitor.click();
     });
     assert.equal(requests.map(({ url }) => url).join(), "/login?button=0");
+  }
+});
+
+test("on a control that opens no tab, a click with a key held is a plain one", async (t) => {
+  const { world, visitor } = await start(t);
+  await visitor.logIn();
+  const control = `<button onclick="${GO}">Sign in</button>`;
+  await compare(world, visitor, control, { how: { modifiers: ["Shift"] }, afterClick: () => visitor.choose() });
+});
+
+test("a disabled control disables the element, whatever is inside it", async (t) => {
+  const { world, visitor } = await start(t);
+  for (const control of [
+    '<button disabled><span onclick="void 0">Sign in</span></button>',
+    '<a href="/login" aria-disabled="true"><span role="button">Sign in</span></a>',
+    '<div onclick="void 0"><button disabled>Sign in</button></div>',
+  ]) {
+    await visitor.open(wrap(world, control));
+    await becomes(() => visitor.page.$eval("fedcm-button", (host) => host.shadowRoot.firstChild.disabled), true);
   }
 });
 
@@ -155,6 +174,8 @@ const isOursShown = ({ page }) => page.$eval("fedcm-button", (host) => host.shad
 for (const [name, control, changes] of [
   ["a closed shadow root", inShadow("closed"), withoutLoginUrl],
   ["a closed shadow root, though the client has a login URL", inShadow("closed"), {}],
+  ["a closed shadow root with a role", inShadow("closed").replace("<shop-button", '$& role="button"'), withoutLoginUrl],
+  ["a closed shadow root in a row that has a handler", `<div onclick="void 0">${inShadow("closed")}</div>`, {}],
   ["a listener that nothing shows", withListener("span", ""), withoutLoginUrl],
 ]) {
   test(`a control that it cannot press stays on show and works, and the console says why: ${name}`, async (t) => {
@@ -201,6 +222,16 @@ test("an element that is never defined is explained when the pointer comes to it
   await visitor.page.waitForURL(/\/login/);
 });
 
+test("an element with a role that later closes its shadow root is shown before the pointer presses it", async (t) => {
+  const { world, visitor } = await start(t, withoutLoginUrl);
+  await visitor.open(wrap(world, '<shop-button role="button">Sign in</shop-button>'));
+  await visitor.frameShown();
+  await visitor.page.addScriptTag({ content: defineButton("closed") });
+  await visitor.page.mouse.move(500, 500);
+  await visitor.page.mouse.click(20, 16);
+  await visitor.page.waitForURL(/\/login\?next/);
+});
+
 test("a control that is defined after the script is taken over, with no warning", async (t) => {
   const { world, visitor } = await start(t, withoutLoginUrl);
   await visitor.open(wrap(world, "<shop-button>Sign in</shop-button>", 'ux-mode="redirect"'));
@@ -226,6 +257,23 @@ for (const [name, attributes, path] of [
     assert.deepEqual(visitor.warnings, []);
   });
 }
+
+test("a placeholder gives way when client-id is set later", async (t) => {
+  const { world, visitor } = await start(t);
+  await visitor.open(wrap(world, "<span>Loading</span>").replace('client-id="shop"', ""));
+  await visitor.page.$eval("fedcm-button", (host) => (host.clientId = "shop"));
+  await visitor.frameShown();
+});
+
+test("a placeholder gives way at the pointer's approach, once a provider that was down is back", async (t) => {
+  const { world, visitor } = await start(t);
+  world.intercept = (path, response) => path.endsWith("/client") && !!response.writeHead(503).end();
+  await visitor.open(`<p style="height: 200px"></p>${wrap(world, "<span>Loading</span>")}`);
+  await becomes(() => visitor.warnings.join(), STAYS);
+  world.intercept = undefined;
+  await visitor.page.hover("fedcm-button");
+  await visitor.frameShown();
+});
 
 test("in Firefox, each kind of control signs in, and Ctrl-click opens a tab", NEEDS_FIREFOX, async (t) => {
   const world = await startWorld(t, withoutLoginUrl);

@@ -32,6 +32,9 @@ for (const [library, tag] of Object.entries({ Shoelace: "sl-button", "Material W
   const link = `<${tag} href="/login?next=/cart">Sign in</${tag}>`;
   const controls = {
     link,
+    "link, before a link to help": `${link} <a href="/help">Help</a>`,
+    "submit button, after a field with a button of its own": `<form action="/login">
+      <sl-input name="hint" value="ada" clearable></sl-input><${tag} type="submit">Sign in</${tag}><a href="/help">Help</a></form>`,
     handler: `<${tag} onclick="location = '/login?by=handler'">Sign in</${tag}>`,
     "submit button": `<form method="post" action="/login"><input type="hidden" name="csrf" value="1">
       <${tag} type="submit" name="via" value="idp">Sign in</${tag}></form>`,

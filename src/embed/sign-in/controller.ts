@@ -75,12 +75,12 @@ export class Controller {
       hasPopup: settings.popup,
       hasLoginUrl: !!(host.fallbackUrl || login),
       isBridge: onBridge,
-      isFirstParty: !!bridge?.firstParty,
+      isFirstParty: FOR_BRIDGE && !!bridge?.firstParty,
       // Until the bridge and the frame have spoken, what the config allows is assumed.
-      frameUsesCookies: !!(settings.personalizeWithCookies || bridge?.frameLearnsOn),
-      frameLearnsOn: (bridge ?? settings).frameLearnsOn,
-      isOwnSite: !!bridge?.ownSiteOrigins?.includes(location.origin),
-      frameGetsCookies: frameGetsCookies(settings),
+      frameUsesCookies: FOR_BRIDGE && !!(settings.personalizeWithCookies || bridge?.frameLearnsOn),
+      frameLearnsOn: FOR_BRIDGE ? (bridge ?? settings).frameLearnsOn : undefined,
+      isOwnSite: FOR_BRIDGE && !!bridge?.ownSiteOrigins?.includes(location.origin),
+      frameGetsCookies: FOR_BRIDGE && frameGetsCookies(settings),
     };
   }
 

@@ -7,9 +7,16 @@ export function override(element: Element, name: string, value: string): () => v
   return () => (own === null ? element.removeAttribute(name) : element.setAttribute(name, own));
 }
 
-/** On a link, such a click opens a new tab or window. */
-export const asksForTab = ({ ctrlKey, metaKey, shiftKey, button }: MouseEvent): boolean =>
-  ctrlKey || metaKey || shiftKey || button === 1;
+/** Whether this click, on the control itself, would open a new tab or window. */
+export function opensTab(
+  { ctrlKey, metaKey, shiftKey, button }: MouseEvent,
+  control: HTMLElement | undefined,
+): boolean {
+  const { form, type } = (control ?? {}) as Partial<HTMLButtonElement>;
+  const isLink = !!control?.closest("a");
+  if (button) return button === 1 && isLink;
+  return (ctrlKey || metaKey || shiftKey) && (isLink || (!!form && type === "submit"));
+}
 
 /**
  * `tabClick` is the visitor's click, if it asked for a new tab. Its keys are passed on, for routers and handlers to see.
