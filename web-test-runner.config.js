@@ -2,7 +2,8 @@ import { chromeLauncher } from "@web/test-runner";
 import { CHROME_FLAGS, findChrome } from "./scripts/programs.js";
 
 export default {
-  files: "test/**/*.component.js",
+  // The design systems that the interop tests install have files of that name too.
+  files: "test/{embed,frame}/*.component.js",
   nodeResolve: true,
   concurrency: 1,
   browsers: [
