@@ -30,9 +30,12 @@ export async function closeLoginPopup(returnTo?: string | null): Promise<void> {
   if (typeof location === "undefined") return;
   const url = webUrl(returnTo ?? new URLSearchParams(location.search).get(RETURN_TO), location.href);
   // A session that was alive all along has sent no Set-Login, and without the status the browser takes this for a cancel.
-  await setLoginStatus("logged-in");
-  if (url?.origin === location.origin) location.replace(url);
-  else browser.IdentityProvider?.close?.();
+  const statusSet = setLoginStatus("logged-in");
+  const isWayBack = url?.origin === location.origin;
+  // Chrome takes the two calls in order. During a wait it could sign a returning visitor in, and then ignore this one.
+  if (!isWayBack) browser.IdentityProvider?.close?.();
+  await statusSet;
+  if (isWayBack) location.replace(url);
 }
 
 export interface ContinuationOptions {

@@ -118,6 +118,12 @@ test("a returning visitor who logs in in the popup is signed in at once, and the
   // On a real network the closing page's script comes late.
   await visitor.cdp.send("Network.clearBrowserCache");
   world.intercept = (path) => path.endsWith("/login.js") && sleep(500);
+  // On a busy machine the sign-in can be over before that script hears that the status is set.
+  await visitor.context.addInitScript(() => {
+    const { login } = navigator;
+    const setStatus = login?.setStatus.bind(login);
+    if (login) login.setStatus = (status) => (setStatus(status), new Promise(() => {}));
+  });
   await visitor.click();
   await logInInPopup(visitor);
   await arrives();
