@@ -173,12 +173,13 @@ test("the parent itself can pass no text, CSS or URL into the frame", async (t) 
   await visitor.open(world.iframe(`&${new URLSearchParams(options)}`));
   const markup = () => visitor.inFrame().evaluate((element) => element.outerHTML + element.shadowRoot.innerHTML);
   assert.doesNotMatch(await markup(), /INJECTED/i);
-  await visitor.page.evaluate(
-    (all) => all.forEach((data) => frames[0].postMessage(data, "*")),
-    [...FORGERIES, { type: TYPES[3], options }],
-  );
-  await visitor.frameIdle();
-  assert.doesNotMatch(await markup(), /INJECTED/i);
+  // Each option also goes alone, so that one which stopped the drawing could not hide another.
+  const alone = Object.keys(options).map((name) => [{ type: TYPES[3], options: { [name]: text } }]);
+  for (const messages of [...alone, [...FORGERIES, { type: TYPES[3], options }]]) {
+    await visitor.page.evaluate((all) => all.forEach((data) => frames[0].postMessage(data, "*")), messages);
+    await visitor.frameIdle();
+    assert.doesNotMatch(await markup(), /INJECTED/i, JSON.stringify(messages.at(-1)));
+  }
   await visitor.sees("Sign in with Example");
 });
 
