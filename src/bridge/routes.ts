@@ -13,6 +13,7 @@ import { answerFrame, noteDeadEnd } from "./login/frame.js";
 import { pageReplies, type PageResult } from "./login/page.js";
 import { openPopup } from "./login/popup.js";
 import { enter } from "./login/redirect.js";
+import type { FrameLogin } from "./provider.js";
 import { receive, type Bridge, type BridgeRequest } from "./request.js";
 import { LOGIN_PATH } from "./settings.js";
 
@@ -22,6 +23,9 @@ export interface BridgeInfo {
   sessionCookieSameSite?: string | undefined;
   tokenCheck?: string | undefined;
   cookiePath?: string | undefined;
+  /** Left out unless the config has all else that the frame's login needs. */
+  frameLogin?: FrameLogin | undefined;
+  hasLoginApp?: boolean | undefined;
 }
 
 type Step<Result> = (request: BridgeRequest, query: URLSearchParams) => Promise<Result>;
@@ -29,7 +33,14 @@ type Answer = (request: BridgeRequest, query: URLSearchParams, incoming: Incomin
 
 function infoRoute({ config, provider }: Bridge): Route {
   const { sessionCookie, sessionCookieSameSite, tokenCheck } = config.bridge;
-  const info: BridgeInfo = { sessionCookie, sessionCookieSameSite, tokenCheck, cookiePath: provider.cookiePath };
+  const { cookiePath, frameLogin, hasLoginApp } = provider;
+  const info: BridgeInfo = {
+    sessionCookie,
+    sessionCookieSameSite,
+    tokenCheck,
+    cookiePath,
+    ...(config.personalizeWithCookies && sessionCookie && { frameLogin, hasLoginApp }),
+  };
   return { methods: READ, reply: () => jsonReply(200, info) };
 }
 

@@ -171,6 +171,25 @@ test("a token that has ended starts no second flow in that session, and a site t
   assert.deepEqual([await view(agent), await view(agent), flows(), setUp.world.errors], [[], [], 0, []]);
 });
 
+test("frameLogin says whether the frame logs in, and whether it sends prompt=none", async (t) => {
+  for (const [frameLogin, names, prompts] of [
+    [undefined, ADA, [null]],
+    ["prompt-none", ADA, ["none"]],
+    ["off", [], []],
+  ]) {
+    const { setUp, world, loggedIn, view } = await startLearning(t, { frameLogin });
+    assert.deepEqual(await view(await loggedIn()), names);
+    assert.deepEqual(
+      world.asked("/auth").map(({ url }) => new URL(url, world.provider).searchParams.get("prompt")),
+      prompts,
+    );
+    // The frame still tells a name that a click has earned.
+    assert.deepEqual(await view(await setUp.logIn()), ADA);
+    const { bridge } = await (await fetch(`${setUp.origin}/button/client?client_id=shop`)).json();
+    assert.equal(bridge.frameLearnsOn, frameLogin === "off" ? undefined : "own-site");
+  }
+});
+
 test("firstParty is refused without a bridge", () => {
   const config = sampleConfig({ clients: [{ id: "shop", origins: [SITE], firstParty: true }] });
   assert.throws(() => checkConfig(config), /clients\[0\]\.firstParty needs "bridge"/);

@@ -65,7 +65,7 @@ export async function startLogin(request: BridgeRequest, purpose: Purpose): Prom
   const params = {
     ...(flow === "popup" && purpose.loginHint && { login_hint: purpose.loginHint }),
     // It also leaves a login in another tab alone.
-    ...(isPageView && provider.handlesPromptNone && { prompt: "none" }),
+    ...(isPageView && provider.frameLogin === "prompt-none" && { prompt: "none" }),
   };
   try {
     // The last login may have ended at an error page, and the bridge would never hear of that.

@@ -2,7 +2,7 @@
 // provider, and the frame's `fetch` follows the whole code flow. No page of the provider's is drawn or run.
 import { loginStatusHeaders, type Account } from "../../server/index.js";
 import { clientInfo, jsonReply, providerOrigin, UNKNOWN_CLIENT, type Reply } from "../../server/internal.js";
-import { USER_INFO_HEADERS, userInfoReply, type HeaderMap } from "../../server/internal.js";
+import { frameLearnsOn, USER_INFO_HEADERS, userInfoReply, type HeaderMap } from "../../server/internal.js";
 import { sessionValues } from "../cookies/session.js";
 import { isFetch } from "../fetch-metadata.js";
 import type { BridgeRequest } from "../request.js";
@@ -33,7 +33,8 @@ export async function answerFrame(request: BridgeRequest, query: URLSearchParams
   if (!site) throw UNKNOWN_CLIENT;
   const { account, mayLogIn } = await identify(request, "frame", site.id);
   if (account) return tell(request, account);
-  if (!mayLogIn || !sessionValues(cookies, bridge.provider).length) return tell(request);
+  if (!mayLogIn || !frameLearnsOn(bridge.config) || !sessionValues(cookies, bridge.provider).length)
+    return tell(request);
   // Only one frame of a page asks with `learn`, and the others are told to wait. A link on the provider's pages is same-origin too.
   if (query.has("learn") && isFetch(http)) return startFrameLogin(request, site.id);
   return jsonReply(200, { accounts: [], mayLearn: true }, USER_INFO_HEADERS);

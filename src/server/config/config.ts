@@ -43,7 +43,7 @@ export const providerOrigin = ({ configURL }: { configURL: string }): string => 
 
 /** Without the session cookie to go by, every view of a stranger would cost the provider a request. */
 export function frameLearnsOn({ personalizeWithCookies, bridge }: CheckedConfig): LearningSites | undefined {
-  if (!personalizeWithCookies || !bridge?.sessionCookie) return undefined;
+  if (!personalizeWithCookies || !bridge?.sessionCookie || bridge.frameLogin === "off") return undefined;
   return bridge.sessionCookieSameSite === "None" ? "any-site" : "own-site";
 }
 

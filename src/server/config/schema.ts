@@ -141,6 +141,10 @@ const bridgeSchema = z
       z.enum(["None", "Lax", "Strict"], 'must be "None", "Lax" or "Strict".'),
       'That cookie\'s `SameSite`, as the provider sets it. With `None`, the frame can learn the name on other domains too. By default `"None"` for Keycloak\'s cookie, else `"Lax"`.',
     ),
+    frameLogin: optional(
+      z.enum(["plain", "prompt-none", "off"], 'must be "plain", "prompt-none" or "off".'),
+      'How the frame logs in to learn the name: with a `plain` authorization request, with `prompt-none`, or `off`. By default `"prompt-none"` for the cookies of Keycloak and Dex, else `"plain"`.',
+    ),
     tokenCheck: optional(
       z.enum(["userinfo", "introspection"], 'must be "userinfo" or "introspection".'),
       "`userinfo` or `introspection`. The name is shown only while the bridge's token is live.",
