@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { checkConfig } from "fedcm-button/server";
 import { parse } from "jsonc-parser";
+import { plainProvider } from "../support/bridge.js";
 import { CLI, cli, scratch, snapshot } from "../support/cli.js";
 import { HOSTILE } from "../support/config.js";
 import { samples } from "../support/docs.js";
@@ -14,26 +15,38 @@ import { listen } from "../support/world.js";
 
 const ISSUER = "https://id.example.com";
 const KEYCLOAK = { path: "/realms/acme", authorization_endpoint: `${ISSUER}/realms/acme/protocol/openid-connect/auth` };
+const AUTHENTIK = { authorization_endpoint: `${ISSUER}/application/o/authorize/` };
+const AUTHELIA = { authorization_endpoint: `${ISSUER}/api/oidc/authorization` };
+const HYDRA = { authorization_endpoint: `${ISSUER}/oauth2/auth` };
+const DEX = { authorization_endpoint: `${ISSUER}/auth`, jwks_uri: `${ISSUER}/keys` };
+const SPRING = {
+  authorization_endpoint: `${ISSUER}/oauth2/authorize`,
+  end_session_endpoint: `${ISSUER}/connect/logout`,
+};
 
-/** The issuer is a public name, and a server of the test's answers for it. */
-async function init(t, { path = "", ...metadata }, args = [], out) {
+const notFound = (_, response) => response.writeHead(404).end();
+
+/** The issuer is a public name, and a server of the test's answers for it. `answer` gets each request with a query. */
+async function init(t, { path = "", answer = notFound, ...metadata }, args = [], out) {
   const document = {
     issuer: ISSUER + path,
     authorization_endpoint: `${ISSUER}/a`,
     token_endpoint: `${ISSUER}/t`,
     ...metadata,
   };
-  const { origin } = await listen(t, ({ url }, response) =>
-    url === `${path}/.well-known/openid-configuration`
-      ? response.end(JSON.stringify(document))
-      : response.writeHead(404).end(),
-  );
+  const asked = [];
+  const { origin } = await listen(t, ({ url }, response) => {
+    if (url === `${path}/.well-known/openid-configuration`) return response.end(JSON.stringify(document));
+    if (!url.includes("?")) return notFound(url, response);
+    asked.push(new URL(url, ISSUER).searchParams);
+    answer(asked.at(-1), response);
+  });
   const folder = out ?? (await scratch(t));
   const given = ["--issuer", ISSUER + path, "--internal-url", origin, "--client-id", "fedcm-button", "--out", folder];
   const result = await cli("init", ...given, "--site", "shop=https://shop.example", ...args);
   const files = await snapshot(folder);
   const text = Buffer.from(files["bridge.json"] ?? "", "latin1").toString();
-  return { ...result, files, text, config: result.code ? undefined : checkConfig(parse(text)) };
+  return { ...result, files, text, asked, config: result.code ? undefined : checkConfig(parse(text)) };
 }
 
 test("for Keycloak it puts the routes under the realm, comments each key, and prints what is left to do", async (t) => {
@@ -99,19 +112,98 @@ test("--first-party marks every site, whatever its domain, and without it a comm
 
 test("it recognises other providers, says which were not tested, and guesses for the rest", async (t) => {
   for (const [metadata, check, said] of [
-    [
-      { authorization_endpoint: `${ISSUER}/application/o/authorize/` },
-      "authentik_session",
-      /authentik, on which.*not been tested/,
-    ],
-    [{ authorization_endpoint: `${ISSUER}/oauth2/auth` }, "ory_hydra_session", /Hydra/],
-    [{ authorization_endpoint: `${ISSUER}/auth`, jwks_uri: `${ISSUER}/keys` }, "dex_session", /DEX_SESSIONS_ENABLED/],
+    [AUTHENTIK, "authentik_session", /authentik, on which.*not been tested/],
+    [HYDRA, "ory_hydra_session", /Hydra\. The bridge was tested on version 2\.3/],
+    [{ ...DEX, end_session_endpoint: `${ISSUER}/logout` }, "dex_session", /ssoSharedWith/],
+    [SPRING, "JSESSIONID", /Spring Authorization Server/],
+    [AUTHELIA, "authelia_session", /authorization_policy: one_factor/],
     [{ mfa_challenge_endpoint: "" }, "userinfo", /5 userinfo requests a minute/],
+    [{ ...HYDRA, userinfo_endpoint: `${ISSUER}/oauth2/v2/user_profile` }, "userinfo", /is Kinde/],
     [{ introspection_endpoint: `${ISSUER}/i` }, "introspection", /not recognised/],
   ]) {
     const { config, stdout } = await init(t, metadata);
     assert.deepEqual([config.bridge.sessionCookie ?? config.bridge.tokenCheck, config.basePath], [check, "/button"]);
     assert.match(stdout, said);
+  }
+});
+
+test("the routes go under the issuer's path where the provider's cookie keeps to it", async (t) => {
+  for (const [metadata, basePath] of [
+    [{ ...DEX, end_session_endpoint: `${ISSUER}/logout` }, "/id/button"],
+    [SPRING, "/id/button"],
+    [AUTHELIA, "/button"],
+  ]) {
+    const { config, files } = await init(t, { ...metadata, path: "/id" });
+    assert.equal(config.basePath, basePath);
+    assert.ok(files["nginx.conf"].includes(`"${basePath}/"`));
+  }
+});
+
+test("where a logout may go unnoticed, it says so and writes a short maxAge", async (t) => {
+  const okta = (base) => ({
+    authorization_endpoint: `${ISSUER}${base}/v1/authorize`,
+    jwks_uri: `${ISSUER}${base}/v1/keys`,
+  });
+  for (const [metadata, said] of [
+    [{ mfa_challenge_endpoint: "" }, /Auth0's access tokens outlive a logout/],
+    [okta("/oauth2"), /Okta's access tokens outlive a logout/],
+    [{ ...okta("/oauth2/default"), path: "/oauth2/default" }, /Okta's access tokens outlive a logout/],
+    [AUTHELIA, /Authelia's logout leaves its cookie/],
+    [{ ...HYDRA, userinfo_endpoint: `${ISSUER}/oauth2/v2/user_profile` }, /check is a guess/],
+    [{ userinfo_endpoint: `${ISSUER}/me` }, /check is a guess/],
+    [{}, /check is a guess/],
+  ]) {
+    const { config, stdout, text } = await init(t, metadata);
+    assert.equal(config.bridge.maxAge, 300);
+    for (const words of [stdout, text]) assert.match(words, new RegExp(`${said.source}.*\n.*shared computer`));
+  }
+  assert.doesNotMatch((await init(t, KEYCLOAK)).stdout, /shared computer/);
+});
+
+test("on an unknown or untested provider, the frame logs in only if prompt=none is answered", async (t) => {
+  const redirect = (locate) => (query, response) => response.writeHead(302, { Location: locate(query) }).end();
+  const toCallback = (error) => redirect((query) => `${query.get("redirect_uri")}?error=${error}`);
+  const inTwoSteps = (query, response) =>
+    (query.has("again") ? toCallback("login_required") : redirect(() => `?again&${query}`))(query, response);
+  for (const metadata of [AUTHENTIK, { userinfo_endpoint: `${ISSUER}/u` }]) {
+    for (const [answer, frameLogin] of [
+      [toCallback("login_required"), "prompt-none"],
+      [inTwoSteps, "prompt-none"],
+      [toCallback("invalid_request"), "off"],
+      [redirect(() => "https://login.example.com/button/callback?error=login_required"), "off"],
+      [redirect((query) => `?${query}`), "off"],
+      [(_, response) => response.end("<form>"), "off"],
+      [(_, response) => response.writeHead(400).end("No such client"), "off"],
+      [(_, response) => response.destroy(), "off"],
+    ]) {
+      const { config, stdout, asked } = await init(t, { ...metadata, answer });
+      assert.equal(config.bridge.frameLogin, frameLogin, `${answer}`);
+      assert.equal(/login is off/.test(stdout), frameLogin === "off" && metadata === AUTHENTIK);
+      assert.deepEqual([asked[0].get("prompt"), asked[0].get("client_id")], ["none", "fedcm-button"]);
+    }
+  }
+});
+
+test("it makes no authorization request where the answer would change nothing", async (t) => {
+  for (const [metadata, args, frameLogin] of [
+    [KEYCLOAK, []],
+    [SPRING, []],
+    [{ mfa_challenge_endpoint: "" }, []],
+    [{ userinfo_endpoint: `${ISSUER}/u` }, ["--origin", "https://button.example.com"], "off"],
+  ]) {
+    const { config, asked } = await init(t, metadata, args);
+    assert.deepEqual([asked, config.bridge.frameLogin], [[], frameLogin]);
+  }
+});
+
+test("a real provider that it does not know answers prompt=none once it has the client", async (t) => {
+  const { server, origin } = await listen(t, undefined, "localhost");
+  const client = { client_id: "known", client_secret: "secret", redirect_uris: [`${origin}/button/callback`] };
+  server.on("request", plainProvider(t, origin, [client], { routes: { userinfo: "/info" } }).provider.callback());
+  for (const [id, frameLogin] of Object.entries({ known: "prompt-none", other: "off" })) {
+    const out = await scratch(t);
+    await cli("init", "--issuer", origin, "--client-id", id, "--site", "shop=https://shop.example", "--out", out);
+    assert.equal(parse((await snapshot(out))["bridge.json"]).bridge.frameLogin, frameLogin);
   }
 });
 
@@ -129,6 +221,7 @@ test("each mistake is named, and nothing is written", async (t) => {
     [{}, ["--issuer", `${ISSUER}/other`], 1, /no discovery document: .* answers 404\. Check --issuer/],
     [{ issuer: "https://other.example" }, [], 1, /discovery says "https:\/\/other\.example"/],
     [{ cloud_instance_name: "" }, [], 1, /cannot work with Microsoft Entra ID/],
+    [DEX, [], 1, /cannot work with Dex without sessions.*DEX_SESSIONS_ENABLED/],
     [KEYCLOAK, ["--origin", "https://button.example.com"], 2, /needs the provider's origin/],
     [{ ...KEYCLOAK, path: "/realms/a;b" }, [], 2, /issuer's path, \/realms\/a;b\/, and that has a character/],
   ]) {

@@ -7,6 +7,8 @@ const MAX_BYTES = 1_048_576;
 const MAX_REDIRECTS = 5;
 
 export const AS_FEDCM = { "Sec-Fetch-Dest": "webidentity", Accept: "application/json" };
+/** Spring answers any other request with a 401, in place of its login page. */
+export const AS_PAGE = { Accept: "text/html" };
 
 export interface Answer {
   url: URL;

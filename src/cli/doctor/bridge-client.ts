@@ -5,7 +5,7 @@ import { KEYCLOAK_COOKIE } from "../../bridge/provider.js";
 import { cookiePathFix, FIXES, type ProblemCode } from "../../bridge/problems.js";
 import type { BridgeInfo } from "../../bridge/routes.js";
 import { CALLBACK_PATH, PROBLEMS_HEADER } from "../../common/protocol/routes.js";
-import { ask, locationOf, type Answer } from "./ask.js";
+import { AS_PAGE, ask, locationOf, type Answer } from "./ask.js";
 import { buttonUrl } from "./button.js";
 import type { Examination } from "./examination.js";
 
@@ -14,7 +14,7 @@ const MAX_REDIRECTS = 8;
 const cookiesSetBy = ({ headers }: Answer): ReturnType<typeof parseSetCookie>[] =>
   headers.getSetCookie().map((line) => parseSetCookie(line, { decode: (text) => text }));
 
-/** The bridge knows Keycloak's cookie path. Another provider shows its own if it sets the cookie on its login page. */
+/** The bridge knows the cookie paths of Keycloak and Dex. Another provider shows its own if it sets the cookie on its login page. */
 export function checkCookiePath(exam: Examination, info: BridgeInfo, providerPage: Answer | undefined): void {
   if (!info.sessionCookie) return;
   const { basePath } = exam.deployment;
@@ -63,7 +63,9 @@ async function logIn(exam: Examination, loginUrl: URL): Promise<Answer | undefin
   const cookies = new Map(pairs.map((pair) => [pair.split("=")[0]!, pair]));
   let url: URL | undefined = loginUrl;
   for (let redirects = 0; url?.origin === loginUrl.origin && redirects < MAX_REDIRECTS; redirects++) {
-    const answer = await ask(exam, "bridge", url, { headers: { Cookie: [...cookies.values()].join("; ") } });
+    const answer = await ask(exam, "bridge", url, {
+      headers: { ...AS_PAGE, Cookie: [...cookies.values()].join("; ") },
+    });
     if (!answer || url.pathname === buttonUrl(exam, CALLBACK_PATH).pathname) return answer;
     for (const { name, value } of cookiesSetBy(answer)) cookies.set(name, `${name}=${value}`);
     url = locationOf(answer);

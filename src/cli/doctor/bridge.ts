@@ -1,10 +1,11 @@
 // A bridge's own routes, and its client at the provider.
 import type { BridgeInfo } from "../../bridge/routes.js";
 import { BRIDGE_INFO_PATH, CALLBACK_PATH, ENTER_PATH } from "../../common/protocol/routes.js";
-import { ask, locationOf, redirectOf, type Answer } from "./ask.js";
+import { AS_PAGE, ask, locationOf, redirectOf, type Answer } from "./ask.js";
 import { buttonUrl } from "./button.js";
 import { checkClientSettings, checkCookiePath, checkSameSite } from "./bridge-client.js";
 import type { Examination } from "./examination.js";
+import { checkFrameLogin } from "./frame-login.js";
 import { checkOpenerPolicy } from "./login.js";
 
 async function checkRoutes(exam: Examination): Promise<void> {
@@ -36,7 +37,7 @@ async function checkRedirectUri(exam: Examination, request: URL): Promise<Answer
       `The doctor does not ask ${request.origin}. Check that it has ${redirectUri}.`,
     );
   }
-  const headers = cookie && request.origin === configURL.origin ? { Cookie: cookie } : undefined;
+  const headers = { ...AS_PAGE, ...(cookie && request.origin === configURL.origin && { Cookie: cookie }) };
   const madeUp = new URL(request);
   madeUp.searchParams.set("redirect_uri", `${redirectUri}-unregistered`);
   const [real, control] = [
@@ -82,5 +83,6 @@ export async function checkBridge(exam: Examination, loginUrl: URL): Promise<voi
   const info: BridgeInfo = (infoAnswer?.ok && infoAnswer.json) || {};
   checkCookiePath(exam, info, providerPage);
   checkSameSite(exam, info, answer, providerPage);
+  if (providerPage) await checkFrameLogin(exam, info, request!);
   if (isStartable) await checkClientSettings(exam, info, loginUrl);
 }

@@ -1,6 +1,6 @@
 // Writes bridge.json, with a comment on each choice.
 import { isSameSite } from "../../bridge/domains.js";
-import type { Choice } from "./providers.js";
+import type { Choice, Settings } from "./checks.js";
 
 export interface Site {
   id: string;
@@ -20,7 +20,7 @@ export interface Plan {
   /** The operator has said that every site is their own. */
   areSitesOwn: boolean;
   /** Further keys of `bridge`. */
-  settings: Record<string, Choice>;
+  settings: Settings;
 }
 
 /** An object whose keys each get a comment. */

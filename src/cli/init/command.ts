@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { ServerMetadata } from "openid-client";
-import { realmName, realmPath } from "../../bridge/provider.js";
+import { issuerPath, realmName } from "../../bridge/provider.js";
 import { fetchDiscovery, standardDiscoveryUrl } from "../../bridge/oidc/discovery.js";
 import { Transport } from "../../bridge/oidc/transport.js";
 import { SetUpError, type Problem } from "../../bridge/problems.js";
@@ -12,9 +12,11 @@ import { webUrl } from "../../common/web-url.js";
 import { EXIT, InputError, type Command } from "../command.js";
 import { configWarnings, parseConfig } from "../config-file.js";
 import { bridgeConfig, type Plan } from "./bridge-config.js";
+import { guessCheck, GUESSED, SHORT_LIFE, shortMaxAge } from "./checks.js";
+import { ASK_THE_DOCTOR, askAboutFrameLogin, FRAME_LOGIN_IS_OFF, frameLoginChoice } from "./frame-login.js";
 import { KEYCLOAK_CLIENT_FILE, keycloakClient } from "./keycloak-client.js";
 import { DEFAULT_UPSTREAM, issuerIn, readOptions, type Options } from "./options.js";
-import { guessSettings, KEYCLOAK, recognise, type Choice, type KnownProvider } from "./providers.js";
+import { KEYCLOAK, recognise, type KnownProvider } from "./providers.js";
 import { proxyFiles } from "./proxies.js";
 import { redirectUriOf, remainingSteps } from "./steps.js";
 
@@ -49,21 +51,16 @@ async function hasHeaderRoom(options: Options, discoveryUrl = standardDiscoveryU
   return answer?.status === 200 && /nginx|openresty/i.test(String(answer.headers.server));
 }
 
-/** Keycloak's cookies reach only the paths under their realm. */
-function realmBasePath(issuer: string): string {
-  const path = realmPath(issuer).slice(0, -1) + DEFAULT_BASE_PATH;
+function basePathUnder(issuer: string): string {
+  const path = issuerPath(issuer).slice(0, -1) + DEFAULT_BASE_PATH;
   if (!basePathProblem(path)) return path;
   throw new InputError(
-    `The bridge's routes must be under the issuer's path, ${realmPath(issuer)}, and that has a character which proxies ` +
-      'treat in different ways. A realm\'s name may have letters, digits, spaces, "-", "_", "." and "~".',
+    `The bridge's routes must be under the issuer's path, ${issuerPath(issuer)}, and that has a character which proxies ` +
+      'treat in different ways. Each of its segments may have letters, digits, spaces, "-", "_", "." and "~".',
   );
 }
 
-function chooseChecks(
-  options: Options,
-  metadata: ServerMetadata,
-  provider: KnownProvider | undefined,
-): Record<string, Choice> {
+function requireFit(options: Options, metadata: ServerMetadata, provider: KnownProvider | undefined): void {
   if (provider?.unsupported) throw new Error(`The bridge cannot work with ${provider.name}. ${provider.unsupported}`);
   const named = webUrl(metadata.issuer);
   if (!named || issuerIn(named) !== options.issuer) {
@@ -76,9 +73,13 @@ function chooseChecks(
       `The bridge must see ${provider.name}'s session cookie, so it needs the provider's origin. Leave --origin out.`,
     );
   }
-  // Without a token check there is nothing to guess, and the bridge's log will name a cookie that is wrong.
-  const why = "Replace this with the name of the provider's session cookie.";
-  return provider?.settings ?? guessSettings(metadata) ?? { sessionCookie: { value: "session", why } };
+}
+
+function whatWasFound(provider: KnownProvider | undefined): string {
+  if (!provider) return "The provider was not recognised.";
+  const { name, testedOn } = provider;
+  if (!testedOn) return `The provider is ${name}, on which the bridge has not been tested.`;
+  return `The provider is ${name}. The bridge was tested on ${testedOn}.`;
 }
 
 async function writeNewFiles(out: string, files: Record<string, string>): Promise<void> {
@@ -111,12 +112,17 @@ export const initCommand: Command = {
     const { internalUrl, out } = options;
     const { metadata, discoveryUrl } = await discover(options);
     const provider = recognise(metadata);
-    const checks = chooseChecks(options, metadata, provider);
+    requireFit(options, metadata, provider);
     const isKeycloak = provider === KEYCLOAK;
+    const basePath = provider?.keepsToIssuerPath ? basePathUnder(metadata.issuer) : DEFAULT_BASE_PATH;
+    const redirectUri = redirectUriOf({ ...options, basePath });
+    const { settings, caution } = provider ?? { settings: guessCheck(metadata), caution: GUESSED };
+    const sessionCookie = settings.sessionCookie?.value as string | undefined;
+    const frameLogin = await askAboutFrameLogin(metadata, provider, { ...options, redirectUri, sessionCookie });
     const plan: Plan = {
       ...options,
       issuer: metadata.issuer,
-      basePath: isKeycloak ? realmBasePath(metadata.issuer) : DEFAULT_BASE_PATH,
+      basePath,
       brandName: options.name ?? ((isKeycloak && realmName(metadata.issuer)) || new URL(options.issuer).hostname),
       settings: {
         ...(internalUrl && {
@@ -125,7 +131,9 @@ export const initCommand: Command = {
         ...(discoveryUrl && {
           discoveryUrl: { value: discoveryUrl, why: "The discovery document is not at the standard URL." },
         }),
-        ...checks,
+        ...settings,
+        ...(caution && shortMaxAge(caution)),
+        ...(frameLogin && { frameLogin: frameLoginChoice(frameLogin) }),
       },
     };
 
@@ -135,20 +143,21 @@ export const initCommand: Command = {
     } catch (error) {
       throw new InputError(`Nothing was written. ${(error as Error).message}`);
     }
-    const routes = { ...options, basePath: plan.basePath, hasHeaderRoom: await hasHeaderRoom(options, discoveryUrl) };
+    const routes = { ...options, basePath, hasHeaderRoom: await hasHeaderRoom(options, discoveryUrl) };
     const files = {
       "bridge.json": config,
       ...proxyFiles(routes),
-      ...(isKeycloak && { [KEYCLOAK_CLIENT_FILE]: keycloakClient(plan.clientId, redirectUriOf(plan)) }),
+      ...(isKeycloak && { [KEYCLOAK_CLIENT_FILE]: keycloakClient(plan.clientId, redirectUri) }),
     };
     await writeNewFiles(out, files);
 
-    const found = provider
-      ? `The provider is ${provider.name}${provider.isTested ? "" : ", on which the bridge has not been tested"}.`
-      : "The provider was not recognised, so read the comment on the check in bridge.json.";
-    console.log(
-      `${found} Wrote ${Object.keys(files).join(", ")} in ${out}.\n\n${remainingSteps(plan, provider, routes)}`,
-    );
+    const paragraphs = [
+      `${whatWasFound(provider)} Wrote ${Object.keys(files).join(", ")} in ${out}.`,
+      caution && `${caution}\n${SHORT_LIFE}`,
+      sessionCookie && frameLogin?.suits === "off" && `${FRAME_LOGIN_IS_OFF}\n${frameLogin.reason}\n${ASK_THE_DOCTOR}`,
+      remainingSteps(plan, provider, routes),
+    ];
+    console.log(paragraphs.filter(Boolean).join("\n\n"));
     return EXIT.ok;
   },
 };

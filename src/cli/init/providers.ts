@@ -1,46 +1,48 @@
 // The providers that `init` recognises by their discovery documents, and the settings that suit each.
 import type { ServerMetadata } from "openid-client";
-import { KEYCLOAK_COOKIE } from "../../bridge/provider.js";
-
-/** A value for the config file, with the reason that goes above it. */
-export interface Choice {
-  value: unknown;
-  why: string;
-}
+import { DEX_COOKIE, HYDRA_COOKIE, HYDRA_DEV_COOKIE, KEYCLOAK_COOKIE } from "../../bridge/provider.js";
+import { cookie, GUESSED, idleTimeout, userinfo, type Settings } from "./checks.js";
 
 export interface KnownProvider {
   name: string;
   matches(metadata: ServerMetadata): boolean;
-  /** The test suite runs the bridge on it. The other entries follow the provider's docs and source. */
-  isTested?: true;
+  /** The version that the tests run. The other entries follow the provider's docs and source. */
+  testedOn?: string;
   /** Keys of `bridge`. */
-  settings: Record<string, Choice>;
+  settings: Settings;
+  /** Its cookie has the issuer's path, so the bridge's routes must be under that. */
+  keepsToIssuerPath?: true;
+  /** Why the name may outlive a logout there. */
+  caution?: string;
   /** What else to do at the provider. */
   steps?: string[];
   /** Why the bridge cannot work there. */
   unsupported?: string;
 }
 
-const authorizesAt =
-  (pattern: RegExp) =>
+type Endpoint = "authorization" | "token" | "userinfo" | "end_session" | "jwks";
+
+/** Matches a document in which each of these endpoints fits its pattern. */
+const hasEndpoints =
+  (patterns: Partial<Record<Endpoint, RegExp>>) =>
   (metadata: ServerMetadata): boolean =>
-    pattern.test(metadata.authorization_endpoint!);
+    Object.entries(patterns).every(([name, pattern]) =>
+      pattern.test(String(metadata[name === "jwks" ? "jwks_uri" : `${name}_endpoint`])),
+    );
 
-const cookie = (
-  value: string,
-  why = "The name shows only while this cookie keeps its value.",
-): Record<string, Choice> => ({
-  sessionCookie: { value, why },
-});
+const OWN_HOST = "Unless your own proxy is in front of it, give the bridge a host of your own with --origin.";
 
-const userinfo = (why: string): Record<string, Choice> => ({
-  tokenCheck: { value: "userinfo", why: `${why} So the name shows only while userinfo accepts the bridge's token.` },
+const hosted = (name: string): Pick<KnownProvider, "name" | "settings" | "caution"> => ({
+  name,
+  settings: userinfo(`${name}'s cookie is on its own host.`),
+  caution: `${name}'s access tokens outlive a logout, so the bridge cannot notice one.`,
 });
 
 export const KEYCLOAK: KnownProvider = {
   name: "Keycloak",
-  matches: authorizesAt(/\/protocol\/openid-connect\/auth$/),
-  isTested: true,
+  matches: hasEndpoints({ authorization: /\/protocol\/openid-connect\/auth$/ }),
+  testedOn: "version 26.7",
+  keepsToIssuerPath: true,
   settings: {
     ...cookie(KEYCLOAK_COOKIE, "The name goes at a logout, at a change of user, and when the browser is closed."),
     tokenCheck: {
@@ -54,18 +56,29 @@ export const KEYCLOAK: KnownProvider = {
   },
 };
 
+const HYDRA = {
+  name: "Hydra",
+  testedOn: "version 2.3",
+  steps: [
+    "Give the client skip_consent and the scope openid profile email, and put name and email in the consent's id_token.",
+    "Have your login app accept logins with remember, and without extend_session_lifespan.",
+  ],
+};
+
+const isDex = hasEndpoints({ authorization: /\/auth$/, jwks: /\/keys$/ });
+
+/** The first that matches counts. */
 const PROVIDERS: KnownProvider[] = [
   KEYCLOAK,
   {
     name: "authentik",
-    matches: authorizesAt(/\/application\/o\/authorize\/$/),
+    matches: hasEndpoints({ authorization: /\/application\/o\/authorize\/$/ }),
     settings: cookie("authentik_session"),
   },
   {
     name: "django-oauth-toolkit",
-    matches: (metadata) =>
-      /\/authorize\/$/.test(metadata.authorization_endpoint!) && /\/token\/$/.test(metadata.token_endpoint!),
-    isTested: true,
+    matches: hasEndpoints({ authorization: /\/authorize\/$/, token: /\/token\/$/ }),
+    testedOn: "version 1.7",
     settings: cookie(
       "sessionid",
       "Django's SESSION_COOKIE_NAME. Its tokens outlive a logout, so the cookie is the check.",
@@ -74,8 +87,8 @@ const PROVIDERS: KnownProvider[] = [
   },
   {
     name: "Glewlwyd",
-    matches: authorizesAt(/\/api\/\w+\/auth$/),
-    isTested: true,
+    matches: hasEndpoints({ authorization: /\/api\/\w+\/auth$/ }),
+    testedOn: "version 2.7",
     settings: {
       scope: { value: "openid", why: "Glewlwyd has no profile or email scope unless you add them." },
       authorizationParams: { value: { g_continue: "" }, why: "Without it, Glewlwyd shows a page at every login." },
@@ -84,27 +97,73 @@ const PROVIDERS: KnownProvider[] = [
     steps: ["Give the client a secret of letters and digits only."],
   },
   {
+    name: "Spring Authorization Server",
+    matches: hasEndpoints({ authorization: /\/oauth2\/authorize$/, end_session: /\/connect\/logout$/ }),
+    testedOn: "version 7.2",
+    keepsToIssuerPath: true,
+    settings: {
+      ...cookie("JSESSIONID", "The servlet container's session cookie. With Spring Session, its name is SESSION."),
+      ...idleTimeout(1800, "server.servlet.session.timeout"),
+      claims: {
+        value: { username: "sub" },
+        why: "Spring's subject is the login name. It shows unless a token customizer adds a name to the ID token.",
+      },
+    },
+    steps: [
+      "Give it client_secret_basic, the scopes openid, profile and email, and a secret that no other client has.",
+    ],
+  },
+  {
     name: "Zitadel",
-    matches: authorizesAt(/\/oauth\/v2\/authorize$/),
+    matches: hasEndpoints({ authorization: /\/oauth\/v2\/authorize$/ }),
     settings: userinfo("Zitadel's cookie names the browser, not the session."),
   },
   {
     name: "Authelia",
-    matches: authorizesAt(/\/api\/oidc\/authorization$/),
+    matches: hasEndpoints({ authorization: /\/api\/oidc\/authorization$/ }),
+    testedOn: "version 4.37",
     settings: cookie("authelia_session"),
-    steps: ["Give the client the consent mode implicit or pre-configured."],
+    caution: "Authelia's logout leaves its cookie and its tokens as they are, so the bridge cannot notice one.",
+    steps: [
+      "Give the client consent_mode: implicit.",
+      "Unless every site needs two factors, give it authorization_policy: one_factor. The default is two_factor.",
+      "Have your proxy add this header to the answer of /api/logout, with your session's domain, and then raise maxAge:",
+      "  Set-Cookie: authelia_session=; Domain=example.com; Path=/; Max-Age=0",
+    ],
   },
   {
-    name: "Hydra",
-    matches: authorizesAt(/\/oauth2\/auth$/),
-    settings: cookie("ory_hydra_session", "In development mode, this cookie's name ends in _dev."),
-    steps: ["Have your login app accept logins with remember, and without extend_session_lifespan."],
+    // Its authorization endpoint has Hydra's path.
+    ...hosted("Kinde"),
+    matches: hasEndpoints({ userinfo: /\/oauth2\/(v2\/)?user_profile$/ }),
+    caution: GUESSED,
+    steps: [OWN_HOST],
   },
   {
-    name: "Auth0",
+    // Only in development mode does Hydra take an issuer without TLS.
+    ...HYDRA,
+    matches: hasEndpoints({ authorization: /^http:.*\/oauth2\/auth$/ }),
+    settings: cookie(HYDRA_DEV_COOKIE, `Outside development mode, this cookie's name is ${HYDRA_COOKIE}.`),
+  },
+  {
+    ...HYDRA,
+    matches: hasEndpoints({ authorization: /\/oauth2\/auth$/ }),
+    settings: {
+      ...cookie(HYDRA_COOKIE, `In development mode, this cookie's name is ${HYDRA_DEV_COOKIE}.`),
+      sessionCookieSameSite: { value: "None", why: "The default of serve.cookies.same_site_mode. Keep the two equal." },
+    },
+  },
+  {
+    ...hosted("Auth0"),
     matches: (metadata) => "mfa_challenge_endpoint" in metadata,
-    settings: userinfo("Auth0's cookie is on its own host."),
-    steps: ["Auth0 allows 5 userinfo requests a minute for each user. Past that, the button is generic for a while."],
+    steps: [
+      OWN_HOST,
+      "Auth0 allows 5 userinfo requests a minute for each user. Past that, the button is generic for a while.",
+    ],
+  },
+  {
+    ...hosted("Okta"),
+    matches: hasEndpoints({ authorization: /\/oauth2\/([^/]+\/)?v1\/authorize$/, jwks: /\/v1\/keys$/ }),
+    steps: [OWN_HOST],
   },
   {
     name: "Microsoft Entra ID",
@@ -115,27 +174,31 @@ const PROVIDERS: KnownProvider[] = [
   },
   {
     name: "Dex",
-    matches: (metadata) => /\/auth$/.test(metadata.authorization_endpoint!) && /\/keys$/.test(metadata.jwks_uri ?? ""),
-    settings: cookie("dex_session"),
+    // It has this endpoint only if it keeps sessions.
+    matches: (metadata) => isDex(metadata) && "end_session_endpoint" in metadata,
+    testedOn: "its main branch of August 2026",
+    keepsToIssuerPath: true,
+    settings: { ...cookie(DEX_COOKIE), ...idleTimeout(3600, "sessions.validIfNotUsedFor") },
     steps: [
-      "Dex up to 2.45 keeps no session, so visitors would log in twice. You need a build with DEX_SESSIONS_ENABLED.",
+      "For that, set oauth2.skipApprovalScreen, which applies to every client.",
+      "Put this client in each site's ssoSharedWith, and each site in its own, or set sessions.ssoSharedWithDefault: all.",
+      "Otherwise visitors from other domains would log in twice.",
     ],
   },
   {
+    name: "Dex without sessions",
+    matches: isDex,
+    settings: {},
+    unsupported: "Visitors would log in twice. You need a build later than 2.45, with DEX_SESSIONS_ENABLED=true.",
+  },
+  {
     name: "oidc-provider",
-    matches: (metadata) => /\/me$/.test(metadata.userinfo_endpoint ?? ""),
-    isTested: true,
+    matches: hasEndpoints({ authorization: /\/auth$/, userinfo: /\/me$/ }),
+    testedOn: "version 9",
     settings: userinfo("oidc-provider's cookie changes at each consent."),
   },
 ];
 
 export function recognise(metadata: ServerMetadata): KnownProvider | undefined {
   return PROVIDERS.find(({ matches }) => matches(metadata));
-}
-
-/** For a provider that is not recognised. Returns nothing if it has no endpoint to check a token at. */
-export function guessSettings(metadata: ServerMetadata): Record<string, Choice> | undefined {
-  const value = ["userinfo", "introspection"].find((name) => metadata[`${name}_endpoint`]);
-  const why = "A guess. It notices a logout only if that revokes access tokens. If it does not, use sessionCookie.";
-  return value ? { tokenCheck: { value, why } } : undefined;
 }

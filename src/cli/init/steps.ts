@@ -11,7 +11,8 @@ import { KEYCLOAK_CLIENT_FILE } from "./keycloak-client.js";
 import { KEYCLOAK, type KnownProvider } from "./providers.js";
 import { NGINX_HEADER_ROOM, type Routes } from "./proxies.js";
 
-export const redirectUriOf = ({ origin, basePath }: Plan): string => origin + basePath + CALLBACK_PATH;
+export const redirectUriOf = ({ origin, basePath }: Pick<Plan, "origin" | "basePath">): string =>
+  origin + basePath + CALLBACK_PATH;
 
 const inShell = (text: string): string => (/^[\w:/.@=-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`);
 
