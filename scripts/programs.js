@@ -65,8 +65,18 @@ export const PYTHON = "/usr/bin/python3";
 export const findPythonModule = (name) => spawnSync(PYTHON, ["-c", `import ${name}`]).status === 0;
 export const findGlewlwyd = () => find("GLEWLWYD_PATH", ["glewlwyd"]);
 export const findJava = () => find("JAVA_PATH", ["java"]);
+export const findJavac = () => find("JAVAC_PATH", ["javac"]);
 export const findMaven = () => find("MAVEN_PATH", ["mvn"]);
+export const findGo = () => find("GO_PATH", ["go"], ["/usr/local/go/bin/go"]);
 export const findCaddy = () => find("CADDY_PATH", ["caddy"]);
+export const findAuthelia = () => find("AUTHELIA_PATH", ["authelia"]);
+
+/** Up to 2.45 Dex keeps no session, and Debian's package of that name is another program. */
+export function findDex() {
+  const file = find("DEX_PATH", ["dex"]);
+  const version = file && /^Dex Version: (.+)/.exec(spawnSync(file, ["version"]).stdout)?.[1];
+  return version && !/^v?2\.([0-3]?\d|4[0-5])\.\d+$/.test(version) ? file : undefined;
+}
 
 /** Where set-up puts the programs that it takes from conda-forge. */
 export const CONDA_PREFIX = fileURLToPath(new URL("../node_modules/.cache/conda", import.meta.url));

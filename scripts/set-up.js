@@ -37,7 +37,7 @@ const DEBIAN = {
   xdotool: locate.findXdotool,
   wrk: locate.findWrk,
   glewlwyd: locate.findGlewlwyd,
-  "default-jre-headless": locate.findJava,
+  "default-jdk-headless": locate.findJavac,
   maven: locate.findMaven,
   "python3-django-oauth-toolkit": () => locate.findPythonModule("oauth2_provider"),
   "python3-django-allauth": () => locate.findPythonModule("allauth"),
@@ -51,10 +51,12 @@ const CONDA = {
   "kubernetes-server": locate.findKubeApiserver,
   "kubernetes-client": locate.findKubectl,
 };
+/** Set-up does not install these. Debian 12's Go is too old for Hydra. */
+const OTHER = { go: locate.findGo };
 
 if (programs.length) {
   const missing = async () => {
-    const found = await Promise.all(programs.map((name) => (DEBIAN[name] ?? CONDA[name])()));
+    const found = await Promise.all(programs.map((name) => ({ ...DEBIAN, ...CONDA, ...OTHER })[name]()));
     return programs.filter((_, index) => !found[index]);
   };
 

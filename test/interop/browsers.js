@@ -1,31 +1,39 @@
 // Three real browsers behind one small interface, for journeys that are the same in each.
 import assert from "node:assert/strict";
+import { untilFrameIdle, watchActivity } from "../support/activity.js";
 import { onDisk, Visitor } from "../support/chromium.js";
 import { faceText } from "../support/face.js";
 import { firefox, NEEDS_FIREFOX, readIn } from "../support/firefox.js";
 import { TLS } from "../support/tls.js";
-import { eventually, present } from "../support/wait.js";
+import { becomes, eventually, present } from "../support/wait.js";
 import { NEEDS_WEBKIT, webkit } from "../support/webkit.js";
+import { GENERIC } from "./journey.js";
 
 const isShown = () => !!document.querySelector("fedcm-button")?.shadowRoot?.querySelector("div:not([inert]) iframe");
+
+async function chromiumTab(visitor) {
+  await visitor.watch();
+  return {
+    goto: (url) => visitor.page.goto(url),
+    run: (code, argument) => visitor.page.evaluate(code, argument),
+    inFrame: (code) => visitor.inFrame().evaluate(code),
+    frameIdle: () => visitor.frameIdle(),
+    label: (index) => visitor.inFrame(index).evaluate(faceText),
+  };
+}
 
 /** Chrome's default settings, unless third-party cookies are blocked. */
 export async function chromium(t, { allowsThirdPartyCookies = true } = {}) {
   const visitor = await Visitor.arrive(t, await onDisk(t, { allowsThirdPartyCookies, flags: [TLS.chromeFlag] }), {});
   const { page, context } = visitor;
-  await visitor.watch();
   let windows = 0;
   // Playwright can miss a popup that closes at once.
   await visitor.cdp.send("Target.setDiscoverTargets", { discover: true });
   visitor.cdp.on("Target.targetCreated", ({ targetInfo }) => (windows += targetInfo.type === "page"));
   return {
     visitor,
-    goto: (url) => page.goto(url),
-    run: (code, argument) => page.evaluate(code, argument),
+    ...(await chromiumTab(visitor)),
     click: (selector) => page.click(selector, { force: true }),
-    inFrame: (code) => visitor.inFrame().evaluate(code),
-    frameIdle: () => visitor.frameIdle(),
-    label: (index) => visitor.inFrame(index).evaluate(faceText),
     windows: () => windows,
     async inPopups(code, argument) {
       const open = visitor.popups.filter((popup) => !popup.isClosed());
@@ -38,7 +46,7 @@ export async function chromium(t, { allowsThirdPartyCookies = true } = {}) {
     },
     async inOtherTab(work) {
       const tab = await context.newPage();
-      await work({ goto: (url) => tab.goto(url), run: (code, argument) => tab.evaluate(code, argument) });
+      await work(await chromiumTab(Object.assign(new Visitor(), { page: tab })));
       await tab.close();
       // Under Playwright every tab is visible.
       const frame = page.frames().find((each) => each.url().includes("/button/frame"));
@@ -47,24 +55,32 @@ export async function chromium(t, { allowsThirdPartyCookies = true } = {}) {
   };
 }
 
+async function firefoxTab(tab) {
+  await tab.evaluateOnNewDocument(watchActivity);
+  const frame = (index) => present(() => tab.frames().filter((each) => each.url().includes("/button/frame"))[index]);
+  const run = (code, argument) => tab.evaluate(code, argument);
+  const inFrame = async (code) => (await frame(0)).evaluate(code);
+  return {
+    goto: (url) => tab.goto(url),
+    run,
+    inFrame,
+    frameIdle: () => untilFrameIdle(run, inFrame),
+    label: async (index = 0) => readIn(await frame(index), "fedcm-personalized-button", faceText),
+  };
+}
+
 async function realFirefox(t) {
-  const { page, click, watch, frameIdle } = await firefox(t);
-  await watch();
-  const frame = (index) => present(() => page.frames().filter((each) => each.url().includes("/button/frame"))[index]);
-  const driverOf = (tab) => ({ goto: (url) => tab.goto(url), run: (code, argument) => tab.evaluate(code, argument) });
+  const { page, click } = await firefox(t);
   let windows = 0;
   page.browser().on("targetcreated", (target) => (windows += target.type() === "page"));
   return {
-    ...driverOf(page),
+    ...(await firefoxTab(page)),
     click,
-    inFrame: async (code) => (await frame(0)).evaluate(code),
-    frameIdle,
-    label: async (index = 0) => readIn(await frame(index), "fedcm-personalized-button", faceText),
     windows: () => windows,
     async inOtherTab(work) {
       const tab = await page.browser().newPage();
       await tab.bringToFront();
-      await work(driverOf(tab));
+      await work(await firefoxTab(tab));
       await tab.close();
       await page.bringToFront();
     },
@@ -90,13 +106,23 @@ export const BROWSERS = {
   WebKitGTK: { launch: realWebKit, needs: NEEDS_WEBKIT },
 };
 
+/** Unless a provider has `buttons` of its own. The first selector that matches counts. */
+const BUTTONS = { login: ["#kc-login", "button"], logout: ["#kc-logout", "button"] };
+
 /** Runs in a page of the provider's. It fills in a login form, and presses the page's button once. */
-function answerPage([origin, user]) {
+function answerPage({ origin, buttons, login, password }) {
   const find = (selector) => document.querySelector(selector);
-  const submit = find("#kc-login, #kc-logout") ?? find("button");
+  const submit = buttons.map(find).find(Boolean);
   if (location.origin !== origin || document.readyState !== "complete" || !submit || window.isAnswered) return false;
-  Object.assign(find("[name=username], [name=login]") ?? {}, { value: user });
-  Object.assign(find("[type=password]") ?? {}, { value: `${user}-password` });
+  const fields = {
+    "input:is([name=username], [name=login], [autocomplete=username])": login,
+    "[type=password]": password,
+  };
+  for (const [selector, value] of Object.entries(fields).filter(([each]) => find(each))) {
+    // React takes no notice of a plain assignment.
+    Reflect.set(HTMLInputElement.prototype, "value", value, find(selector));
+    find(selector).dispatchEvent(new Event("input", { bubbles: true }));
+  }
   setTimeout(() => submit.click());
   // Now and then a browser drops a navigation that starts just as the page has loaded.
   setTimeout(() => submit.click(), 15_000);
@@ -104,17 +130,20 @@ function answerPage([origin, user]) {
 }
 
 /** Answers each page and dialog until the site has signed `user` in, then ends the site's session. Resolves with the clicks. */
-export async function finishSignIn(browser, { issuerOrigin }, user) {
+export async function finishSignIn(browser, { issuerOrigin, loginOrigin = issuerOrigin, kind = {} }, user) {
+  const argument = {
+    origin: loginOrigin,
+    buttons: (kind.buttons ?? BUTTONS).login,
+    login: kind.loginOf?.(user) ?? user,
+    password: `${user}-password`,
+  };
   let clicks = 0;
   await eventually(async () => {
-    const argument = [issuerOrigin, user];
-    const answers = [
-      await browser.answerDialog?.(),
-      ...((await browser.inPopups?.(answerPage, argument)) ?? []),
-      await browser.run(answerPage, argument),
-    ];
-    clicks += answers.filter(Boolean).length;
-    assert.match(await browser.run(() => document.body.innerText), new RegExp(`Signed in as ${user}@example.com`));
+    // Each is counted at once, as the navigation that follows may make the next call throw.
+    if (await browser.answerDialog?.()) clicks++;
+    clicks += ((await browser.inPopups?.(answerPage, argument)) ?? []).filter(Boolean).length;
+    if (await browser.run(answerPage, argument)) clicks++;
+    assert.match(await browser.run(() => document.body.innerText), new RegExp(`Signed in as ${user}\\b`));
   }, 40_000);
   await browser.run(() => fetch("/logout", { method: "POST", redirect: "manual" }).then(() => true));
   return clicks;
@@ -129,8 +158,8 @@ export async function logInByLink(browser, deployment, site, user) {
 export async function logOutAtProvider(browser, { issuerOrigin, kind }) {
   await browser.goto(issuerOrigin + kind.logoutPath);
   await eventually(async () => {
-    await browser.run(answerPage, [issuerOrigin]);
-    assert.match(await browser.run(() => document.body.innerText), /logged out/i);
+    await browser.run(answerPage, { origin: issuerOrigin, buttons: (kind.buttons ?? BUTTONS).logout });
+    assert.match(await browser.run(() => document.body.innerText), kind.loggedOut ?? /logged out/i);
   });
 }
 
@@ -148,6 +177,13 @@ export async function openButton(browser, site) {
   await present(() => browser.run(isShown)).catch(async (cause) => {
     throw new Error(`The frame never showed: ${await browser.run(whatLoaded)}`, { cause });
   });
+}
+
+export async function views(browser, site, label) {
+  await openButton(browser, site);
+  // The button starts out generic.
+  if (label === GENERIC) await browser.frameIdle();
+  await becomes(browser.label, label);
 }
 
 /** Resolves with what the click cost the visitor. */

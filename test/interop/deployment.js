@@ -28,7 +28,8 @@ export const HOSTS = {
 const SITES = ["shop", "blog", "app", "wiki"];
 
 /**
- * `kind` is an entry of PLAIN_PROVIDERS or a Keycloak realm. Without `hosts` everything is plain HTTP on loopback.
+ * `kind` describes the provider, as PLAIN_PROVIDERS do. Its `start` may resolve with `proxyLines` for the proxy, and with the
+ * `loginOrigin` of its login page. Without `hosts` everything is plain HTTP on loopback.
  * `edit` has changes to bridge.json, by dotted path. `beside` is a deployment whose host this one shares. nginx strips `prefix`.
  */
 export async function deploy(t, kind, options = {}) {
@@ -42,10 +43,11 @@ export async function deploy(t, kind, options = {}) {
   for (const id of [...SITES, "stranger"]) sites[id] = await listen(t, undefined, hosts?.[id]);
 
   const client = (client_id, uri) => ({ client_id, client_secret: SECRET, redirect_uris: [uri] });
-  await kind.start(t, back, issuerOrigin, [
-    client("fedcm-button", `${origin}/button/callback`),
+  const clients = [
+    client("fedcm-button", `${origin}${kind.basePath ?? "/button"}/callback`),
     ...SITES.map((id) => client(id, `${sites[id].origin}/callback`)),
-  ]);
+  ];
+  const { proxyLines, loginOrigin } = (await kind.start(t, back, issuerOrigin, clients)) ?? {};
 
   const out = await scratch(t);
   let stopProxy =
@@ -63,7 +65,7 @@ export async function deploy(t, kind, options = {}) {
   await stopProxy();
   const log = join(out, "provider.log");
   const folders = [...(beside?.folders ?? []), ...(hasOwnHost ? [] : [out])];
-  stopProxy = await PROXIES[proxy](t, { origin: issuerOrigin, upstream, folders, log, prefix });
+  stopProxy = await PROXIES[proxy](t, { origin: issuerOrigin, upstream, folders, log, prefix, proxyLines });
   await kind.importClient?.(out);
 
   const path = join(out, "bridge.json");
@@ -90,7 +92,6 @@ export async function deploy(t, kind, options = {}) {
   const siteOptions = {
     issuer,
     discoveryUrl: config.bridge.discoveryUrl,
-    clientSecret: SECRET,
     script: `${origin}${config.basePath}/embed.js`,
     fetch: hosts && direct,
   };
@@ -102,6 +103,7 @@ export async function deploy(t, kind, options = {}) {
     output,
     printed,
     issuerOrigin: issuerOrigin + prefix,
+    loginOrigin,
     provider: origin,
     folders,
     stopProxy,
@@ -112,7 +114,8 @@ export async function deploy(t, kind, options = {}) {
     deployment[id] = site.origin;
     site.server.on("request", (...exchange) => {
       const { attributes, head, params = kind.siteParams, listener } = deployment;
-      const own = createSite({ ...siteOptions, origin: site.origin, clientId, attributes, head, params });
+      const clientSecret = kind.secretOf?.(clientId) ?? SECRET;
+      const own = createSite({ ...siteOptions, origin: site.origin, clientId, clientSecret, attributes, head, params });
       // A test may serve the shop itself.
       return id === "shop" && listener ? listener(...exchange, own) : own(...exchange);
     });
@@ -126,10 +129,17 @@ export async function deploy(t, kind, options = {}) {
     return lines.map((line) => line.split('"')[1]);
   };
 
-  deployment.doctor = async (cookie) => {
+  /** How many of those were authorization requests of the bridge's, or their later steps. */
+  deployment.takeFlows = async () =>
+    (await deployment.takeRequests()).filter((line) => /client_id=fedcm-button/.test(line)).length;
+
+  deployment.findings = async (cookie) => {
     const args = ["doctor", config.configURL, "--client-id", "shop", "--origin", deployment.shop, "--json"];
-    const { findings } = JSON.parse((await cli(args, cookie && { FEDCM_COOKIE: cookie })).stdout);
-    return findings.filter(({ status }) => status === "fail").map(({ check, mend }) => `${check}: ${mend}`);
+    return JSON.parse((await cli(args, cookie && { FEDCM_COOKIE: cookie })).stdout).findings;
   };
+  deployment.doctor = async (cookie) =>
+    (await deployment.findings(cookie))
+      .filter(({ status }) => status === "fail")
+      .map(({ check, mend }) => `${check}: ${mend}`);
   return deployment;
 }

@@ -11,6 +11,7 @@ import {
   logOutAtProvider,
   openButton,
   signInByButton,
+  views,
 } from "./browsers.js";
 import { deploy, HOSTS } from "./deployment.js";
 import { ADA, BOB, GENERIC } from "./journey.js";
@@ -24,19 +25,8 @@ const ONE_CLICK = { clicks: 1, windows: 0 };
 /** `app` is first-party, as init made it. `wiki` shares the provider's domain too, and is not. */
 const deployOn = async (t, kind) => deploy(t, await kind, { hosts: HOSTS, edit: { "clients.3.firstParty": false } });
 
-async function views(browser, site, label) {
-  await openButton(browser, site);
-  // The button starts out generic.
-  if (label === GENERIC) await browser.frameIdle();
-  await becomes(browser.label, label);
-}
-
 /** WebKitGTK has no window manager here, so its focus comes and goes, and two timers of the element can end in either order. */
 const withoutRaces = (trace) => ({ ...trace, focus: undefined, dom: [...new Set(trace.dom.map(String))].sort() });
-
-/** The bridge's authorization requests that the provider has had since the last call. */
-const flows = async (deployment) =>
-  (await deployment.takeRequests()).filter((line) => /client_id=fedcm-button/.test(line)).length;
 
 for (const [provider, kindOf, needs] of [
   ["Keycloak", newRealm, NEEDS_KEYCLOAK],
@@ -73,7 +63,7 @@ for (const [provider, kindOf, needs] of [
             for (const index of [0, 1, 2]) await becomes(() => browser.label(index), ADA);
             deployment.head = "";
             for (let view = 0; view < 3; view++) await views(browser, app, ADA);
-            assert.equal(await flows(deployment), 1);
+            assert.equal(await deployment.takeFlows(), 1);
             assert.deepEqual(await signInByButton(browser, deployment, "ada"), ONE_CLICK);
           },
         );
@@ -208,7 +198,7 @@ test(
     await logInByLink(browser, deployment, deployment.blog, "ada");
     for (let view = 0; view < 3; view++) await views(browser, deployment.app, GENERIC);
     assert.deepEqual(
-      { flows: await flows(deployment), cost: await signInByButton(browser, deployment, "ada") },
+      { flows: await deployment.takeFlows(), cost: await signInByButton(browser, deployment, "ada") },
       { flows: 1, cost: ONE_CLICK },
     );
     assert.match(deployment.output(), /interaction_required\. Exempt the bridge's client from consent/);

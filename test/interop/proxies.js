@@ -25,11 +25,11 @@ async function startProcess(t, port, file, args, cwd) {
 
 /** Each takes the public `origin`, the provider's `upstream` origin, and the `folders` that init wrote. */
 export const PROXIES = {
-  nginx: (t, { origin, upstream, folders, log = "off", prefix = "" }) =>
+  nginx: (t, { origin, upstream, folders, log = "off", prefix = "", proxyLines = "" }) =>
     startNginx(
       t,
       new URL(origin).port,
-      `${folders.map((folder) => `include ${folder}/nginx.conf;`).join("")}
+      `${folders.map((folder) => `include ${folder}/nginx.conf;`).join("")}${proxyLines}
       location ${prefix}/ {
         access_log ${log}; proxy_pass ${upstream}${prefix && "/"}; proxy_set_header X-Forwarded-Prefix "${prefix}"; proxy_buffer_size 16k; proxy_buffers 4 16k;
         proxy_set_header Host $http_host; proxy_set_header X-Forwarded-Proto $scheme; proxy_set_header X-Forwarded-Host $http_host;
@@ -37,10 +37,10 @@ export const PROXIES = {
       origin.startsWith("https") ? `ssl_certificate ${TLS.certFile}; ssl_certificate_key ${TLS.keyFile};` : "",
     ),
 
-  async Caddy(t, { origin, upstream, folders }) {
+  async Caddy(t, { origin, upstream, folders, proxyLines = "" }) {
     const cwd = await scratch(t);
     const imports = folders.map((folder) => `import ${folder}/Caddyfile\n`).join("");
-    const site = `bind 127.0.0.1\ntls ${TLS.certFile} ${TLS.keyFile}\n${imports}reverse_proxy ${upstream}`;
+    const site = `bind 127.0.0.1\ntls ${TLS.certFile} ${TLS.keyFile}\n${imports}${proxyLines}reverse_proxy ${upstream}`;
     await writeFile(join(cwd, "Caddyfile"), `{\nadmin off\nauto_https off\n}\n${origin} {\n${site}\n}\n`);
     return startProcess(
       t,
