@@ -22,7 +22,8 @@ const command = (name) => commands.find((line) => line.startsWith(name));
 test("every HTML sample shows a personalized button", async (t) => {
   const { world, visitor } = await start(t);
   await visitor.becomeKnown();
-  for (const sample of samples("html")) {
+  // The recipes are for Keycloak's address, and test/interop runs them there.
+  for (const sample of samples("html").filter((each) => !samples("html", "docs/recipes.md").includes(each))) {
     await visitor.open(sample.replaceAll("https://idp.example", world.provider));
     await visitor.sees(/^Sign in as Ada/);
   }
@@ -84,12 +85,21 @@ test("the doctor's command runs", async (t) => {
   assert.equal((await cli(...line.split(" "))).code, 0);
 });
 
+/** As GitHub makes them from the headings. */
+const anchorsIn = (text) =>
+  text.match(/(?<=^#+ ).+/gm).map((heading) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, "")
+      .replaceAll(" ", "-"),
+  );
+
 test("every link within the manual leads somewhere", () => {
   for (const [page, text] of PAGES) {
     for (const [, path, anchor] of text.matchAll(/\]\((?!https:)([^)#]+)(?:#([^)]+))?\)/g)) {
       const target = join(dirname(page), path);
       assert.ok(existsSync(join(ROOT, target)), `${page}: ${path}`);
-      if (anchor) assert.match(PAGES.get(target), new RegExp(`^#+ ${anchor.replaceAll("-", ",?[ -]`?")}\`?$`, "im"));
+      if (anchor) assert.ok(anchorsIn(PAGES.get(target)).includes(anchor), `${page}: ${path}#${anchor}`);
     }
   }
 });
