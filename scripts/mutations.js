@@ -233,7 +233,7 @@ export const MUTATIONS = [
     ["bridge/login/frame.ts", " || !frameLearnsOn(bridge.config)", ""],
   ],
   ["cli/init", "short maxAge|prompt=none is answered",
-    ["cli/init/command.ts", "...(caution && shortMaxAge(caution)),", ""],
+    ["cli/init/command.ts", "...(maxAge && { maxAge }),", ""],
     ["cli/frame-login.ts", ' && url!.searchParams.get("error") === "login_required"', ""],
     ["cli/frame-login.ts", "isAnswered = url?.origin === origin && url.", "isAnswered = url?."],
   ],

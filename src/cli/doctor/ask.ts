@@ -1,6 +1,6 @@
 import { asObject, headersOf, messageOf } from "../../bridge/oidc/message.js";
 import { sendByDefault } from "../../bridge/oidc/send.js";
-import { webUrl } from "../../common/web-url.js";
+import { redirectTarget } from "../redirect.js";
 import type { Examination } from "./examination.js";
 
 const MAX_BYTES = 1_048_576;
@@ -44,14 +44,14 @@ export async function ask(
 }
 
 /** Where an answer redirects to, without the query and fragment, which may hold a secret. */
-export function redirectOf({ url, status, headers }: Answer): string | undefined {
-  const target = status >= 300 && status < 400 ? webUrl(headers.get("location"), url.href) : undefined;
+export function redirectOf(answer: Answer): string | undefined {
+  const target = locationOf(answer);
   return target && target.origin + target.pathname;
 }
 
 /** The same with the query. It must not be printed. */
-export const locationOf = (answer: Answer): URL | undefined =>
-  redirectOf(answer) ? webUrl(answer.headers.get("location"), answer.url.href) : undefined;
+export const locationOf = ({ url, status, headers }: Answer): URL | undefined =>
+  redirectTarget(url, status, headers.get("location"));
 
 export const redirectsTo = (answer: Answer, url: URL | undefined): boolean =>
   !!url && redirectOf(answer) === url.origin + url.pathname;

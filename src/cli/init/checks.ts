@@ -27,11 +27,12 @@ export const idleTimeout = (seconds: number, setting: string): Settings => ({
 
 const SHORT_MINUTES = 5;
 
-export const SHORT_LIFE = `On a shared computer, the name could stay for the next person. So maxAge ends it after ${SHORT_MINUTES} minutes.`;
+const SHORT_LIFE = `On a shared computer, the name could stay for the next person. So maxAge ends it after ${SHORT_MINUTES} minutes.`;
 
 /** Where no check is known to notice a logout, this alone ends the name. */
-export const shortMaxAge = (caution: string): Settings => ({
-  maxAge: { value: SHORT_MINUTES * 60, why: `${caution}\n${SHORT_LIFE}` },
+export const shortMaxAge = (caution: string): Choice => ({
+  value: SHORT_MINUTES * 60,
+  why: `${caution}\n${SHORT_LIFE}`,
 });
 
 export const GUESSED = "The check is a guess, and may not notice a logout. Test that it does before you raise maxAge.";

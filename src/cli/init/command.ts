@@ -12,8 +12,8 @@ import { webUrl } from "../../common/web-url.js";
 import { EXIT, InputError, type Command } from "../command.js";
 import { configWarnings, parseConfig } from "../config-file.js";
 import { bridgeConfig, type Plan } from "./bridge-config.js";
-import { guessCheck, GUESSED, SHORT_LIFE, shortMaxAge } from "./checks.js";
-import { ASK_THE_DOCTOR, askAboutFrameLogin, FRAME_LOGIN_IS_OFF, frameLoginChoice } from "./frame-login.js";
+import { guessCheck, GUESSED, shortMaxAge } from "./checks.js";
+import { askAboutFrameLogin, frameLoginChoice } from "./frame-login.js";
 import { KEYCLOAK_CLIENT_FILE, keycloakClient } from "./keycloak-client.js";
 import { DEFAULT_UPSTREAM, issuerIn, readOptions, type Options } from "./options.js";
 import { KEYCLOAK, recognise, type KnownProvider } from "./providers.js";
@@ -118,7 +118,9 @@ export const initCommand: Command = {
     const redirectUri = redirectUriOf({ ...options, basePath });
     const { settings, caution } = provider ?? { settings: guessCheck(metadata), caution: GUESSED };
     const sessionCookie = settings.sessionCookie?.value as string | undefined;
-    const frameLogin = await askAboutFrameLogin(metadata, provider, { ...options, redirectUri, sessionCookie });
+    const finding = await askAboutFrameLogin(metadata, provider, { ...options, redirectUri, sessionCookie });
+    const frameLogin = finding && frameLoginChoice(finding);
+    const maxAge = caution ? shortMaxAge(caution) : undefined;
     const plan: Plan = {
       ...options,
       issuer: metadata.issuer,
@@ -132,8 +134,8 @@ export const initCommand: Command = {
           discoveryUrl: { value: discoveryUrl, why: "The discovery document is not at the standard URL." },
         }),
         ...settings,
-        ...(caution && shortMaxAge(caution)),
-        ...(frameLogin && { frameLogin: frameLoginChoice(frameLogin) }),
+        ...(maxAge && { maxAge }),
+        ...(frameLogin && { frameLogin }),
       },
     };
 
@@ -153,8 +155,8 @@ export const initCommand: Command = {
 
     const paragraphs = [
       `${whatWasFound(provider)} Wrote ${Object.keys(files).join(", ")} in ${out}.`,
-      caution && `${caution}\n${SHORT_LIFE}`,
-      sessionCookie && frameLogin?.suits === "off" && `${FRAME_LOGIN_IS_OFF}\n${frameLogin.reason}\n${ASK_THE_DOCTOR}`,
+      maxAge?.why,
+      sessionCookie && frameLogin?.value === "off" && frameLogin.why,
       remainingSteps(plan, provider, routes),
     ];
     console.log(paragraphs.filter(Boolean).join("\n\n"));

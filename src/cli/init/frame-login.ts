@@ -4,8 +4,8 @@ import { addressesOf } from "../../bridge/oidc/addresses.js";
 import { sendByDefault } from "../../bridge/oidc/send.js";
 import { TIMEOUT_MS } from "../../bridge/oidc/transport.js";
 import { providerOf } from "../../bridge/provider.js";
-import { webUrl } from "../../common/web-url.js";
 import { findFrameLogin, type FrameLoginFinding } from "../frame-login.js";
+import { redirectTarget } from "../redirect.js";
 import type { Choice } from "./checks.js";
 import type { Options } from "./options.js";
 import type { KnownProvider } from "./providers.js";
@@ -46,8 +46,8 @@ export async function askAboutFrameLogin(
   const message = { headers: { accept: "text/html", ...addresses.forwardedHeaders } };
   async function redirectOf(url: URL): Promise<URL | undefined> {
     const { status, headers } = await sendByDefault(addresses.internal(url.href), message, BOUNDS);
-    const location = status >= 300 && status < 400 && webUrl(headers.location as string | undefined, url.href);
-    return location ? new URL(addresses.public(location.href)) : undefined;
+    const location = redirectTarget(url, status, headers.location as string | undefined);
+    return location && new URL(addresses.public(location.href));
   }
   const request = await authorizationRequest(addresses.public(authorization_endpoint!), client);
   return findFrameLogin({ request, hasLoginApp, redirectOf }).catch(({ message: cause }: Error): FrameLoginFinding => ({
@@ -56,9 +56,9 @@ export async function askAboutFrameLogin(
   }));
 }
 
-export const FRAME_LOGIN_IS_OFF =
+const FRAME_LOGIN_IS_OFF =
   "The frame's own login is off, so a name shows only after a click that has gone through the bridge.";
-export const ASK_THE_DOCTOR = "The doctor asks again, and says if you can turn it on.";
+const ASK_THE_DOCTOR = "The doctor asks again, and says if you can turn it on.";
 
 export const frameLoginChoice = ({ suits, reason }: FrameLoginFinding): Choice => ({
   value: suits,
