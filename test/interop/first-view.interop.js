@@ -13,17 +13,13 @@ import {
   signInByButton,
   views,
 } from "./browsers.js";
-import { deploy, HOSTS } from "./deployment.js";
 import { ADA, BOB, GENERIC } from "./journey.js";
 import { NEEDS_KEYCLOAK, useKeycloak } from "./keycloak.js";
 import { PLAIN_PROVIDERS } from "./plain-providers.js";
+import { deployOverHttps, ONE_CLICK } from "./provider-journey.js";
 
 const { test } = hooks;
 const newRealm = useKeycloak(hooks);
-const ONE_CLICK = { clicks: 1, windows: 0 };
-
-/** `app` is first-party, as init made it. `wiki` shares the provider's domain too, and is not. */
-const deployOn = async (t, kind) => deploy(t, await kind, { hosts: HOSTS, edit: { "clients.3.firstParty": false } });
 
 /** WebKitGTK has no window manager here, so its focus comes and goes, and two timers of the element can end in either order. */
 const withoutRaces = (trace) => ({ ...trace, focus: undefined, dom: [...new Set(trace.dom.map(String))].sort() });
@@ -33,7 +29,7 @@ for (const [provider, kindOf, needs] of [
   ["django-oauth-toolkit", () => PLAIN_PROVIDERS["django-oauth-toolkit 1.7"], {}],
 ]) {
   test(provider, needs, async (t) => {
-    const deployment = await deployOn(t, kindOf());
+    const deployment = await deployOverHttps(t, await kindOf());
     const { app, wiki, blog, shop } = deployment;
     assert.deepEqual(
       deployment.config.clients.map(({ firstParty }) => !!firstParty),
@@ -173,7 +169,7 @@ for (const [provider, kindOf, needs] of [
 }
 
 test("Django gives an anonymous visitor a session cookie, which costs one flow, and their login still gets the name", async (t) => {
-  const deployment = await deployOn(t, PLAIN_PROVIDERS["django-oauth-toolkit 1.7"]);
+  const deployment = await deployOverHttps(t, PLAIN_PROVIDERS["django-oauth-toolkit 1.7"]);
   const browser = await chromium(t);
   await browser.goto(`${deployment.issuerOrigin}/anonymous-session/`);
   for (let view = 0; view < 3; view++) await views(browser, deployment.app, GENERIC);
@@ -190,10 +186,7 @@ test(
   "a Keycloak client that needs consent costs one flow, and leaves the button generic and the click working",
   NEEDS_KEYCLOAK,
   async (t) => {
-    const deployment = await deployOn(
-      t,
-      newRealm({}, (client) => (client.consentRequired = true)),
-    );
+    const deployment = await deployOverHttps(t, await newRealm({}, (client) => (client.consentRequired = true)));
     const browser = await chromium(t);
     await logInByLink(browser, deployment, deployment.blog, "ada");
     for (let view = 0; view < 3; view++) await views(browser, deployment.app, GENERIC);
@@ -209,7 +202,7 @@ test(
   "on Keycloak the name lasts while another app keeps the session alive, and views alone do not keep it",
   NEEDS_KEYCLOAK,
   async (t) => {
-    const deployment = await deployOn(t, newRealm({ ssoSessionIdleTimeout: 10 }));
+    const deployment = await deployOverHttps(t, await newRealm({ ssoSessionIdleTimeout: 10 }));
     const browser = await chromium(t);
     await logInByLink(browser, deployment, deployment.blog, "ada");
     await views(browser, deployment.app, ADA);
