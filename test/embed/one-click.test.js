@@ -80,3 +80,23 @@ test('a prompt waits for the visitor whatever mediation says, and mediation="opt
   await visitor.click();
   assert.equal((await visitor.event()).isAutoSelected, true);
 });
+
+test("with several accounts, the adapter hears of the browser's own choice only if the element takes it", async (t) => {
+  for (const [attributes, expected] of [
+    ["hand-off", []],
+    ["hand-off auto-select", [["ada", true]]],
+    ['hand-off login-hint="ada@example.com"', [["ada", true]]],
+  ]) {
+    await t.test(attributes, async (t) => {
+      const { world, visitor, open, arrives } = await returning(t, "ada.grace");
+      world.issued.length = 0;
+      await open(attributes);
+      await visitor.click();
+      await (expected.length ? arrives() : present(() => visitor.dialogs.find(isChooser)));
+      assert.deepEqual(
+        world.issued.map(({ account, isAutoSelected }) => [account.id, isAutoSelected]),
+        expected,
+      );
+    });
+  }
+});

@@ -1,7 +1,7 @@
 // The browser's FedCM dialog.
 import { browser } from "../../common/fedcm/api.js";
 import { warn } from "../../common/log.js";
-import { ACCOUNT_GONE, CHOOSE_ACCOUNT_TOKEN, HAND_OFF_TOKEN } from "../../common/protocol/hand-off.js";
+import { ACCOUNT_GONE, ASKS_AGAIN, CHOOSE_ACCOUNT_TOKEN, HAND_OFF_TOKEN } from "../../common/protocol/hand-off.js";
 import { askAboutClient, isBridge } from "../registration.js";
 import type { Attempt } from "./attempt.js";
 import {
@@ -27,14 +27,15 @@ async function getCredential(attempt: Attempt, mediation: string, mode?: "active
   const params = await request.params();
   // Browsers from before `params` know only the top-level nonce.
   const nonce = settings.topLevelNonce || !hasActiveMode() ? params?.nonce : undefined;
-  const providers = [{ ...request, params, nonce, configURL: settings.configURL }];
+  // The browser skips the chooser for one returning account, even where others are logged in beside it.
+  const asksAgain = attempt.handsOff && !host.autoSelect && !request.loginHint;
+  const sent = asksAgain ? { ...params, [ASKS_AGAIN]: true } : params;
+  const providers = [{ ...request, params: sent, nonce, configURL: settings.configURL }];
   try {
     const options = { identity: { context: host.context, mode, providers }, mediation, signal };
     const answer = await navigator.credentials.get(options as CredentialRequestOptions);
     const { token, isAutoSelected = false } = answer as unknown as CredentialDetail;
-    // The browser skips the chooser for one returning account, even where others are logged in beside it.
-    const mustChoose = token === CHOOSE_ACCOUNT_TOKEN && isAutoSelected && !host.autoSelect && !request.loginHint;
-    if (mustChoose) return getCredential(attempt, "required", mode);
+    if (token === CHOOSE_ACCOUNT_TOKEN && isAutoSelected && asksAgain) return getCredential(attempt, "required", mode);
     const outcome = credentialOutcome({ token, via: "fedcm", isAutoSelected }, params);
     // A bundled element may learn only from the token that its provider is a bridge.
     return attempt.handsOff || token === HAND_OFF_TOKEN ? CHOSEN : outcome;

@@ -1,5 +1,5 @@
 // The endpoints that the browser calls: https://w3c-fedid.github.io/FedCM/#idp-api
-import { ACCOUNT_GONE, CHOOSE_ACCOUNT_TOKEN } from "../../common/protocol/hand-off.js";
+import { ACCOUNT_GONE, ASKS_AGAIN, CHOOSE_ACCOUNT_TOKEN } from "../../common/protocol/hand-off.js";
 import { webUrl } from "../../common/web-url.js";
 import type { Client } from "../config/config.js";
 import { jsonReply, type HeaderMap, type Incoming, type Reply, type Route } from "../http/exchange.js";
@@ -82,11 +82,15 @@ export const metadataEndpoint = (service: FedcmService): Route =>
 
 export const assertionEndpoint = (service: FedcmService): Route =>
   siteEndpoint(service, async (incoming, form, { client, origin }) => {
-    const params = readParams(form.get("params"));
+    const { [ASKS_AGAIN]: asksAgain, ...params } = readParams(form.get("params"));
     const handOff = params.hand_off === true;
     const isAutoSelected = form.get("is_auto_selected") === "true";
     const accounts = await sessionAccounts(service, incoming);
     const account = requireAccount(accounts, form.get("account_id"), handOff ? ACCOUNT_GONE : undefined);
+    // A bridge knows one account, and lists a placeholder beside it.
+    const isBrowsersChoice = handOff && isAutoSelected && accounts.length > 1 && !service.config.bridge;
+    // The visitor may yet close the chooser, so the adapter must not take this account for their choice.
+    if (isBrowsersChoice && asksAgain) return { token: CHOOSE_ACCOUNT_TOKEN };
     // Before Chrome 132 there were no `fields`, only this flag for the default three.
     const implied = form.get("disclosure_text_shown") === "true" ? DEFAULT_FIELDS : null;
     const result = await issueToken(service, {
@@ -104,9 +108,7 @@ export const assertionEndpoint = (service: FedcmService): Route =>
       handOff,
       via: "fedcm",
     });
-    // A bridge knows one account, and lists a placeholder beside it.
-    const hasSeveral = accounts.length > 1 && !service.config.bridge;
-    if (handOff && isAutoSelected && hasSeveral) return { token: CHOOSE_ACCOUNT_TOKEN };
+    if (isBrowsersChoice) return { token: CHOOSE_ACCOUNT_TOKEN };
     return "token" in result ? result : { continue_on: result.continueOn };
   });
 
