@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { createProvider } from "./provider/index.js";
+import { sitesAt } from "./registration.js";
 import { createSite } from "./site/index.js";
 
 export interface Demo {
@@ -21,8 +22,7 @@ async function listen(port: number, host: string): Promise<[Server, string]> {
 export async function startDemo(providerPort: number, sitePort: number): Promise<Demo> {
   const [providerServer, provider] = await listen(providerPort, "localhost");
   const [siteServer, site] = await listen(sitePort, "127.0.0.1");
-  const ownSite = site.replace("127.0.0.1", "localhost");
-  const registration = { provider, site, ownSite, clientId: "shop", clientSecret: randomBytes(32).toString("hex") };
+  const registration = { provider, sites: sitesAt(site), clientSecret: randomBytes(32).toString("hex") };
 
   // A request that comes while the pages are being built waits for them.
   const providerApp = createProvider(registration);

@@ -1,15 +1,42 @@
-// What the demo's two servers share: page layout, assets and bundling.
+// What the demo's two servers share: page layout, error pages, assets and bundling.
 import { readdir, readFile } from "node:fs/promises";
 import { fileURLToPath } from "node:url";
 import type { HttpBindings } from "@hono/node-server";
-import { Hono } from "hono";
+import { Hono, type Context } from "hono";
 import { csrf } from "hono/csrf";
 import { html } from "hono/html";
+import { HTTPException } from "hono/http-exception";
+import type { ContentfulStatusCode } from "hono/utils/http-status";
 import { getMimeType } from "hono/utils/mime";
 import { build, type Rolldown } from "vite";
 
 export type App = Hono<{ Bindings: HttpBindings }>;
 export type Markup = ReturnType<typeof html>;
+
+/** A route throws one to tell the visitor why it cannot go on. */
+export class Notice extends Error {
+  constructor(
+    readonly status: ContentfulStatusCode,
+    readonly title: string,
+    text: string,
+  ) {
+    super(text);
+  }
+}
+
+export const OLD_PAGE = new Notice(
+  400,
+  "This page is old",
+  "It belongs to a sign-in that has ended, or to an earlier run of the demo.",
+);
+
+export const wantsJson = (c: Context): boolean => c.req.header("accept") === "application/json";
+
+function noticeOf(error: Error): Notice {
+  if (error instanceof Notice) return error;
+  const status = error instanceof HTTPException ? error.status : 500;
+  return new Notice(status, "That did not work", error.message || "The request was refused.");
+}
 
 async function bundle(entry: URL): Promise<string> {
   const rolldownOptions = { input: fileURLToPath(entry) };
@@ -17,9 +44,13 @@ async function bundle(entry: URL): Promise<string> {
   return (result as Rolldown.RolldownOutput).output[0].code;
 }
 
-/** An app that serves the assets and, as /script.js, the bundle of `script`. */
-export async function createApp(script: URL): Promise<App> {
+/** An app that serves the assets and, as /script.js, the bundle of `script`. Every failure ends at `noticePage`. */
+export async function createApp(script: URL, noticePage: (notice: Notice) => Markup): Promise<App> {
   const app: App = new Hono();
+  const tell = (c: Context, notice: Notice): Response | Promise<Response> =>
+    wantsJson(c) ? c.json({ error: notice.message }, notice.status) : c.html(noticePage(notice), notice.status);
+  app.onError((error, c) => tell(c, noticeOf(error)));
+  app.notFound((c) => tell(c, new Notice(404, "Not found", "The demo has no such page.")));
   app.use(csrf());
   const code = await bundle(script);
   app.get("/script.js", (c) => c.body(code, 200, { "Content-Type": "text/javascript; charset=utf-8" }));

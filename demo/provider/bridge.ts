@@ -1,4 +1,4 @@
-// A bridge beside the same provider, which it knows only through OpenID Connect. It serves the page about the first view.
+// A bridge beside the same provider, which it knows only through OpenID Connect. It serves two of the sites.
 import { randomBytes } from "node:crypto";
 import { createBridgeHandler } from "fedcm-button/bridge";
 import { toNodeHandler, type NodeHandler } from "fedcm-button/server";
@@ -6,14 +6,23 @@ import { BRAND } from "../brand.js";
 import { BRIDGE, type Registration } from "../registration.js";
 import { SESSION_COOKIE } from "./users.js";
 
-export async function startBridge({ provider, ownSite, clientId, clientSecret }: Registration): Promise<NodeHandler> {
+export async function startBridge({ provider, sites, clientSecret }: Registration): Promise<NodeHandler> {
+  const { firstView, otherDomain } = sites;
   const config = {
     basePath: BRIDGE.basePath,
     configURL: `${provider}${BRIDGE.basePath}/fedcm.json`,
     brand: { name: BRAND.name, color: BRAND.color, logo: provider + BRAND.logoPath },
     personalizeWithCookies: true,
-    bridge: { issuer: provider, clientId: BRIDGE.clientId, sessionCookie: SESSION_COOKIE },
-    clients: [{ id: clientId, origins: [ownSite], firstParty: true }],
+    bridge: {
+      issuer: provider,
+      clientId: BRIDGE.clientId,
+      sessionCookie: SESSION_COOKIE,
+      sessionCookieSameSite: "None" as const,
+    },
+    clients: [
+      { id: firstView.clientId, origins: [firstView.origin], firstParty: true },
+      { id: otherDomain.clientId, origins: [otherDomain.origin] },
+    ],
   };
   return toNodeHandler(
     await createBridgeHandler(config, { clientSecret, cookieKeys: [randomBytes(32).toString("hex")] }),

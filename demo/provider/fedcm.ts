@@ -5,7 +5,7 @@ import type Provider from "oidc-provider";
 import { BRAND } from "../brand.js";
 import type { Registration } from "../registration.js";
 import { issueIdToken, type Grant } from "./oidc.js";
-import { approve, type User, type Users } from "./users.js";
+import { approve, revoke, type User, type Users } from "./users.js";
 
 export const OUTCOMES = ["token", "continue_on", "error", "exception"] as const;
 
@@ -18,16 +18,20 @@ export interface Switches {
   originTrialTokens: string[];
 }
 
+export interface SignIn extends Grant {
+  handOff: boolean;
+}
+
 export interface State {
   registration: Registration;
   users: Users;
   oidc: Provider;
   switches: Switches;
   /** Sign-ins that wait on the consent page, by id. */
-  continuations: Map<string, Grant>;
+  continuations: Map<string, SignIn>;
 }
 
-export const buttonConfig = ({ provider, site, clientId }: Registration, switches: Switches): Config => ({
+export const buttonConfig = ({ provider, sites: { playground } }: Registration, switches: Switches): Config => ({
   configURL: `${provider}/fedcm.json`,
   loginUrl: `${provider}/login`,
   brand: { name: BRAND.name, color: BRAND.color, logo: provider + BRAND.logoPath, icon: `${provider}/assets/icon.png` },
@@ -37,36 +41,34 @@ export const buttonConfig = ({ provider, site, clientId }: Registration, switche
   originTrialTokens: switches.originTrialTokens,
   clients: [
     {
-      id: clientId,
-      origins: [site],
-      initiateLoginUri: `${site}/login`,
-      privacyPolicyUrl: `${site}/privacy`,
-      termsOfServiceUrl: `${site}/terms`,
+      id: playground.clientId,
+      origins: [playground.origin],
+      initiateLoginUri: `${playground.origin}/login`,
+      privacyPolicyUrl: `${playground.origin}/privacy`,
+      termsOfServiceUrl: `${playground.origin}/terms`,
     },
   ],
 });
 
-export function grantToken({ oidc }: State, grant: Grant): Promise<string> {
-  approve(grant.user, grant.clientId);
-  return issueIdToken(oidc, grant);
+/** A hand-off's token is dropped, so the choice waits on the server for the site's own login. */
+export async function grantToken({ oidc, users }: State, request: Request, signIn: SignIn): Promise<string> {
+  approve(signIn.user, signIn.clientId);
+  if (!signIn.handOff) return issueIdToken(oidc, signIn);
+  users.noteChoice(request, signIn.user);
+  return "hand-off";
 }
 
 export const createAdapter = (state: State): Adapter<User> => ({
   accounts: (request) => state.users.signedIn(request),
 
   async issueToken({ request, account, client, nonce, fields, handOff }) {
-    if (handOff && state.switches.outcome === "token") {
-      approve(account, client.id);
-      state.users.noteChoice(request, account);
-      return { token: "hand-off" };
-    }
-    const grant = { user: account, clientId: client.id, nonce, fields };
+    const signIn = { user: account, clientId: client.id, nonce, fields, handOff };
     switch (state.switches.outcome) {
       case "token":
-        return { token: await grantToken(state, grant) };
+        return { token: await grantToken(state, request, signIn) };
       case "continue_on": {
         const id = randomUUID();
-        state.continuations.set(id, grant);
+        state.continuations.set(id, signIn);
         return { continueOn: `/consent/${id}` };
       }
       case "error":
@@ -77,7 +79,7 @@ export const createAdapter = (state: State): Adapter<User> => ({
   },
 
   disconnect({ account, client }) {
-    if (account) account.approved_clients = account.approved_clients.filter((id) => id !== client.id);
+    if (account) revoke(account, client.id);
   },
 
   onError: (error) => console.error(`The provider's error hook: ${error}`),

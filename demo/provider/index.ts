@@ -4,6 +4,7 @@ import { createButtonHandler, createFedcmHandler, toNodeHandler, type NodeHandle
 import { BRIDGE, type Registration } from "../registration.js";
 import { createApp } from "../web.js";
 import { startBridge } from "./bridge.js";
+import { noticePage } from "./card.js";
 import { buttonConfig, createAdapter, type State, type Switches } from "./fedcm.js";
 import { createOidc, isOidcPath } from "./oidc.js";
 import { addRoutes } from "./routes.js";
@@ -36,7 +37,9 @@ export async function createProvider(
   }
   mountButton(state.switches);
 
-  const app = await createApp(new URL("browser/script.ts", import.meta.url));
+  const app = await createApp(new URL("browser/script.ts", import.meta.url), (notice) =>
+    noticePage(registration, notice),
+  );
   addRoutes(app, state, (switches) => {
     mountButton(switches);
     // Browsers keep embed.js for an hour, which is too long to wait for a switch.

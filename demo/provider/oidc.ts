@@ -3,6 +3,8 @@ import { randomBytes } from "node:crypto";
 import { exportJWK, generateKeyPair } from "jose";
 import Provider, { type Adapter, type AdapterPayload } from "oidc-provider";
 import { BRIDGE, type Registration } from "../registration.js";
+import { Notice } from "../web.js";
+import { noticePage } from "./card.js";
 import type { User, Users } from "./users.js";
 
 const TEN_MINUTES = 600;
@@ -31,12 +33,12 @@ export async function createOidc(registration: Registration, users: Users): Prom
   const provider = new Provider(registration.provider, {
     adapter: memoryStore,
     clients: [
-      {
-        client_id: registration.clientId,
+      ...Object.values(registration.sites).map(({ clientId, origin, path }) => ({
+        client_id: clientId,
         client_secret: registration.clientSecret,
-        redirect_uris: [`${registration.site}/callback`, `${registration.ownSite}/callback`],
-        token_endpoint_auth_method: "client_secret_post",
-      },
+        redirect_uris: [`${origin}${path}/callback`],
+        token_endpoint_auth_method: "client_secret_post" as const,
+      })),
       {
         client_id: BRIDGE.clientId,
         client_secret: registration.clientSecret,
@@ -44,7 +46,8 @@ export async function createOidc(registration: Registration, users: Users): Prom
       },
     ],
     jwks: { keys: [await exportJWK(privateKey)] },
-    cookies: { keys: [randomBytes(32).toString("hex")] },
+    // Each login here is an interaction, whose cookies must also reach a frame on another domain.
+    cookies: { keys: [randomBytes(32).toString("hex")], short: { sameSite: "none" } },
     claims: { openid: ["sub"], profile: ["name", "given_name", "picture"], email: ["email"] },
     conformIdTokenClaims: false,
     features: { devInteractions: { enabled: false } },
@@ -62,15 +65,21 @@ export async function createOidc(registration: Registration, users: Users): Prom
       const user = users.find(id);
       return user && { accountId: id, claims: () => claimsOf(user) };
     },
-    renderError(ctx, { error, error_description }) {
-      ctx.type = "text";
-      ctx.body = `${error}: ${error_description}`;
+    async renderError(ctx, { error, error_description = error }) {
+      ctx.type = "html";
+      ctx.body = String(await noticePage(registration, new Notice(400, "That did not work", error_description)));
     },
   });
-  // The demo's own session decides who is signed in, so the library never sees its session of an earlier login.
-  provider.use((ctx, next) => {
+  provider.use(async (ctx, next) => {
+    // The demo's own session decides who is signed in, so the library never sees its session of an earlier login.
     ctx.headers.cookie = ctx.headers.cookie?.replace(/\b_session[\w.]*=[^;]*;? ?/g, "");
-    return next();
+    await next();
+    // SameSite=None needs Secure, which the library leaves out over plain HTTP. Browsers take it on localhost.
+    const cookies = [ctx.response.headers["set-cookie"] ?? []].flat() as string[];
+    ctx.set(
+      "Set-Cookie",
+      cookies.map((line) => line.replace("samesite=none", "$&; secure")),
+    );
   });
   return provider;
 }

@@ -1,30 +1,14 @@
 import { html } from "hono/html";
-import { BRAND } from "../brand.js";
-import { options, page, type Markup } from "../web.js";
+import { navigation } from "../navigation.js";
+import { options, type Markup } from "../web.js";
 import type { Task } from "./browser/script.js";
+import { card } from "./card.js";
 import { OUTCOMES, type State } from "./fedcm.js";
 import type { Grant } from "./oidc.js";
 import type { User } from "./users.js";
 
-const card = (title: string, content: Markup): Markup =>
-  page(
-    `${title} · ${BRAND.name}`,
-    "provider.css",
-    html`<main class="card">
-      <a class="wordmark" href="/"><img src="${BRAND.logoPath}" alt="" />${BRAND.name}</a>
-      <h1>${title}</h1>
-      ${content}
-    </main>`,
-  );
-
 const person = ({ picture, name, email }: User): Markup =>
   html`<img src="${picture}" alt="" /><span><b>${name}</b> ${email}</span>`;
-
-const sites = ({ registration }: State): Markup =>
-  html`<p class="row">
-    <a href="${registration.site}/back">Back to the playground</a>
-    <a href="${registration.ownSite}/first-view">The name on the first view</a>
-  </p>`;
 
 export const loginPage = (users: User[], hint?: string): Markup =>
   card(
@@ -41,7 +25,7 @@ export const scriptPage = (title: string, task: Task, state: State): Markup =>
   card(
     title,
     html`<p data-task="${JSON.stringify(task)}"><a href="/">Go to your account</a></p>
-      ${sites(state)}`,
+      ${navigation(state.registration, state.registration.provider)}`,
   );
 
 export const consentPage = ({ user, clientId }: Grant): Markup =>
@@ -70,8 +54,8 @@ export const accountPage = (state: State, signedIn: User[], error?: string): Mar
         <button formaction="/expire" ${!signedIn.length && "disabled"}>Expire my session</button>
       </form>
       <p class="muted">
-        Signing out sets the browser's login status to logged-out. Expiring ends the session without telling the
-        browser.
+        Signing out sets the browser's login status to logged-out. Expiring ends the session and its cookie, and leaves
+        that status as it is.
       </p>
 
       <h2>Provider switches</h2>
@@ -96,6 +80,6 @@ export const accountPage = (state: State, signedIn: User[], error?: string): Mar
         /></label>
         <button>Save</button>
       </form>
-      ${sites(state)}`,
+      ${navigation(state.registration, state.registration.provider)}`,
   );
 };

@@ -1,25 +1,29 @@
 import { loginStatusHeaders, originTrialHeaders, type LoginStatus } from "fedcm-button/server";
 import type { Context } from "hono";
-import type { App } from "../web.js";
+import { basicAuth } from "hono/basic-auth";
+import { OLD_PAGE, type App } from "../web.js";
 import { grantToken, OUTCOMES, type State, type Switches } from "./fedcm.js";
 import { accountPage, consentPage, helpPage, loginPage, scriptPage } from "./pages.js";
-import { approve, type User } from "./users.js";
+import { approve, revoke, type User } from "./users.js";
 
 function setHeaders(c: Context, headers: Record<string, string>): void {
   for (const [name, value] of Object.entries(headers)) c.header(name, value);
 }
 
+function setCookies(c: Context, cookies: string[]): void {
+  for (const cookie of cookies) c.header("Set-Cookie", cookie, { append: true });
+}
+
 export function addRoutes(app: App, state: State, applySwitches: (switches: Switches) => void): void {
-  const { users, oidc, continuations } = state;
+  const { users, oidc, continuations, registration } = state;
+  const { playground } = registration.sites;
   const setStatus = (c: Context, status: LoginStatus): void =>
     setHeaders(c, loginStatusHeaders(status, state.switches));
 
   /** The samples have no passwords: choosing one logs it in. */
   async function logIn(c: Context): Promise<User | undefined> {
     const user = users.find((await c.req.parseBody()).account);
-    if (!user) return undefined;
-    for (const cookie of users.logIn(c.req.raw, user)) c.header("Set-Cookie", cookie, { append: true });
-    setStatus(c, "logged-in");
+    if (user) setCookies(c, users.logIn(c.req.raw, user));
     return user;
   }
 
@@ -33,21 +37,34 @@ export function addRoutes(app: App, state: State, applySwitches: (switches: Swit
 
   app.get("/login", (c) => c.html(loginPage(users.all, c.req.query("login_hint"))));
   app.post("/login", async (c) => {
-    const user = await logIn(c);
-    if (!user) return c.html(loginPage(users.all), 400);
-    return c.html(scriptPage(`Signed in as ${user.name}`, { status: "logged-in", ...legacy(state) }, state));
+    if (!(await logIn(c))) return c.html(loginPage(users.all), 400);
+    // The query says where the provider's popup goes on.
+    return c.redirect(`/status${new URL(c.req.url).search}`, 303);
   });
 
   app.post("/logout", (c) => {
-    users.endSession(c.req.raw);
-    setStatus(c, "logged-out");
-    return c.html(scriptPage("Signed out", { status: "logged-out", ...legacy(state) }, state));
+    setCookies(c, users.endSession(c.req.raw));
+    return c.redirect("/status", 303);
   });
 
-  // The browser is not told, so it still believes that the visitor is logged in.
+  // This page follows a login or a logout, and tells the browser of it.
+  app.get("/status", (c) => {
+    const [user] = users.signedIn(c.req.raw);
+    const task = { status: user ? "logged-in" : "logged-out", legacyChrome: state.switches.legacyChrome } as const;
+    setStatus(c, task.status);
+    return c.html(scriptPage(user ? `Signed in as ${user.name}` : "Signed out", task, state));
+  });
+
+  // The login status stays, so the browser still believes that the visitor is logged in.
   app.post("/expire", (c) => {
-    users.endSession(c.req.raw);
+    setCookies(c, users.endSession(c.req.raw));
     return c.redirect("/", 303);
+  });
+
+  app.post("/revoke", basicAuth({ username: playground.clientId, password: registration.clientSecret }), async (c) => {
+    const user = users.find((await c.req.json()).sub);
+    if (user) revoke(user, playground.clientId);
+    return c.body(null, 204);
   });
 
   app.post("/switches", async (c) => {
@@ -68,21 +85,27 @@ export function addRoutes(app: App, state: State, applySwitches: (switches: Swit
 
   app.on(["GET", "POST"], "/consent/:id", async (c) => {
     const id = c.req.param("id");
-    const grant = continuations.get(id);
-    if (!grant || !users.signedIn(c.req.raw).includes(grant.user)) return c.text("This request has expired.", 404);
-    if (c.req.method === "GET") return c.html(consentPage(grant));
+    const signIn = continuations.get(id);
+    if (!signIn || !users.signedIn(c.req.raw).includes(signIn.user)) throw OLD_PAGE;
+    if (c.req.method === "GET") return c.html(consentPage(signIn));
     continuations.delete(id);
-    return c.html(scriptPage("Allowed", { token: await grantToken(state, grant), clientId: grant.clientId }, state));
+    const token = await grantToken(state, c.req.raw, signIn);
+    return c.html(scriptPage("Allowed", { token, clientId: signIn.clientId }, state));
   });
+
+  /** Only the playground offers a choice of accounts. The bridge knows one, so it and its sites get the latest. */
+  const accountFor = (c: Context, clientId: string): User | undefined =>
+    clientId === playground.clientId ? users.takeChoice(c.req.raw) : users.signedIn(c.req.raw)[0];
 
   // The login step of the authorization-code flow. It shows a page only if the session does not say who is there.
   app.on(["GET", "POST"], "/interaction/:uid", async (c) => {
     const { incoming, outgoing } = c.env;
     const details = await oidc.interactionDetails(incoming, outgoing).catch(() => undefined);
-    if (!details) return c.text("This request has expired.", 400);
-    const user = c.req.method === "POST" ? await logIn(c) : users.takeChoice(c.req.raw);
-    if (!user) return c.html(loginPage(users.all));
+    if (!details) throw OLD_PAGE;
     const clientId = String(details.params.client_id);
+    const user = c.req.method === "POST" ? await logIn(c) : accountFor(c, clientId);
+    if (!user) return c.html(loginPage(users.all));
+    setStatus(c, "logged-in");
     const grant = new oidc.Grant({ accountId: user.id, clientId });
     grant.addOIDCScope(String(details.params.scope));
     approve(user, clientId);
@@ -90,5 +113,3 @@ export function addRoutes(app: App, state: State, applySwitches: (switches: Swit
     return c.redirect(await oidc.interactionResult(incoming, outgoing, result), 303);
   });
 }
-
-const legacy = ({ switches }: State): { legacyChrome: boolean } => ({ legacyChrome: switches.legacyChrome });

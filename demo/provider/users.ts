@@ -15,12 +15,12 @@ const SAMPLES = [
   ["alan", "Alan Turing", "alan@example.com"],
 ] as const;
 
-export const SESSION_COOKIE = "orbit_session_http";
+export const SESSION_COOKIE = "orbit_session";
 
 /** FedCM sends only SameSite=None cookies, which must be Secure. WebKit drops those on plain HTTP, so it gets a second. */
 const COOKIES = [
-  ["orbit_session", { sameSite: "None", secure: true }],
-  [SESSION_COOKIE, { sameSite: "Lax" }],
+  [SESSION_COOKIE, { sameSite: "None", secure: true }],
+  ["orbit_session_http", { sameSite: "Lax" }],
 ] as const;
 
 /** The sample accounts and their sessions, in memory. A real provider has these already. */
@@ -46,6 +46,7 @@ export class Users {
     return this.all.find((user) => user.id === id);
   }
 
+  /** The latest login comes first. */
   signedIn(request: Request): User[] {
     return this.#sessions.get(sessionId(request)) ?? [];
   }
@@ -66,14 +67,19 @@ export class Users {
   logIn(request: Request, user: User): string[] {
     const id = randomUUID();
     this.#sessions.set(id, [user, ...this.signedIn(request).filter((other) => other !== user)]);
-    this.endSession(request);
-    return COOKIES.map(([name, options]) => serialize(name, id, { ...options, httpOnly: true, path: "/" }));
+    this.#sessions.delete(sessionId(request));
+    return sessionCookies(id);
   }
 
-  endSession(request: Request): void {
+  /** Returns the Set-Cookie values. The bridge goes by the cookie, so it must end with the session. */
+  endSession(request: Request): string[] {
     this.#sessions.delete(sessionId(request));
+    return sessionCookies("", 0);
   }
 }
+
+const sessionCookies = (id: string, maxAge?: number): string[] =>
+  COOKIES.map(([name, options]) => serialize(name, id, { ...options, maxAge, httpOnly: true, path: "/" }));
 
 function sessionId(request: Request): string | undefined {
   const cookies = parse(request.headers.get("cookie") ?? "");
@@ -82,4 +88,8 @@ function sessionId(request: Request): string | undefined {
 
 export function approve(user: User, clientId: string): void {
   if (!user.approved_clients.includes(clientId)) user.approved_clients.push(clientId);
+}
+
+export function revoke(user: User, clientId: string): void {
+  user.approved_clients = user.approved_clients.filter((id) => id !== clientId);
 }

@@ -19,7 +19,7 @@ export const ATTRIBUTES = manifest.modules
 
 const EXAMPLES: Record<string, string> = {
   "client-id": "shop",
-  "auth-nonce": "set by the site",
+  "auth-nonce": "from getNonce",
   "login-hint": "grace@navy.example",
   "domain-hint": "example.com",
   fields: "name, email",

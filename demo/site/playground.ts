@@ -1,10 +1,11 @@
 import { html, raw } from "hono/html";
 import { BRAND } from "../brand.js";
-import type { Registration } from "../registration.js";
+import { navigation } from "../navigation.js";
+import { wayBack, type Registration } from "../registration.js";
 import { page, type Markup } from "../web.js";
-import type { SessionState } from "./browser/session.js";
 import { CONDITIONS } from "./conditions.js";
 import { ATTRIBUTES, control, isLook } from "./controls.js";
+import type { Visitor } from "./sessions.js";
 
 type Query = Record<string, string | undefined>;
 
@@ -36,8 +37,16 @@ function settingsForm(query: Query): Markup {
       ${controls(MAIN)}
       <label
         >Width in pixels
-        <input type="number" name="width" min="24" max="600" value="${query.width}" placeholder="default"
+        <input
+          type="number"
+          name="width"
+          min="160"
+          max="600"
+          value="${query.width}"
+          placeholder="default"
+          aria-describedby="width-problem"
       /></label>
+      <p id="width-problem" aria-live="polite"></p>
     </fieldset>
     ${folded("More of the look", [...look, "dark"], [controls(look), checkbox("dark", "Dark background")])}
     ${folded("More of the sign-in", signIn, controls(signIn))}
@@ -49,28 +58,31 @@ export function playgroundPage(
   registration: Registration,
   scriptUrl: string,
   query: Query,
-  session: SessionState,
+  visitor: Visitor | undefined,
 ): Markup {
-  const { provider, clientId } = registration;
-  const values: Query = { "client-id": clientId, "auth-nonce": session.nonce, ...query };
+  const { provider, sites } = registration;
+  const { clientId } = sites.playground;
+  const values: Query = { "client-id": clientId, ...query };
   const attributes = ATTRIBUTES.filter(({ name }) => name in values).map(
     ({ name }) => html` ${name}="${values[name]}"`,
   );
   const conditions = Object.entries(CONDITIONS).filter(([name]) => name in query);
 
+  // The button's script is deferred, so that it runs after the page's has set `getNonce`, which a `prompt` needs at once.
   return page(
     "fedcm-button playground",
     "site.css",
     html`<header>
         <h1>fedcm-button <span class="muted">playground</span></h1>
-        <nav class="row"><a href="${registration.ownSite}/first-view">The name on the first view</a> <a href="${provider}">Your ${BRAND.name} account and provider switches</a></nav>
+        ${navigation(registration, wayBack(sites.playground))}
       </header>
-      <main data-provider="${provider}" data-client="${clientId}" data-session="${JSON.stringify(session)}">
+      <main data-provider="${provider}" data-client="${clientId}" data-session="${JSON.stringify({ visitor })}">
         <div id="results" class="${"dark" in query ? "dark" : ""}">
           <section class="card stage" id="live">
             <h2>Live button</h2>
             <fedcm-button${attributes}><a href="/login">Sign in with ${BRAND.name}</a></fedcm-button>
             <p id="status" role="status"></p>
+            <p id="problem" role="alert"></p>
             <p class="muted hint">With <code>hand-off</code>, press it again once you are signed in. A returning visitor gets no chooser, unless they signed out or did this in the last ten minutes.</p>
             <p class="row">
               <button id="sign-out" disabled>Sign out of the site</button>
@@ -87,6 +99,6 @@ export function playgroundPage(
         ${settingsForm(query)}
       </main>
       ${conditions.map(([, { script }]) => raw(`<script>${script}</script>`))}
-      <script async src="${scriptUrl}"></script>`,
+      <script defer src="${scriptUrl}"></script>`,
   );
 }

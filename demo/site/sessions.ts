@@ -12,28 +12,33 @@ export interface Session {
   visitor?: Visitor;
   /** Nonces handed to this browser and not yet used. */
   nonces: Set<string>;
-  /** The authorization-code flow under way. */
-  login?: { verifier: string; state: string; nonce: string };
+  /** The code flows that this browser's tabs have under way, by `state`. */
+  logins: Map<string, { verifier: string; nonce: string }>;
 }
 
-const COOKIE = "shop_session";
-const sessions = new Map<string | undefined, Session>();
+export const visitorOf = ({ sub, name, email }: Record<string, unknown>): Visitor => ({ sub, name, email }) as Visitor;
 
-/** Gives the browser a new session id, so that an id from before the sign-in is worth nothing after it. */
-export function startSession(c: Context, visitor?: Visitor): Session {
-  const previous = getCookie(c, COOKIE);
-  const id = randomUUID();
-  const session = { visitor, nonces: sessions.get(previous)?.nonces ?? new Set<string>() };
-  sessions.delete(previous);
-  sessions.set(id, session);
-  setCookie(c, COOKIE, id, { httpOnly: true, sameSite: "Lax" });
-  return session;
-}
+/** One site's sessions, in memory. */
+export class Sessions {
+  readonly #cookie: string;
+  readonly #byId = new Map<string | undefined, Session>();
 
-export const sessionOf = (c: Context): Session => sessions.get(getCookie(c, COOKIE)) ?? startSession(c);
+  constructor(clientId: string) {
+    this.#cookie = `${clientId}_session`;
+  }
 
-export function newNonce(session: Session): string {
-  const nonce = randomUUID();
-  session.nonces.add(nonce);
-  return nonce;
+  of(c: Context): Session {
+    return this.#byId.get(getCookie(c, this.#cookie)) ?? this.restart(c);
+  }
+
+  /** Gives the browser a new session id, so that an id from before the sign-in is worth nothing after it. */
+  restart(c: Context, visitor?: Visitor): Session {
+    const previous = getCookie(c, this.#cookie);
+    const id = randomUUID();
+    const session: Session = { nonces: new Set(), logins: new Map(), ...this.#byId.get(previous), visitor };
+    this.#byId.delete(previous);
+    this.#byId.set(id, session);
+    setCookie(c, this.#cookie, id, { httpOnly: true, sameSite: "Lax" });
+    return session;
+  }
 }

@@ -8,50 +8,15 @@ import { firefox, NEEDS_FIREFOX } from "../support/firefox.js";
 import { CLAIMS, quietly } from "../support/oidc-provider.js";
 import { becomes, present } from "../support/wait.js";
 import { source } from "../support/source.js";
+import { arrivingBy, demoFor, SIGNED_IN } from "./arrive.js";
 
-const { startDemo } = await source("demo/demo.ts");
 const { issueIdToken } = await source("demo/provider/oidc.ts");
 
 const { test } = hooks;
-const start = useChromium(hooks);
-const SIGNED_IN = "Signed in to this site as Ada Lovelace.";
-
-async function demoFor(t) {
-  const demo = await startDemo(0, 0);
-  t.after(demo.close);
-  return demo;
-}
-
-async function arrive(t, query = "") {
-  const demo = await demoFor(t);
-  const visitor = await start.visitor(t, demo, {
-    viewport: { width: 1280, height: 1200 },
-    permissions: ["clipboard-read", "clipboard-write"],
-  });
-  const { page } = visitor;
-  const home = (search = "") => page.goto(`${demo.site}/${search}`);
-  await home(query);
-  return {
-    unfold: () => page.$$eval("details", (all) => all.forEach((each) => (each.open = true))),
-    demo,
-    visitor,
-    page,
-    home,
-    status: (expected) => becomes(() => page.textContent("#status"), expected),
-    async logIn(id = "ada") {
-      await page.goto(`${demo.provider}/login`);
-      await page.click(`[value=${id}]`);
-      await page.click("text=Go to your account");
-    },
-    async click() {
-      await visitor.frameShown();
-      await visitor.click();
-    },
-  };
-}
+const arrive = arrivingBy(useChromium(hooks));
 
 test("a newcomer's journey, with an expired session on the way", async (t) => {
-  const { demo, visitor, page, home, status, click } = await arrive(t);
+  const { visitor, page, home, status, click, endSession } = await arrive(t);
   async function signInThroughLogin() {
     await visitor.seesInTheEnd("Sign in with Orbit");
     await click();
@@ -64,13 +29,9 @@ test("a newcomer's journey, with an expired session on the way", async (t) => {
     await visitor.sees("Sign in as Ada ada@example.com");
   }
 
-  await visitor.watch();
-  await home();
   await signInThroughLogin();
   for (const control of ["Expire my session", "Sign out"]) {
-    await page.goto(demo.provider);
-    await page.getByRole("button", { name: control }).click();
-    await page.waitForLoadState();
+    await endSession(control);
     await home();
     await signInThroughLogin();
   }
@@ -80,7 +41,7 @@ test("the site takes a token once, from its own browser, and only with the provi
   const { demo, visitor, page, home, logIn, click } = await arrive(t);
   await logIn();
   await home();
-  await page.route("**/session", (route) => route.fulfill({ json: { error: "held back" } }), { times: 1 });
+  await page.route("**/session", (route) => route.fulfill({ status: 503, json: { error: "held back" } }), { times: 1 });
   const sent = page.waitForRequest("**/session");
   await click();
   await visitor.choose();
@@ -169,7 +130,7 @@ test("with hand-off, the account chosen in the dialog is signed in with no page,
 });
 
 test("the page about the first view shows each user's name before any click, and one click signs in", async (t) => {
-  const { visitor, page, home, status, logIn, click } = await arrive(t);
+  const { visitor, page, home, status, logIn, click, endSession } = await arrive(t);
   for (const [id, name] of Object.entries({ ada: "Ada Lovelace", alan: "Alan Turing" })) {
     await logIn(id);
     await home();
@@ -178,9 +139,7 @@ test("the page about the first view shows each user's name before any click, and
     await click();
     await status(`Signed in to this site as ${name}.`);
     await page.click("text=Sign out of the site");
-    await page.goto(visitor.world.provider);
-    await page.getByRole("button", { name: "Sign out" }).click();
-    await page.getByText("Signed out").waitFor();
+    await endSession();
   }
   assert.deepEqual([visitor.dialogs, visitor.popups], [[], []]);
 });

@@ -1,7 +1,9 @@
 import type {} from "fedcm-button/embed";
+import type { Visitor } from "../sessions.js";
 import { logEvents } from "./event-log.js";
-import { showPreviews } from "./previews.js";
-import { connectSession, type SessionState } from "./session.js";
+import { defaultBox, showPreviews } from "./previews.js";
+import { connectSession, fetchNonce } from "./session.js";
+import { SETTINGS_KEY } from "./settings-key.js";
 import { showSnippets } from "./snippets.js";
 
 type Control = HTMLInputElement | HTMLSelectElement;
@@ -13,7 +15,6 @@ const { provider, client, session } = document.querySelector("main")!.dataset as
 const button = document.querySelector("fedcm-button")!;
 const form = document.querySelector<HTMLFormElement>("#settings")!;
 const controlsIn = (selector: string): Control[] => [...document.querySelectorAll<Control>(`${selector} [name]`)];
-let nonce: string;
 
 function isDefault(control: Control): boolean {
   if (control instanceof HTMLSelectElement) return control.selectedIndex === 0;
@@ -25,26 +26,38 @@ const chosenIn = (selector: string): Record<string, string> =>
     controlsIn(selector).flatMap((control) => (isDefault(control) ? [] : [[control.name, control.value]])),
   );
 
+/** The width that the visitor has typed, if the control allows it. */
+function readWidth(): number | undefined {
+  const input = form.querySelector<HTMLInputElement>("[name=width]")!;
+  document.querySelector("#width-problem")!.textContent = input.validationMessage;
+  return input.value && input.validity.valid ? input.valueAsNumber : undefined;
+}
+
 function apply(): void {
   const look = chosenIn(".look");
   const behaviour = chosenIn(".behaviour");
-  const values: Record<string, string> = { "client-id": client, "auth-nonce": nonce, ...look, ...behaviour };
+  const values: Record<string, string> = { "client-id": client, ...look, ...behaviour };
   for (const { name } of controlsIn(":is(.look, .behaviour)")) {
     if (values[name] === undefined) button.removeAttribute(name);
     else if (button.getAttribute(name) !== values[name]) button.setAttribute(name, values[name]);
   }
+  button.getNonce = "auth-nonce" in behaviour ? undefined : fetchNonce;
 
   const settings = chosenIn("#settings");
   const query = String(new URLSearchParams(settings));
   history.replaceState(null, "", query ? `/?${query}` : "/");
-  // The site's login comes back to these settings.
-  document.cookie = `playground_settings=${encodeURIComponent(query)}; SameSite=Lax`;
-  document.querySelector("#results")!.classList.toggle("dark", "dark" in settings);
-  const style = Number(settings.width) > 0 ? `width: ${Number(settings.width)}px` : "";
+  sessionStorage.setItem(SETTINGS_KEY, location.search);
+
+  const ownWidth = readWidth();
+  const style = ownWidth ? `width: ${ownWidth}px` : "";
+  const results = document.querySelector<HTMLElement>("#results")!;
+  results.classList.toggle("dark", "dark" in settings);
+  results.style.setProperty("--button-width", `${ownWidth ?? 0}px`);
   button.style.cssText = style;
   showPreviews({ ...look, style });
-  const { offsetWidth: width, offsetHeight: height } = document.querySelector("fedcm-personalized-button")!;
-  showSnippets({ provider, clientId: values["client-id"]!, look, behaviour, width, height, hasOwnWidth: !!style });
+  const { width, height } = defaultBox();
+  const clientId = values["client-id"]!;
+  showSnippets({ provider, clientId, look, behaviour, width: ownWidth ?? width, height, hasOwnWidth: !!ownWidth });
 }
 
 const FOCUS_KEY = "playground-focus";
@@ -66,10 +79,5 @@ if (focused) {
 }
 
 logEvents(button);
-
-connectSession(button, JSON.parse(session) as SessionState, (fresh) => {
-  nonce = fresh;
-  apply();
-});
-// The snippet for the bare iframe takes its size from a preview, which has one only after its first render.
-requestAnimationFrame(apply);
+connectSession(button, (JSON.parse(session) as { visitor?: Visitor }).visitor);
+apply();

@@ -32,6 +32,7 @@ export function showPreviews(look: Record<string, string>): void {
       html`<figure>
         <figcaption>${caption}</figcaption>
         <fedcm-personalized-button
+          inert
           brand-name=${BRAND.name}
           brand-logo=${BRAND.logoPath}
           brand-color=${BRAND.color}
@@ -41,4 +42,10 @@ export function showPreviews(look: Record<string, string>): void {
       </figure>`,
   );
   render(keyed(JSON.stringify(look), figures), document.querySelector<HTMLElement>("#previews")!);
+}
+
+/** The size that the previews ask for with their look. On the page, a narrow window may give them less. */
+export function defaultBox(): { width: number; height: number } {
+  const style = getComputedStyle(document.querySelector("fedcm-personalized-button")!);
+  return { width: parseInt(style.getPropertyValue("--w")), height: parseInt(style.getPropertyValue("--h")) };
 }
