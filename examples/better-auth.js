@@ -10,7 +10,17 @@ import { fedcmButton } from "fedcm-button/better-auth";
 import { SqliteDialect } from "kysely";
 import Database from "libsql";
 import { sendPage } from "./page.js";
-import { PROVIDER, SITE, startSite } from "./site.js";
+import { PROVIDER, SITE, startSite, TO_SITE } from "./site.js";
+
+/** The library's logout page has `form-action 'self'`, with which Chromium refuses the redirect back to the site. */
+const wayBackFromLogout = {
+  id: "way-back-from-logout",
+  async onResponse({ headers }) {
+    const policy = headers.get("Content-Security-Policy");
+    if (policy?.includes("form-action 'self'"))
+      headers.set("Content-Security-Policy", policy.replace("form-action 'self'", `$& ${SITE.origin}`));
+  },
+};
 
 const options = {
   baseURL: PROVIDER.origin,
@@ -19,8 +29,10 @@ const options = {
   emailAndPassword: { enabled: true },
   plugins: [
     jwt(),
-    oauthProvider({ loginPage: "/sign-in", consentPage: "/consent" }),
-    fedcmButton({ brand: { name: "Example" }, clients: (client) => client.name === "Shop", loginUrl: "/sign-in" }),
+    // By default a client's id is random, and a page from before a restart would have the wrong one.
+    oauthProvider({ loginPage: "/sign-in", consentPage: "/consent", generateClientId: () => "shop" }),
+    fedcmButton({ brand: { name: "Example" }, clients: ["shop"], loginUrl: "/sign-in" }),
+    wayBackFromLogout,
   ],
 };
 await (await getMigrations(options)).runMigrations();
@@ -31,36 +43,44 @@ const signUp = (name, id) =>
   auth.api.signUpEmail({ body: { name, email: `${id}@example.com`, password: `${id}-password` }, returnHeaders: true });
 await signUp("Bob Taylor", "bob");
 const { headers } = await signUp("Ada Lovelace", "ada");
-const client = await auth.api.createOAuthClient({
+const client = await auth.api.adminCreateOAuthClient({
   headers: { Cookie: headers.getSetCookie()[0].split(";")[0] },
-  body: { client_name: "Shop", application_type: "native", redirect_uris: [`${SITE.origin}/callback`] },
+  body: {
+    client_name: "Shop",
+    application_type: "native",
+    redirect_uris: [`${SITE.origin}/callback`],
+    enable_end_session: true,
+    post_logout_redirect_uris: [SITE.href],
+  },
 });
 
-/** A form that posts its fields to the library, and goes on to `next` with the query that it came with. */
-const form = (path, next, fields) => `<p role="alert"></p><form>${fields}</form><script>
+/** A form that posts its fields to the library, and goes on to /signed-in with the query that it came with. */
+const form = (path, fields) => `<p role="alert"></p><form>${fields}</form>${TO_SITE}<script>
+  const say = (text) => (document.querySelector("[role=alert]").textContent = text);
   document.forms[0].onsubmit = async (event) => {
     event.preventDefault();
     // Within a site's login, the library signs the query and wants it back.
     const oauth_query = location.search.includes("sig=") ? location.search.slice(1) : undefined;
     const body = JSON.stringify({ ...Object.fromEntries(new FormData(event.target)), accept: event.submitter.name !== "deny", oauth_query });
-    const response = await fetch("/api/auth${path}", { method: "POST", headers: { "Content-Type": "application/json" }, body });
-    const { url, message } = await response.json();
-    if (response.ok) location.href = url ?? "${next}" + location.search;
-    else document.querySelector("p").textContent = message;
+    try {
+      const response = await fetch("/api/auth${path}", { method: "POST", headers: { "Content-Type": "application/json" }, body });
+      const { url, message } = await response.json();
+      if (response.ok) location.replace(url ?? "/signed-in" + location.search);
+      else say(message ?? "This page is old. Start again from the shop.");
+    } catch {
+      say("The provider cannot be reached. Check that it is running, and try again.");
+    }
   };</script>`;
 
-const TO_SITE = `<p><a href="${SITE}">Go to the shop</a></p>`;
 const LOGIN_FIELDS = `<label>Email <input name="email" value="ada@example.com"></label>
   <label>Password <input name="password" type="password" value="ada-password"></label><button>Log in</button>
-  <p>Or log in as bob@example.com, with bob-password. To cancel, close this window or go back.</p>`;
+  <p>Or log in as bob@example.com, with bob-password.</p>`;
 const CONSENT_FIELDS = '<button>Share my name and email with Shop</button> <button name="deny">Cancel</button>';
 
 const PAGES = {
-  "/sign-in": { title: "Log in", body: form("/sign-in/email", "/signed-in", LOGIN_FIELDS) },
+  "/sign-in": { title: "Log in", body: form("/sign-in/email", LOGIN_FIELDS) },
   "/signed-in": { title: "Logged in", body: `${TO_SITE}<script src="/api/auth/button/login.js"></script>` },
-  "/consent": { title: "Allow Shop?", body: form("/oauth2/consent", "/signed-in", CONSENT_FIELDS) },
-  "/sign-out": { title: "Log out", body: form("/sign-out", "/signed-out", "<button>Log out</button>") + TO_SITE },
-  "/signed-out": { title: "Logged out", body: TO_SITE },
+  "/consent": { title: "Allow Shop?", body: form("/oauth2/consent", CONSENT_FIELDS) },
 };
 
 const handleAuth = toNodeHandler(auth);
@@ -71,11 +91,5 @@ createServer((request, response) => {
   sendPage(response, 200, page.title, page.body);
 }).listen(PROVIDER.port, "127.0.0.1", () => {
   console.log("The login page is filled in for Ada, and says how to log in as Bob.");
-  const { client_id: clientId, client_secret: clientSecret } = client;
-  startSite({
-    issuer: `${PROVIDER.origin}/api/auth`,
-    clientId,
-    clientSecret,
-    logoutUrl: `${PROVIDER.origin}/sign-out`,
-  });
+  startSite({ issuer: `${PROVIDER.origin}/api/auth`, clientId: "shop", clientSecret: client.client_secret });
 });

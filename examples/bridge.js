@@ -5,7 +5,7 @@ import { createServer } from "node:http";
 import { createBridgeHandler } from "fedcm-button/bridge";
 import { toNodeHandler } from "fedcm-button/server";
 import Provider from "oidc-provider";
-import { addLoginPage, SETTINGS } from "./login-pages.js";
+import { addLoginPage, SETTINGS, SHOP } from "./login-pages.js";
 import { PROVIDER, SITE, startSite } from "./site.js";
 
 const [bridgeSecret, shopSecret, cookieKey] = [1, 2, 3].map(() => crypto.randomUUID());
@@ -14,7 +14,7 @@ const provider = new Provider(PROVIDER.origin, {
   ...SETTINGS,
   clients: [
     { client_id: "fedcm-button", client_secret: bridgeSecret, redirect_uris: [`${PROVIDER.origin}/button/callback`] },
-    { client_id: "shop", client_secret: shopSecret, redirect_uris: [`${SITE.origin}/callback`] },
+    { ...SHOP, client_secret: shopSecret },
   ],
 });
 addLoginPage(provider);
@@ -34,5 +34,4 @@ const config = {
 bridge = toNodeHandler(await createBridgeHandler(config, { clientSecret: bridgeSecret, cookieKeys: [cookieKey] }));
 
 console.log('Log in as "ada" or "bob".');
-const logoutUrl = `${PROVIDER.origin}/session/end`;
-startSite({ issuer: PROVIDER.origin, clientId: "shop", clientSecret: shopSecret, logoutUrl });
+startSite({ issuer: PROVIDER.origin, clientId: "shop", clientSecret: shopSecret });

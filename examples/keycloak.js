@@ -23,7 +23,13 @@ for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exi
 
 console.log(`Starting Keycloak ${VERSION}. The first start fetches 180 MB and takes a minute or two.`);
 const keycloak = await startKeycloak({ port: KEYCLOAK_PORT, publicOrigin: PROVIDER.origin, adminPassword });
-const shop = { clientId: "shop", secret: shopSecret, redirectUris: [`${SITE.origin}/*`] };
+const shop = {
+  clientId: "shop",
+  secret: shopSecret,
+  baseUrl: SITE.href,
+  redirectUris: [`${SITE.origin}/callback`],
+  attributes: { "post.logout.redirect.uris": SITE.href },
+};
 const realm = readJson(new URL("keycloak/realm.json", import.meta.url));
 await keycloak.admin("POST", "", { ...realm, rememberMe: true, clients: [shop] });
 
@@ -60,9 +66,4 @@ await once(bridge.stdout, "data");
 console.log(`The files that init wrote are in ${out}`);
 console.log(`Keycloak's console is at ${PROVIDER.origin}/admin/, for "admin" with the password ${adminPassword}`);
 console.log('Log in as "ada" with "ada-password", or as "bob" with "bob-password".');
-startSite({
-  issuer,
-  clientId: "shop",
-  clientSecret: shopSecret,
-  logoutUrl: `${issuer}/protocol/openid-connect/logout`,
-});
+startSite({ issuer, clientId: "shop", clientSecret: shopSecret });

@@ -1,7 +1,7 @@
 // Two users and the few pages that an oidc-provider needs. A real provider has these already.
 import { text } from "node:stream/consumers";
 import { escapeHtml, page } from "./page.js";
-import { SITE } from "./site.js";
+import { SITE, TO_SITE } from "./site.js";
 
 export const USERS = new Map([
   ["ada", { sub: "ada", name: "Ada Lovelace", given_name: "Ada", email: "ada@example.com" }],
@@ -10,9 +10,15 @@ export const USERS = new Map([
 
 export const findAccount = (_, id) => (USERS.has(id) ? { accountId: id, claims: () => USERS.get(id) } : undefined);
 
-const TO_SITE = `<p><a href="${SITE}">Go to the shop</a></p>`;
+/** How the site is registered, but for its secret. */
+export const SHOP = {
+  client_id: "shop",
+  redirect_uris: [`${SITE.origin}/callback`],
+  post_logout_redirect_uris: [SITE.href],
+};
 
 function show(ctx, title, body) {
+  ctx.set("Cache-Control", "no-store");
   ctx.type = "html";
   ctx.body = page(title, body);
 }
@@ -57,12 +63,13 @@ export function addLoginPage(provider) {
   provider.use(async (ctx, next) => {
     if (!ctx.path.startsWith("/interaction/")) return next();
     const interaction = await provider.interactionDetails(ctx.req, ctx.res).catch(() => undefined);
-    if (!interaction) return show(ctx, "This page is old", TO_SITE);
+    if (!interaction) return show(ctx, "This page is old", `<p>Its login has already ended.</p>${TO_SITE}`);
     const form = new URLSearchParams(await text(ctx.req));
     const result = await resultOf(provider, interaction, form);
-    if (!result)
-      return show(ctx, "Log in", loginForm(form.has("login") ? "There is no such user. Try ada or bob." : ""));
+    const problem = "unknown" in ctx.query ? "There is no such user. Try ada or bob." : "";
+    if (!result && ctx.method !== "POST") return show(ctx, "Log in", loginForm(problem));
+    // A post always gets a redirect, so that Back does not ask to send the form again.
     ctx.status = 303;
-    ctx.redirect(await provider.interactionResult(ctx.req, ctx.res, result));
+    ctx.redirect(result ? await provider.interactionResult(ctx.req, ctx.res, result) : `${ctx.path}?unknown`);
   });
 }

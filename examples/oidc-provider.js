@@ -1,13 +1,13 @@
 // npm run example:oidc-provider
 import { mountFedcmButton } from "fedcm-button/oidc-provider";
 import Provider from "oidc-provider";
-import { addLoginPage, findAccount, SETTINGS } from "./login-pages.js";
-import { PROVIDER, SITE, startSite } from "./site.js";
+import { addLoginPage, findAccount, SETTINGS, SHOP } from "./login-pages.js";
+import { PROVIDER, startSite } from "./site.js";
 
 const clientSecret = crypto.randomUUID();
 const provider = new Provider(PROVIDER.origin, {
   ...SETTINGS,
-  clients: [{ client_id: "shop", client_secret: clientSecret, redirect_uris: [`${SITE.origin}/callback`] }],
+  clients: [{ ...SHOP, client_secret: clientSecret }],
 });
 addLoginPage(provider);
 
@@ -15,5 +15,5 @@ await mountFedcmButton(provider, { brand: { name: "Example" }, clients: ["shop"]
 
 provider.listen(PROVIDER.port, "127.0.0.1", () => {
   console.log('Log in as "ada" or "bob".');
-  startSite({ issuer: provider.issuer, clientId: "shop", clientSecret, logoutUrl: `${provider.issuer}/session/end` });
+  startSite({ issuer: provider.issuer, clientId: "shop", clientSecret });
 });

@@ -7,23 +7,48 @@ import { escapeHtml, sendPage } from "./page.js";
 export const PROVIDER = new URL(`http://localhost:${process.env.PROVIDER_PORT ?? 5182}`);
 export const SITE = new URL(`http://127.0.0.1:${process.env.SITE_PORT ?? 5183}`);
 
-/** By the id in a cookie: a login that is under way, or a signed-in user. A real site keeps these in a store. */
+/**
+ * For the provider's pages. In FedCM's popup the shop is open behind it, so the link closes the popup: by the first call
+ * during the dialog, and by the second after it. A tab that came from the shop ignores both.
+ */
+export const TO_SITE = `<p><a href="${SITE}" onclick="window.IdentityProvider?.close(); window.close()">Back to the shop</a></p>`;
+
+const LOGIN_SECONDS = 3600;
+
+/** The signed-in users, by the id in a cookie. A real site keeps these in a store. */
 const sessions = new Map();
 
-/** What to tell the visitor when the login fails. */
+const readCookie = ({ headers }, name) =>
+  headers.cookie
+    ?.split("; ")
+    .find((pair) => pair.startsWith(`${name}=`))
+    ?.slice(name.length + 1);
+
+const setCookie = (response, line) => response.appendHeader("Set-Cookie", `${line}; HttpOnly; SameSite=Lax`);
+
+const redirect = (response, url) => response.writeHead(303, { Location: String(url) }).end();
+
+const NOT_FOUND = { status: 404, text: "There is no such page." };
+const TOO_OLD = { status: 400, text: "This sign-in has ended, or was not started in this browser." };
+
+/** What to tell the visitor when a request fails. */
 function explain(error) {
   if (error.error === "access_denied") return { status: 401, text: "You cancelled the sign-in." };
   const isDown = error.message === "fetch failed" || error.cause?.status >= 500;
   if (isDown) return { status: 502, text: "The provider cannot be reached. Check that it is running." };
-  return { status: 401, text: `The sign-in failed: ${error.error_description ?? error.message}.` };
+  console.warn(
+    `The shop could not use the provider's answer: ${error.error_description ?? error.error ?? error.message}`,
+  );
+  return { status: 400, text: "The provider's answer could not be used. Try again." };
 }
 
-/** `params` go into each authorization request. `attributes` go on the button, and `head` before it. `logoutUrl` is the provider's. */
+/** `params` go into each authorization request. `attributes` go on the button, and `head` before it. */
 export function createSite({ origin, issuer, clientId, clientSecret, ...options }) {
-  const { script = `${issuer}/button/embed.js`, attributes = "", head = "", params, logoutUrl } = options;
+  const { script = `${issuer}/button/embed.js`, attributes = "", head = "", params } = options;
   // Cookies do not keep to a port.
-  const cookieName = `shop_${new URL(origin).port}`;
-  const sessionId = ({ headers }) => new RegExp(`${cookieName}=([\\w-]+)`).exec(headers.cookie)?.[1];
+  const sessionCookie = `shop_${new URL(origin).port}`;
+  const sessionOf = (request) => sessions.get(readCookie(request, sessionCookie));
+  const endSession = (request) => sessions.delete(readCookie(request, sessionCookie));
   // Plain HTTP is allowed only because the examples run on loopback.
   const discover = () =>
     openid.discovery(new URL(options.discoveryUrl ?? issuer), clientId, {}, openid.ClientSecretBasic(clientSecret), {
@@ -31,77 +56,95 @@ export function createSite({ origin, issuer, clientId, clientSecret, ...options 
       [openid.customFetch]: options.fetch,
     });
 
-  /** Ends the request's session, starts one with `content`, and redirects. */
-  function restart(request, response, content, location) {
-    const id = crypto.randomUUID();
-    sessions.delete(sessionId(request));
-    sessions.set(id, content);
-    response.writeHead(303, { Location: location, "Set-Cookie": `${cookieName}=${id}; HttpOnly; SameSite=Lax` }).end();
-  }
-
-  const logoutLink = logoutUrl ? `<p><a href="${logoutUrl}">Log out at the provider</a> to try another user.</p>` : "";
   const signedOut = `${head}<script async src="${script}"></script>
     <fedcm-button client-id="${clientId}" hand-off ${attributes}><a href="/login">Sign in</a></fedcm-button>
     <p role="status"></p>
     <script>
-      const say = (text) => (document.querySelector("[role=status]").textContent = text);
-      addEventListener("fedcm-cancel", () => say("Nobody was signed in. Press the button to try again."));
-      addEventListener("fedcm-error", ({ detail }) => say(\`That did not work (\${detail.code}). Press the button again.\`));
+      const say = (text) => (document.querySelector("[role=status]").textContent = text + " Press the button to try again.");
+      addEventListener("fedcm-cancel", () => say("Nobody was signed in."));
+      addEventListener("fedcm-error", ({ detail }) =>
+        say(detail.code === "account_gone" ? "That account has been logged out." : "That did not work."));
     </script>`;
-  const signedIn = (user) => `<p>Signed in as ${escapeHtml(user)}.</p>
-    <form method="post" action="/logout"><button>Sign out</button> to see the button with your name.</form>`;
+  const signedIn = ({ user }) => `<p>Signed in as ${escapeHtml(user)}.</p>
+    <form method="post" action="/logout"><p><button>Sign out</button> to see the button with your name.</p></form>`;
+  const providerLogout = `<form method="post" action="/provider-logout">
+    <p><button>Log out at the provider</button> to try another user.</p></form>`;
+
+  function showProblem(request, response, { status, text }) {
+    const session = sessionOf(request);
+    const stillIn = session ? `<p>You are still signed in as ${escapeHtml(session.user)}.</p>` : "";
+    const body = `<p role="alert">${text}</p>${stillIn}<p><a href="/">Back to the shop</a></p>`;
+    sendPage(response, status, "Shop", body);
+  }
 
   const routes = {
     "GET /"(request, response) {
-      const { user } = sessions.get(sessionId(request)) ?? {};
-      sendPage(response, 200, "Shop", (user ? signedIn(user) : signedOut) + logoutLink);
+      const session = sessionOf(request);
+      sendPage(response, 200, "Shop", (session ? signedIn(session) : signedOut) + providerLogout);
     },
 
     async "GET /login"(request, response) {
-      const checks = {
-        pkceCodeVerifier: openid.randomPKCECodeVerifier(),
-        expectedState: openid.randomState(),
-        expectedNonce: openid.randomNonce(),
-      };
+      const [state, verifier, nonce] = [openid.randomState(), openid.randomPKCECodeVerifier(), openid.randomNonce()];
       const url = openid.buildAuthorizationUrl(await discover(), {
         redirect_uri: `${origin}/callback`,
         scope: "openid profile email",
-        code_challenge: await openid.calculatePKCECodeChallenge(checks.pkceCodeVerifier),
+        code_challenge: await openid.calculatePKCECodeChallenge(verifier),
         code_challenge_method: "S256",
-        state: checks.expectedState,
-        nonce: checks.expectedNonce,
+        state,
+        nonce,
         ...params,
       });
-      restart(request, response, { checks }, url.href);
+      // Each login has a cookie of its own, so that those of several tabs do not replace one another.
+      setCookie(response, `login_${state}=${verifier}.${nonce}; Path=/callback; Max-Age=${LOGIN_SECONDS}`);
+      redirect(response, url);
     },
 
     async "GET /callback"(request, response) {
-      const { checks } = sessions.get(sessionId(request)) ?? {};
-      if (!checks) throw new Error("this page is old, or was not reached from this site");
+      const url = new URL(request.url, origin);
+      const state = url.searchParams.get("state");
+      const [pkceCodeVerifier, expectedNonce] = readCookie(request, `login_${state}`)?.split(".") ?? [];
+      // The Back button can lead here again, after the login has ended.
+      if (!pkceCodeVerifier)
+        return sessionOf(request) ? redirect(response, "/") : showProblem(request, response, TOO_OLD);
+      setCookie(response, `login_${state}=; Path=/callback; Max-Age=0`);
+
       const provider = await discover();
-      const tokens = await openid.authorizationCodeGrant(provider, new URL(request.url, origin), checks);
+      const checks = { expectedState: state, pkceCodeVerifier, expectedNonce };
+      const tokens = await openid.authorizationCodeGrant(provider, url, checks);
       const { email, sub } = await openid.fetchUserInfo(provider, tokens.access_token, tokens.claims().sub);
-      restart(request, response, { user: email ?? sub }, "/");
+      const id = crypto.randomUUID();
+      endSession(request);
+      sessions.set(id, { user: email ?? sub, idToken: tokens.id_token });
+      setCookie(response, `${sessionCookie}=${id}`);
+      redirect(response, "/");
     },
 
-    "POST /logout": (request, response) => restart(request, response, {}, "/"),
+    "POST /logout"(request, response) {
+      endSession(request);
+      redirect(response, "/");
+    },
+
+    // https://openid.net/specs/openid-connect-rpinitiated-1_0.html
+    async "POST /provider-logout"(request, response) {
+      const { idToken } = sessionOf(request) ?? {};
+      endSession(request);
+      const query = { post_logout_redirect_uri: `${origin}/`, ...(idToken && { id_token_hint: idToken }) };
+      redirect(response, openid.buildEndSessionUrl(await discover(), query));
+    },
   };
 
   return async (request, response) => {
-    const back = '<p><a href="/">Back to the shop</a></p>';
     const route = routes[`${request.method} ${request.url.split("?")[0]}`];
-    if (!route) return sendPage(response, 404, "Not found", back);
+    if (!route) return showProblem(request, response, NOT_FOUND);
     try {
       await route(request, response);
     } catch (error) {
-      const { status, text } = explain(error);
-      sendPage(response, status, "Not signed in", `<p role="alert">${escapeHtml(text)}</p>${back}`);
+      showProblem(request, response, explain(error));
     }
   };
 }
 
 export function startSite(options) {
-  console.log(`Log out at ${options.logoutUrl}`);
   createServer(createSite({ origin: SITE.origin, ...options })).listen(SITE.port, SITE.hostname, () =>
     console.log(`Open the site at ${SITE}`),
   );

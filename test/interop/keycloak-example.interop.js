@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import * as hooks from "node:test";
 import { useChromium } from "../support/chromium.js";
 import { ROOT } from "../support/cli.js";
+import { goBackAfterLogin, logInInTwoTabs, logOutAtProvider } from "../support/example-detours.js";
 import { freePort } from "../support/ports.js";
 import { serve } from "../support/serve.js";
 import { eventually } from "../support/wait.js";
@@ -30,10 +31,18 @@ hooks.test(
       for (const [user, label] of Object.entries({ ada: ADA, bob: BOB })) {
         assert.equal((await signIn(visitor, deployment, site, user)).passwords, 1);
         await shows(visitor, site, label);
-        await visitor.page.goto(/Log out at (\S+)/.exec(output())[1]);
-        await Promise.all([visitor.page.waitForNavigation(), visitor.page.click("#kc-logout")]);
+        await logOutAtProvider(visitor, `${site}/`, "#kc-logout");
         await shows(visitor, site, GENERIC);
       }
+
+      await logInInTwoTabs(visitor, `${site}/`, async (page, user) => {
+        await page.fill("#username", user);
+        await page.fill("#password", `${user}-password`);
+        await page.click("#kc-login");
+      });
+      await goBackAfterLogin(visitor, `${site}/`);
+      await logOutAtProvider(visitor, `${site}/`);
+      assert.equal((await signIn(visitor, deployment, site, "bob")).passwords, 1);
       assert.doesNotMatch(output(), /fedcm-button:/);
     });
     for (const port of [ports.KEYCLOAK_PORT, ports.BRIDGE_PORT])

@@ -5,10 +5,11 @@ import { join } from "node:path";
 import { createSite } from "../../examples/site.js";
 import { clickToClose } from "../support/chromium.js";
 import { ROOT } from "../support/cli.js";
+import { goBackAfterLogin, logInInTwoTabs, logOutAtProvider, says } from "../support/example-detours.js";
 import { freePort } from "../support/ports.js";
 import { env } from "../support/package.js";
 import { serve } from "../support/serve.js";
-import { becomes } from "../support/wait.js";
+import { eventually, present } from "../support/wait.js";
 import { listen } from "../support/world.js";
 
 const { scripts } = JSON.parse(await readFile(join(ROOT, "package.json")));
@@ -22,6 +23,13 @@ const ON_OIDC_PROVIDER = {
     await page.click("button").catch(() => {});
   },
   cancel: (page) => clickToClose(page, "[name=cancel]"),
+  confirmLogout: "[name=logout]",
+  /** This provider's login page has a link only once it is old. */
+  ageLoginPage: (page) =>
+    page
+      .context()
+      .clearCookies()
+      .then(() => page.reload()),
 };
 
 const EXAMPLES = {
@@ -33,55 +41,138 @@ const EXAMPLES = {
       await page.fill("[name=password]", `${user}-password`);
       await page.click("button").catch(() => {});
     },
-    cancel: (page) => page.waitForSelector("form").then(() => page.close()),
+    cancel: (page) => clickToClose(page, "text=Back to the shop"),
+    asksForConsent: true,
   },
 };
+
+/** Starts an example, and a visitor. `restart` takes what to do while it is down. */
+async function startExample(t, app, start, name) {
+  const ports = { PROVIDER_PORT: await freePort(), SITE_PORT: await freePort() };
+  const [provider, site] = [`http://localhost:${ports.PROVIDER_PORT}`, `http://127.0.0.1:${ports.SITE_PORT}/`];
+  // What comes before it in the script sets up the checkout.
+  const command = scripts[`example:${name}`].split(" && ").at(-1).split(" ");
+  let stop;
+  const scope = { after: (kill) => t.after((stop = kill)) };
+  const run = () => serve(scope, site, command, { cwd: app, env: { ...env, ...ports } });
+  const output = await run();
+  const visitor = await start.visitor(t, { provider }, {});
+  await visitor.watch();
+  return {
+    site,
+    output,
+    visitor,
+    page: visitor.page,
+    open: () => visitor.page.goto(site).then(() => visitor.frameShown()),
+    async restart(meanwhile) {
+      stop();
+      await eventually(() => assert.rejects(fetch(site)));
+      await meanwhile?.();
+      await run();
+    },
+  };
+}
 
 export async function testExamples(t, app, start) {
   await cp(join(ROOT, "examples"), join(app, "examples"), { recursive: true });
 
-  for (const [name, { logIn, cancel }] of Object.entries(EXAMPLES)) {
-    await t.test(`in the ${name} example, two users sign in and out, and a cancel leaves no window`, async (t) => {
-      const ports = { PROVIDER_PORT: await freePort(), SITE_PORT: await freePort() };
-      const [provider, site] = [`http://localhost:${ports.PROVIDER_PORT}`, `http://127.0.0.1:${ports.SITE_PORT}/`];
-      // What comes before it in the script sets up the checkout.
-      const command = scripts[`example:${name}`].split(" && ").at(-1).split(" ");
-      const output = await serve(t, site, command, { cwd: app, env: { ...env, ...ports } });
-      const visitor = await start.visitor(t, { provider });
-      await visitor.watch();
-      const { page } = visitor;
-      const says = (pattern) => becomes(() => page.innerText("main"), pattern);
-      const open = () => page.goto(site).then(() => visitor.frameShown());
+  for (const [name, { logIn, cancel, confirmLogout, ageLoginPage, asksForConsent }] of Object.entries(EXAMPLES)) {
+    async function signInByButton(visitor, user) {
+      await visitor.click();
+      const popup = await visitor.popup();
+      await logIn(popup, user);
+      await visitor.choose();
+      await says(visitor.page, new RegExp(`Signed in as ${user}@example.com`));
+    }
 
+    await t.test(`in the ${name} example, two users sign in and out, and a cancel leaves no window`, async (t) => {
+      const { site, output, visitor, page, open } = await startExample(t, app, start, name);
       await open();
       await visitor.click();
       await cancel(await visitor.popup());
-      await says(/Nobody was signed in/);
+      await says(page, /Nobody was signed in/);
 
       for (const [user, label] of Object.entries({ ada: "Ada ada", bob: "Bob bob" })) {
         await open();
-        await visitor.click();
-        await logIn(await visitor.popup(), user);
-        await visitor.choose();
-        await says(new RegExp(`Signed in as ${user}@example.com`));
+        await signInByButton(visitor, user);
         await page.reload();
         await page.getByRole("button", { name: "Sign out" }).click();
         await visitor.sees(`Sign in as ${label}@example.com`);
-        await page.click("text=Log out at the provider");
-        await page.getByRole("button", { name: "Log out" }).click();
-        await says(/Logged out/);
-        await page.click("text=Go to the shop");
+        await logOutAtProvider(visitor, site, confirmLogout ?? "form button");
+        await visitor.frameShown();
         await visitor.seesInTheEnd("Sign in with Example");
       }
 
       await page.goto(`${site}login`);
       if (name !== "better-auth")
-        await page.click("[name=cancel]").then(() => says(/You cancelled.*Back to the shop/s));
+        await page.click("[name=cancel]").then(() => says(page, /You cancelled.*Back to the shop/s));
       await page.goto(`${site}callback?code=forged`);
-      await says(/The sign-in failed.*Back to the shop/s);
+      await says(page, /This sign-in has ended.*Back to the shop/s);
       assert.doesNotMatch(output(), /fedcm-button:|\berror/i);
     });
+
+    await t.test(`the ${name} example takes two tabs, Back, and a logout while signed in`, async (t) => {
+      const { site, visitor, page } = await startExample(t, app, start, name);
+      await logInInTwoTabs(visitor, site, async (page, user) => {
+        await logIn(page, user);
+        if (asksForConsent) await page.click("text=Share my name");
+      });
+      await goBackAfterLogin(visitor, site);
+      await logOutAtProvider(visitor, site, confirmLogout);
+      await visitor.frameShown();
+      await visitor.seesInTheEnd("Sign in with Example");
+      await page.goto(`${site}login`);
+      await says(page, /^Log in/);
+    });
+
+    await t.test(`in the ${name} example, an open page outlives a restart, and a popup's link closes it`, async (t) => {
+      const { visitor, open, restart } = await startExample(t, app, start, name);
+      await open();
+      await visitor.click();
+      const popup = await visitor.popup();
+      await popup.waitForSelector("form");
+      await ageLoginPage?.(popup);
+      await clickToClose(popup, "text=Back to the shop");
+      await says(visitor.page, /Nobody was signed in/);
+      await restart();
+      await signInByButton(visitor, "ada");
+    });
   }
+
+  await t.test("better-auth's login page says when its server is down, and when it is old", async (t) => {
+    const { site, page, restart } = await startExample(t, app, start, "better-auth");
+    await page.goto(`${site}login`);
+    await restart(() => page.click("button").then(() => says(page, /The provider cannot be reached/)));
+    await page.click("button");
+    await says(page, /This page is old.*Back to the shop/s);
+  });
+
+  await t.test("a popup that Chromium has left open closes by its link too", async (t) => {
+    const { site, visitor, page, open } = await startExample(t, app, start, "better-auth");
+    // The browser then finishes before the page can close the popup, as it may for a visitor who returns.
+    await visitor.context.route("**/login.js", (route) => route.abort());
+    await open();
+    await visitor.click();
+    const popup = await visitor.popup();
+    await EXAMPLES["better-auth"].logIn(popup, "ada");
+    await visitor.choose();
+    await says(page, /Signed in as ada/);
+    await says(popup, /Logged in/);
+    await clickToClose(popup, "text=Back to the shop");
+    assert.equal(page.url(), site);
+  });
+
+  await t.test("an account that is logged out during the dialog gets a message in words", async (t) => {
+    const { visitor, page, open } = await startExample(t, app, start, "better-auth");
+    await open();
+    await visitor.click();
+    await EXAMPLES["better-auth"].logIn(await visitor.popup(), "ada");
+    await present(() => visitor.dialogs.length);
+    await visitor.context.clearCookies();
+    await visitor.choose();
+    await visitor.dismiss();
+    await says(page, /That account has been logged out\. Press the button to try again/);
+  });
 
   await t.test("the examples' site says so when the provider is down", async (t) => {
     const { server, origin } = await listen(t);

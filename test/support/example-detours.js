@@ -1,0 +1,31 @@
+// What a visitor of any example meets off its main path. `logIn` fills in the provider's page.
+import assert from "node:assert/strict";
+import { becomes } from "./wait.js";
+
+export const says = (page, pattern) => becomes(() => page.innerText("body"), pattern);
+
+/** Starts at the shop, and ends there signed out. `confirm` is the button of the provider's logout page, if it shows one. */
+export async function logOutAtProvider({ page }, site, confirm) {
+  await page.getByRole("button", { name: "Log out at the provider" }).click();
+  if (confirm) await page.click(confirm);
+  await page.waitForSelector("fedcm-button");
+  assert.equal(page.url(), site);
+}
+
+export async function logInInTwoTabs({ page, context }, site, logIn) {
+  await page.goto(site);
+  await page.goto(`${site}login`);
+  const other = await context.newPage();
+  await other.goto(`${site}login`);
+  await logIn(page, "ada");
+  await says(page, /Signed in as ada@example.com/);
+  await other.close();
+}
+
+/** The visitor has just signed in as Ada, on the provider's page. */
+export async function goBackAfterLogin({ page }, site) {
+  await page.goBack();
+  await says(page, /Signed in as ada@|Its login has already ended\.\s+Back to the shop/);
+  await page.goto(`${site}callback?state=used&code=used`);
+  await says(page, /Signed in as ada@example.com/);
+}
