@@ -113,7 +113,10 @@ const BUTTONS = { login: ["#kc-login", "button"], logout: ["#kc-logout", "button
 function answerPage({ origin, buttons, login, password }) {
   const find = (selector) => document.querySelector(selector);
   const submit = buttons.map(find).find(Boolean);
-  if (location.origin !== origin || document.readyState !== "complete" || !submit || window.isAnswered) return false;
+  // Firefox may drop a form that is sent just as its page has loaded, and then takes no second try.
+  const { loadEventEnd } = performance.getEntriesByType("navigation")[0];
+  const isSettled = loadEventEnd > 0 && performance.now() - loadEventEnd > 200;
+  if (location.origin !== origin || !isSettled || !submit || window.isAnswered) return false;
   const fields = {
     "input:is([name=username], [name=login], [autocomplete=username])": login,
     "[type=password]": password,
