@@ -79,7 +79,10 @@ const CONSENT_FIELDS = '<button>Share my name and email with Shop</button> <butt
 
 const PAGES = {
   "/sign-in": { title: "Log in", body: form("/sign-in/email", LOGIN_FIELDS) },
-  "/signed-in": { title: "Logged in", body: `${TO_SITE}<script src="/api/auth/button/login.js"></script>` },
+  "/signed-in": {
+    title: "Logged in",
+    body: `<p>You can close this window.</p>${TO_SITE}<script src="/api/auth/button/login.js"></script>`,
+  },
   "/consent": { title: "Allow Shop?", body: form("/oauth2/consent", CONSENT_FIELDS) },
 };
 

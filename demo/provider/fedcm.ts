@@ -33,7 +33,7 @@ export interface State {
 
 export const buttonConfig = ({ provider, sites: { playground } }: Registration, switches: Switches): Config => ({
   configURL: `${provider}/fedcm.json`,
-  loginUrl: `${provider}/login`,
+  loginUrl: `${provider}/login?popup`,
   brand: { name: BRAND.name, color: BRAND.color, logo: provider + BRAND.logoPath, icon: `${provider}/assets/icon.png` },
   popup: switches.popup,
   personalizeWithCookies: switches.personalizeWithCookies,

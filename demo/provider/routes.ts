@@ -38,7 +38,7 @@ export function addRoutes(app: App, state: State, applySwitches: (switches: Swit
   app.get("/login", (c) => c.html(loginPage(users.all, c.req.query("login_hint"))));
   app.post("/login", async (c) => {
     if (!(await logIn(c))) return c.html(loginPage(users.all), 400);
-    // The query says where the provider's popup goes on.
+    // The query says whether this is a popup, and where that goes on.
     return c.redirect(`/status${new URL(c.req.url).search}`, 303);
   });
 
@@ -51,7 +51,8 @@ export function addRoutes(app: App, state: State, applySwitches: (switches: Swit
   app.get("/status", (c) => {
     const [user] = users.signedIn(c.req.raw);
     const task = { status: user ? "logged-in" : "logged-out", legacyChrome: state.switches.legacyChrome } as const;
-    setStatus(c, task.status);
+    // In the popup, the header would let Chrome finish before the script has closed the window, which then stays open.
+    if (!("popup" in c.req.query())) setStatus(c, task.status);
     return c.html(scriptPage(user ? `Signed in as ${user.name}` : "Signed out", task, state));
   });
 

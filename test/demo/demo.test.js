@@ -80,7 +80,7 @@ test("the provider's switches give an error and a continuation, and Disconnect t
   await signInWith("error");
   await visitor.dismiss();
   await becomes(() => page.textContent("#log"), /fedcm-error.*access_denied.*\/help/);
-  assert.equal((await (await fetch(`${demo.provider}/fedcm.json`)).json()).signin_url, `${demo.provider}/login`);
+  assert.equal((await (await fetch(`${demo.provider}/fedcm.json`)).json()).signin_url, `${demo.provider}/login?popup`);
 
   await signInWith("continue_on");
   await clickToClose(await visitor.popup(), "text=Allow");

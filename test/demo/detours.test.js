@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import * as hooks from "node:test";
 import { clickToClose, onDisk, useChromium, withThirdPartyCookies } from "../support/chromium.js";
-import { becomes, present } from "../support/wait.js";
+import { becomes, present, sleep } from "../support/wait.js";
 import { arrivingBy, demoFor, SIGNED_IN, SIGNED_OUT } from "./arrive.js";
 
 const { test } = hooks;
@@ -186,6 +186,26 @@ test("a chooser that was closed is no choice", async (t) => {
   await says(/fedcm-cancel/);
   await page.goto(`${demo.site}/login`);
   await says(/Choose a sample account/);
+});
+
+test("the login popup closes for a visitor whom the browser then signs in by itself", async (t) => {
+  const { demo, visitor, home, status, logIn, click, endSession } = await arrive(t, "", { browser: await onDisk(t) });
+  await logIn();
+  await home("?hand-off");
+  await click();
+  await visitor.choose();
+  await status(SIGNED_IN);
+  await endSession();
+  await visitor.context.clearCookies({ name: "shop_session" });
+  await home("?hand-off");
+  await status(SIGNED_OUT);
+  // On a slow network, the browser would be faster than the script that closes the popup.
+  await visitor.context.route(`${demo.provider}/script.js`, (route) =>
+    sleep(1500).then(() => route.continue().catch(() => {})),
+  );
+  await click();
+  await clickToClose(await visitor.popup(), "[value=ada]");
+  await status(SIGNED_IN);
 });
 
 test("an open page says when the server is down, and signs in after its restart", async (t) => {

@@ -5,10 +5,11 @@ export type Task = { status: LoginStatus; legacyChrome: boolean } | { token: str
 const task = JSON.parse(document.querySelector<HTMLElement>("[data-task]")?.dataset.task ?? "null") as Task | null;
 
 // In a popup, a link to a site would open that site in the popup. The window that opened it has the site already.
-document.querySelector("nav")?.addEventListener("click", () => {
+function closePopup(): void {
   (window as { IdentityProvider?: { close(): void } }).IdentityProvider?.close();
   if (window.opener) window.close();
-});
+}
+for (const link of document.querySelectorAll("nav a")) link.addEventListener("click", closePopup);
 
 if (task && "token" in task) {
   await resolveContinuation(task.token, { clientId: task.clientId });
