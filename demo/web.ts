@@ -17,8 +17,8 @@ export type Markup = ReturnType<typeof html>;
 export class Notice extends Error {
   constructor(
     readonly status: ContentfulStatusCode,
-    readonly title: string,
     text: string,
+    readonly title = "That did not work",
   ) {
     super(text);
   }
@@ -26,8 +26,8 @@ export class Notice extends Error {
 
 export const OLD_PAGE = new Notice(
   400,
-  "This page is old",
   "It belongs to a sign-in that has ended, or to an earlier run of the demo.",
+  "This page is old",
 );
 
 export const wantsJson = (c: Context): boolean => c.req.header("accept") === "application/json";
@@ -35,7 +35,7 @@ export const wantsJson = (c: Context): boolean => c.req.header("accept") === "ap
 function noticeOf(error: Error): Notice {
   if (error instanceof Notice) return error;
   const status = error instanceof HTTPException ? error.status : 500;
-  return new Notice(status, "That did not work", error.message || "The request was refused.");
+  return new Notice(status, error.message || "The request was refused.");
 }
 
 async function bundle(entry: URL): Promise<string> {
@@ -50,7 +50,7 @@ export async function createApp(script: URL, noticePage: (notice: Notice) => Mar
   const tell = (c: Context, notice: Notice): Response | Promise<Response> =>
     wantsJson(c) ? c.json({ error: notice.message }, notice.status) : c.html(noticePage(notice), notice.status);
   app.onError((error, c) => tell(c, noticeOf(error)));
-  app.notFound((c) => tell(c, new Notice(404, "Not found", "The demo has no such page.")));
+  app.notFound((c) => tell(c, new Notice(404, "The demo has no such page.", "Not found")));
   app.use(csrf());
   const code = await bundle(script);
   app.get("/script.js", (c) => c.body(code, 200, { "Content-Type": "text/javascript; charset=utf-8" }));

@@ -67,7 +67,7 @@ export async function createOidc(registration: Registration, users: Users): Prom
     },
     async renderError(ctx, { error, error_description = error }) {
       ctx.type = "html";
-      ctx.body = String(await noticePage(registration, new Notice(400, "That did not work", error_description)));
+      ctx.body = String(await noticePage(registration, new Notice(400, error_description)));
     },
   });
   provider.use(async (ctx, next) => {

@@ -12,7 +12,7 @@ export function addCodeFlow(app: App, { provider, clientSecret }: Registration, 
 
   app.get(`${path}/login`, async (c) => {
     if ((c.req.query("iss") ?? provider) !== provider)
-      throw new Notice(400, "Unknown provider", `This site signs in only with ${provider}.`);
+      throw new Notice(400, `This site signs in only with ${provider}.`, "Unknown provider");
     const state = oidc.randomState();
     const login = { verifier: oidc.randomPKCECodeVerifier(), nonce: oidc.randomNonce() };
     sessions.of(c).logins.set(state, login);

@@ -30,7 +30,7 @@ export function addTokenRoutes(app: App, { provider, sites, clientSecret }: Regi
   // Takes the page's fetch, and the form that `login-uri` posts.
   app.post("/session", async (c) => {
     const visitor = await verify(String((await c.req.parseBody()).token), sessions.of(c)).catch(({ message }) => {
-      throw new Notice(401, "That did not work", `The token was refused: ${message}.`);
+      throw new Notice(401, `The token was refused: ${message}.`);
     });
     sessions.restart(c, visitor);
     return wantsJson(c) ? c.json({ visitor }) : c.redirect(wayBack(sites.playground), 303);

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { isOut, startBridge } from "../support/bridge.js";
-import { onDisk, Visitor } from "../support/chromium.js";
+import { isChooser, onDisk, Visitor } from "../support/chromium.js";
 import { becomes, present, sleep } from "../support/wait.js";
 
 /** Ada is logged in at the provider, and has signed in to the site once by the button. */
@@ -38,7 +38,7 @@ test("a returning visitor's click opens neither a chooser nor a popup", async (t
   await open();
   await visitor.click();
   await arrives();
-  assert.deepEqual([popups(), visitor.dialogs.filter(({ dialogType }) => dialogType === "AccountChooser")], [0, []]);
+  assert.deepEqual([popups(), visitor.dialogs.filter(isChooser)], [0, []]);
 });
 
 for (const [way, approach] of Object.entries({

@@ -1,6 +1,6 @@
 import { Visitor } from "../support/chromium.js";
 import { source } from "../support/source.js";
-import { becomes } from "../support/wait.js";
+import { becomes, says } from "../support/wait.js";
 
 const { startDemo } = await source("demo/demo.ts");
 
@@ -32,7 +32,7 @@ export const arrivingBy = (start) =>
       page,
       home,
       status: (expected) => becomes(() => page.textContent("#status"), expected),
-      says: (expected) => becomes(() => page.innerText("body"), expected),
+      says: (expected) => says(page, expected),
       async logIn(id = "ada") {
         await page.goto(`${demo.provider}/login`);
         await page.click(`[value=${id}]`);

@@ -8,7 +8,7 @@ import { firefox, NEEDS_FIREFOX } from "../support/firefox.js";
 import { CLAIMS, quietly } from "../support/oidc-provider.js";
 import { becomes, present } from "../support/wait.js";
 import { source } from "../support/source.js";
-import { arrivingBy, demoFor, SIGNED_IN } from "./arrive.js";
+import { arrivingBy, demoFor, SIGNED_IN, SIGNED_OUT } from "./arrive.js";
 
 const { issueIdToken } = await source("demo/provider/oidc.ts");
 
@@ -24,7 +24,7 @@ test("a newcomer's journey, with an expired session on the way", async (t) => {
     await visitor.choose();
     await status(SIGNED_IN);
     await page.click("#sign-out");
-    await status("Not signed in to this site.");
+    await status(SIGNED_OUT);
     await home();
     await visitor.sees("Sign in as Ada ada@example.com");
   }
@@ -87,7 +87,7 @@ test("the provider's switches give an error and a continuation, and Disconnect t
   await status(SIGNED_IN);
   await visitor.sees(/Ada/);
   await page.click("#disconnect");
-  await status("Not signed in to this site.");
+  await status(SIGNED_OUT);
   await visitor.sees("Sign in with Orbit");
 });
 
@@ -227,7 +227,7 @@ test(
     for (const query of ["coop", "blocked-popups"]) {
       await open(`${demo.site}/?${query}`);
       await click("#sign-out:enabled");
-      await status("Not signed in to this site.");
+      await status(SIGNED_OUT);
       await click();
       await status(SIGNED_IN);
     }

@@ -1,7 +1,7 @@
 // What a visitor meets off the demo's main paths.
 import assert from "node:assert/strict";
 import * as hooks from "node:test";
-import { clickToClose, onDisk, useChromium, withThirdPartyCookies } from "../support/chromium.js";
+import { clickToClose, isChooser, onDisk, useChromium, withThirdPartyCookies } from "../support/chromium.js";
 import { becomes, present, sleep } from "../support/wait.js";
 import { arrivingBy, demoFor, SIGNED_IN, SIGNED_OUT } from "./arrive.js";
 
@@ -10,7 +10,7 @@ const arrive = arrivingBy(useChromium(hooks));
 const GENERIC = "Sign in with Orbit";
 const ADA = "Sign in as Ada ada@example.com";
 
-const chooser = (visitor) => present(() => visitor.dialogs.find(({ dialogType }) => dialogType === "AccountChooser"));
+const chooser = (visitor) => present(() => visitor.dialogs.find(isChooser));
 
 for (const control of ["Sign out", "Expire my session"]) {
   test(`after "${control}" at the provider, the first view has no name`, async (t) => {

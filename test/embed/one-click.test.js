@@ -1,11 +1,9 @@
 // Chromium skips the chooser only in a profile on disk, so each visitor here has one.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { onDisk, Visitor } from "../support/chromium.js";
+import { isChooser, onDisk, Visitor } from "../support/chromium.js";
 import { present } from "../support/wait.js";
 import { startWorld } from "../support/world.js";
-
-const isChooser = ({ dialogType }) => dialogType === "AccountChooser";
 
 /** A visitor who has signed in to the site once, as the first of `ids`. */
 async function returning(t, ids = "ada") {

@@ -1,7 +1,7 @@
 // Three real browsers behind one small interface, for journeys that are the same in each.
 import assert from "node:assert/strict";
 import { untilFrameIdle, watchActivity } from "../support/activity.js";
-import { onDisk, Visitor } from "../support/chromium.js";
+import { isChooser, onDisk, Visitor } from "../support/chromium.js";
 import { faceText } from "../support/face.js";
 import { firefox, NEEDS_FIREFOX, readIn } from "../support/firefox.js";
 import { TLS } from "../support/tls.js";
@@ -41,7 +41,7 @@ export async function chromium(t, { allowsThirdPartyCookies = true } = {}) {
     },
     /** Resolves with whether there was a chooser to answer. */
     async answerDialog() {
-      visitor.dialogs = visitor.dialogs.filter(({ dialogType }) => dialogType === "AccountChooser");
+      visitor.dialogs = visitor.dialogs.filter(isChooser);
       return !!visitor.dialogs.length && !!(await visitor.choose());
     },
     async inOtherTab(work) {

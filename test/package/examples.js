@@ -5,11 +5,11 @@ import { join } from "node:path";
 import { createSite } from "../../examples/site.js";
 import { clickToClose } from "../support/chromium.js";
 import { ROOT } from "../support/cli.js";
-import { goBackAfterLogin, logInInTwoTabs, logOutAtProvider, says } from "../support/example-detours.js";
+import { goBackAfterLogin, logInInTwoTabs, logOutAtProvider } from "../support/example-detours.js";
 import { freePort } from "../support/ports.js";
 import { env } from "../support/package.js";
 import { serve } from "../support/serve.js";
-import { eventually, present } from "../support/wait.js";
+import { eventually, present, says } from "../support/wait.js";
 import { listen } from "../support/world.js";
 
 const { scripts } = JSON.parse(await readFile(join(ROOT, "package.json")));

@@ -68,6 +68,8 @@ export const withThirdPartyCookies = (t) => onDisk(t, { allowsThirdPartyCookies:
 
 export { faceText };
 
+export const isChooser = ({ dialogType }) => dialogType === "AccountChooser";
+
 const CONTEXT_OPTIONS = { viewport: { width: 800, height: 600 }, locale: "en-US" };
 
 export class Visitor {

@@ -1,8 +1,6 @@
 // What a visitor of any example meets off its main path. `logIn` fills in the provider's page.
 import assert from "node:assert/strict";
-import { becomes } from "./wait.js";
-
-export const says = (page, pattern) => becomes(() => page.innerText("body"), pattern);
+import { says } from "./wait.js";
 
 /** Starts at the shop, and ends there signed out. `confirm` is the button of the provider's logout page, if it shows one. */
 export async function logOutAtProvider({ page }, site, confirm) {

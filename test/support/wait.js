@@ -23,3 +23,6 @@ export const becomes = (read, expected) =>
   );
 
 export const present = (find) => eventually(async () => (await find()) || assert.fail(`Never appeared: ${find}`));
+
+/** Waits until a Playwright page has this text. */
+export const says = (page, pattern) => becomes(() => page.innerText("body"), pattern);
