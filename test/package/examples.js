@@ -109,6 +109,11 @@ export async function testExamples(t, app, start) {
       await page.goto(`${site}callback?code=forged`);
       await says(page, /This sign-in has ended.*Back to the shop/s);
       assert.doesNotMatch(output(), /fedcm-button:|\berror/i);
+
+      const started = await visitor.context.request.get(`${site}login`, { maxRedirects: 0 });
+      const state = new URL(started.headers().location).searchParams.get("state");
+      await page.goto(`${site}callback?code=forged&state=${state}`);
+      await says(page, /answer could not be used.*Back to the shop/s);
     });
 
     await t.test(`the ${name} example takes two tabs, Back, and a logout while signed in`, async (t) => {
