@@ -3,7 +3,6 @@ import { readFile } from "node:fs/promises";
 import { builtinModules } from "node:module";
 import { minify } from "terser";
 import { build, defineConfig, esmExternalRequirePlugin, type Plugin, type Rolldown } from "vite";
-import { PRIVATE_NAMES } from "./scripts/private-names.js";
 
 // Recent targets, so that nothing is rewritten into longer code. The sources use only what docs/browsers.md lists.
 const TARGETS = { target: "es2022", cssTarget: "chrome123" };
@@ -46,8 +45,7 @@ async function buildInline(entry: string, constantOff?: string): Promise<string>
   // Terser's output compresses better, and it finds a little more after Vite's own minifier.
   // No function here is called with `new`.
   const compress = { passes: 3, unsafe_arrows: true };
-  const mangle = { properties: { regex: PRIVATE_NAMES } };
-  return (await minify(file.code, { ecma: 2020, toplevel: isWrapped, compress, mangle })).code!;
+  return (await minify(file.code, { ecma: 2020, toplevel: isWrapped, compress })).code!;
 }
 
 /**

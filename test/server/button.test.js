@@ -18,7 +18,7 @@ for (const changes of [
   { personalizeWithCookies: true, topLevelNonce: true },
   { personalizeWithCookies: true, bridge: { issuer: PROVIDER, clientId: "b", sessionCookie: "sid" } },
 ]) {
-  test(`embed.js is at most 11,000 bytes of brotli, 9,500 in English alone, and 21,000 with the frame in any language: ${JSON.stringify(changes)}`, async (t) => {
+  test(`embed.js is at most 12,000 bytes of brotli, 10,500 in English alone, and 23,000 with the frame in any language: ${JSON.stringify(changes)}`, async (t) => {
     const ask = button(changes);
     const size = async (path) => brotliCompressSync(await text(ask(path))).length;
     const script = await size("embed.js");
@@ -26,10 +26,10 @@ for (const changes of [
       Object.keys(buttonLabels()).map((tag) => size(`frame?client_id=shop&locale=${tag}`)),
     );
     t.diagnostic(`embed.js ${script}, frame ${frames[0]} in English and at most ${Math.max(...frames)}`);
-    assert.ok(script <= 11_000, `${script}`);
+    assert.ok(script <= 12_000, `${script}`);
     const english = brotliCompressSync(await text(button({ ...changes, locales: ["en"] })("embed.js"))).length;
-    assert.ok(english <= 9500, `${english}`);
-    assert.ok(script + Math.max(...frames) <= 21_000, `${script} + ${Math.max(...frames)}`);
+    assert.ok(english <= 10_500, `${english}`);
+    assert.ok(script + Math.max(...frames) <= 23_000, `${script} + ${Math.max(...frames)}`);
   });
 }
 
