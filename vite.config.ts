@@ -7,28 +7,13 @@ import { build, defineConfig, esmExternalRequirePlugin, type Plugin, type Rolldo
 // Recent targets, so that nothing is rewritten into longer code. The sources use only what docs/browsers.md lists.
 const TARGETS = { target: "es2022", cssTarget: "chrome123" };
 
-/** Turns off a constant of src/embed/variant.ts, so that the minifier drops what depends on it. */
-function without(constant: string): Plugin {
-  const declaration = `export const ${constant} = true`;
-  return {
-    name: "variant",
-    enforce: "pre",
-    transform(code, id) {
-      if (!id.endsWith("/src/embed/variant.ts")) return null;
-      if (!code.includes(declaration)) this.error(`${id} has no ${constant}.`);
-      return code.replace(declaration, `export const ${constant} = false`);
-    },
-  };
-}
-
-async function buildInline(entry: string, constantOff?: string): Promise<string> {
+async function buildInline(entry: string): Promise<string> {
   const isStyle = entry.endsWith(".css");
   // The server puts these in a function of its own, so they need no other.
   const isWrapped = entry.includes("/src/embed/");
   const result = await build({
     configFile: false,
     logLevel: "warn",
-    plugins: constantOff ? [without(constantOff)] : [],
     build: {
       ...TARGETS,
       write: false,
@@ -48,10 +33,7 @@ async function buildInline(entry: string, constantOff?: string): Promise<string>
   return (await minify(file.code, { ecma: 2020, toplevel: isWrapped, compress })).code!;
 }
 
-/**
- * `import bundle from "./entry.ts?bundle"` builds that entry for the browser, so the server reads no files.
- * `./entry.ts?off=FOR_BRIDGE?bundle` builds a variant.
- */
+/** `import bundle from "./entry.ts?bundle"` builds that entry for the browser, so the server reads no files. */
 function inlineBundles(): Plugin {
   const prefix = "\0bundle:";
   return {
@@ -61,12 +43,11 @@ function inlineBundles(): Plugin {
       if (!source.endsWith("?bundle")) return null;
       const [path] = source.split("?") as [string];
       const resolved = await this.resolve(path, importer);
-      return resolved && `${prefix}${resolved.id}${source.slice(path.length, -"?bundle".length)}.js`;
+      return resolved && `${prefix}${resolved.id}.js`;
     },
     async load(id) {
       if (!id.startsWith(prefix)) return null;
-      const [entry, constantOff] = id.slice(prefix.length, -".js".length).split("?off=");
-      const code = await buildInline(entry!, constantOff);
+      const code = await buildInline(id.slice(prefix.length, -".js".length));
       if (/<\/(script|style)|<script/i.test(code)) this.error(`${id} would end its inline element early.`);
       const hash = `sha256-${createHash("sha256").update(code).digest("base64")}`;
       return `export default ${JSON.stringify({ code, hash })};`;

@@ -7,7 +7,6 @@ export async function bytes() {
   for (const [name, path, changes] of [
     ["embed.js", "embed.js"],
     ['embed.js with locales: ["en"]', "embed.js", { locales: ["en"] }],
-    ["a bridge's embed.js", "embed.js", { bridge: { issuer: PROVIDER, clientId: "b", sessionCookie: "sid" } }],
     ["the frame", "frame?client_id=shop"],
   ]) {
     const handler = createButtonHandler(sampleConfig(changes));

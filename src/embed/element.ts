@@ -19,7 +19,6 @@ import { opensTab } from "./sign-in/press.js";
 import { createPrompt } from "./sign-in/prompt.js";
 import { findControl } from "./sign-in/wrapped-control.js";
 import { inTaskOfItsOwn } from "./tasks.js";
-import { FOR_BRIDGE } from "./variant.js";
 import { markTabStop } from "./view/focus-traps.js";
 import { adoptStyles } from "./view/styles.js";
 import { createView, type View } from "./view/view.js";
@@ -171,7 +170,7 @@ export class FedcmButton extends BaseElement {
   /** Ends the link between this site and the account with that id or email. The button names the next connected account or turns generic, except on a `firstParty` site. */
   async disconnect(accountHint: string): Promise<void> {
     this.#controller.endPrompt();
-    if (FOR_BRIDGE && this.#settings.handOff) void warnIfFirstParty(this.#settings, this.clientId!);
+    if (this.#settings.handOff) void warnIfFirstParty(this.#settings, this.clientId!);
     try {
       const { configURL } = this.#settings;
       await browser.IdentityCredential!.disconnect!({ configURL, clientId: this.clientId!, accountHint });
@@ -243,7 +242,6 @@ export class FedcmButton extends BaseElement {
   #onApproach(): void {
     if (!this.#controller.handsOff(this)) return;
     void this.#children.explain();
-    if (!FOR_BRIDGE) return;
     this.#view.send(NEAR);
     if (this.#settings.handOff && this.clientId) void lookUpClient(this.#settings, this.clientId);
   }

@@ -4,7 +4,6 @@ import { warn } from "../../common/log.js";
 import type { EmbedSettings } from "../../common/protocol/embed-settings.js";
 import type { Host } from "../host.js";
 import { askAboutClient, isBridge, knownClient, refusal } from "../registration.js";
-import { FOR_BRIDGE, FOR_TOKENS } from "../variant.js";
 import { frameGetsCookies } from "../view/frame.js";
 import type { Attempt, Source } from "./attempt.js";
 import { hasActiveMode, viaDialog } from "./dialog.js";
@@ -24,11 +23,12 @@ import { postToken } from "./post-token.js";
 import { once, readLoginUri, readRequest } from "./request.js";
 import { findLogin, recordClick, viaBridge, viaSiteLogin } from "./site-login.js";
 
-const STEPS: Partial<Record<Step, (attempt: Attempt) => Promise<Outcome>>> = {
+const STEPS: Record<Step, (attempt: Attempt) => Promise<Outcome>> = {
   dialog: viaDialog,
   "site-login": viaSiteLogin,
-  ...(FOR_TOKENS && { popup: viaPopup }),
-  ...(FOR_BRIDGE && { bridge: viaBridge, "record-click": recordClick }),
+  popup: viaPopup,
+  bridge: viaBridge,
+  "record-click": recordClick,
 };
 
 /** Fired on the window, so that another provider's script withdraws its prompt and does not take its end for a dismissal. */
@@ -75,12 +75,12 @@ export class Controller {
       hasPopup: settings.popup,
       hasLoginUrl: !!(host.fallbackUrl || login),
       isBridge: onBridge,
-      isFirstParty: FOR_BRIDGE && !!bridge?.firstParty,
+      isFirstParty: !!bridge?.firstParty,
       // Until the bridge and the frame have spoken, what the config allows is assumed.
-      frameUsesCookies: FOR_BRIDGE && !!(settings.personalizeWithCookies || bridge?.frameLearnsOn),
-      frameLearnsOn: FOR_BRIDGE ? (bridge ?? settings).frameLearnsOn : undefined,
-      isOwnSite: FOR_BRIDGE && !!bridge?.ownSiteOrigins?.includes(location.origin),
-      frameGetsCookies: FOR_BRIDGE && frameGetsCookies(settings),
+      frameUsesCookies: !!(settings.personalizeWithCookies || bridge?.frameLearnsOn),
+      frameLearnsOn: (bridge ?? settings).frameLearnsOn,
+      isOwnSite: !!bridge?.ownSiteOrigins?.includes(location.origin),
+      frameGetsCookies: frameGetsCookies(settings),
     };
   }
 
@@ -125,7 +125,7 @@ export class Controller {
     if (!signal.aborted) this.#end();
     if (outcome.kind === "credential") {
       fire(host, "fedcm-credential", outcome.credential);
-      if (FOR_TOKENS && loginUri) postToken(host, loginUri, outcome.credential.token);
+      if (loginUri) postToken(host, loginUri, outcome.credential.token);
     } else if (outcome.kind === "dismissed") {
       fire(host, "fedcm-cancel");
     } else if ("error" in outcome) {
@@ -150,7 +150,7 @@ export class Controller {
     }
     await findLogin(attempt);
     const situation = this.situation(attempt);
-    const freshness = FOR_BRIDGE && checkBeforeClick(situation);
+    const freshness = checkBeforeClick(situation);
     if (!freshness) return { situation };
     const info = await askAboutClient(settings, host.clientId!, freshness);
     const isUp = info && !info.bridge?.isProviderDown;
@@ -158,7 +158,7 @@ export class Controller {
   }
 
   async #runSteps(attempt: Attempt, situation: Situation, step = plan(situation)[0]!): Promise<Outcome> {
-    const outcome = await STEPS[step]!(attempt).catch(failure);
+    const outcome = await STEPS[step](attempt).catch(failure);
     const next = stepAfter(situation, step, outcome.kind);
     if (next)
       return this.#runSteps(outcome.kind === "chosen" ? { ...attempt, handsOff: true } : attempt, situation, next);

@@ -3,7 +3,6 @@
 import type { Freshness } from "../../common/protocol/client-info.js";
 import { frameCanLearn, needsRedirect, type RedirectPlace } from "../../common/protocol/learning.js";
 import type { UxMode } from "../host.js";
-import { FOR_BRIDGE } from "../variant.js";
 import type { Outcome } from "./outcome.js";
 
 export type Step =
@@ -58,7 +57,7 @@ function stepsBeforeLoginOnBridge(situation: Situation): Step[] {
 function stepsBeforeLogin(situation: Situation): Step[] {
   const { hasPopup, uxMode } = situation;
   if (!situation.mayUseProvider) return [];
-  if (FOR_BRIDGE && situation.isBridge) return stepsBeforeLoginOnBridge(situation);
+  if (situation.isBridge) return stepsBeforeLoginOnBridge(situation);
   if (situation.handsOff) return wantsDialog(situation) && isDialogReliable(situation) ? ["dialog"] : [];
 
   const steps: Step[] = [];

@@ -9,7 +9,6 @@ import { listenTo, type Frame } from "./frame.js";
 import type { GenericButton } from "./generic-button.js";
 import type { Host } from "../host.js";
 import { inTaskOfItsOwn } from "../tasks.js";
-import { FOR_BRIDGE } from "../variant.js";
 
 /** What the frame must know of its element. */
 export interface FrameState {
@@ -47,7 +46,7 @@ export function createOverlay(host: Host, { button, drawLogo }: GenericButton, s
 
   function send(type: string, options?: object): void {
     // With this, Chromium tells the frame whether the visitor has just acted on this page.
-    const delivery = { targetOrigin: settings.origin, includeUserActivation: FOR_BRIDGE && type === RECORD_CLICK };
+    const delivery = { targetOrigin: settings.origin, includeUserActivation: type === RECORD_CLICK };
     if (frame?.ready) frame.iframe.contentWindow?.postMessage({ type, options }, delivery);
   }
 

@@ -4,8 +4,7 @@ import type { Catalog } from "../../common/labels/catalog.js";
 import { USER_INFO_PATH } from "../../common/protocol/routes.js";
 import { webUrl } from "../../common/web-url.js";
 import originTrials from "../../embed/origin-trials-script.ts?bundle";
-import embed from "../../embed/script.ts?off=FOR_BRIDGE?bundle";
-import bridgeEmbed from "../../embed/script.ts?off=FOR_TOKENS?bundle";
+import embed from "../../embed/script.ts?bundle";
 import early from "../../frame/early.ts?bundle";
 import style from "../../frame/page.css?bundle";
 import page from "../../frame/page.ts?bundle";
@@ -26,7 +25,7 @@ export function embedScript(config: CheckedConfig): string {
   const { originTrialTokens: tokens, bridge } = config;
   const trials = tokens.length ? `${calledWith("TOKENS", tokens, originTrials)};` : "";
   const settings = { ...embedSettings({ ...config, handOff: !!bridge }), frameLearnsOn: frameLearnsOn(config) };
-  return `${COMPILE_HINT}\n${trials}${calledWith("SETTINGS", settings, bridge ? bridgeEmbed : embed)}`;
+  return `${COMPILE_HINT}\n${trials}${calledWith("SETTINGS", settings, embed)}`;
 }
 
 export const loginScript = login.code;
