@@ -66,6 +66,7 @@ export default defineConfig({
     license: { fileName: "THIRD-PARTY-LICENSES.md" },
     ...TARGETS,
     minify: false,
+    sourcemap: true,
     cssMinify: true,
     lib: {
       formats: ["es"],
