@@ -43,26 +43,23 @@ const configRows = ({ properties = {}, required = [] }, prefix) =>
   });
 
 const STEPS = {
-  dialog: "dialog",
-  popup: "provider's popup",
-  bridge: "redirect through the bridge",
-  "record-click": "message to the frame",
-  "site-login": "site's login",
+  dialog: "the browser's dialog",
+  popup: "the provider's popup",
+  "site-login": "the site's login",
 };
 
 const { attributes } = (await readJson("dist/custom-elements.json")).modules[0].declarations[0];
 const tables = {
   attributes: table(["Attribute", "Values", "Default", "Meaning"], attributes.map(attributeRow)),
   paths: table(
-    ["Situation", "Steps, in order", "The name shows"],
-    PATHS.map(([name, changes, whenNamed]) => [
+    ["Situation", "Steps, in order"],
+    PATHS.map(([name, changes]) => [
       name,
       plan(situationOf(changes))
-        // After a dialog or a redirect that works, no message is needed.
-        .filter((step, index) => step !== "record-click" || index === 0)
+        // The visitor sees nothing of that message.
+        .filter((step) => step !== "record-click")
         .map((step) => STEPS[step])
         .join(", "),
-      whenNamed,
     ]),
   ),
   config: table(["Key", "Default", "Meaning"], configRows(await readJson("dist/config.schema.json"), "")),

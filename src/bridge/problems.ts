@@ -1,14 +1,19 @@
 // What the bridge tells its operator. A line has a cause and a fix, and never a cookie, a token or a profile.
-import { KEYCLOAK_CLIENT_SETTINGS, type Provider } from "./provider.js";
+
+/** The settings that the bridge's client needs on Keycloak, as the admin console names them. */
+export const KEYCLOAK_CLIENT_SETTINGS = {
+  audience: "an Audience mapper that adds the client itself to the access token",
+  lifespan: "an Access Token Lifespan (under Advanced) as long as the realm's SSO Session Max",
+};
 
 /** The fix for each kind of problem. The doctor prints these too. */
 export const FIXES = {
   unreachable:
     "Check that the provider is up. If the bridge reaches it at another address than browsers do, set bridge.internalUrl. An outgoing proxy is named in HTTPS_PROXY, and its exceptions in NO_PROXY.",
-  overloaded:
-    "Unless the provider is down or this was a short burst, give it more capacity, or use sessionCookie alone.",
+  timeout: "Check that the provider is up, and that it has the capacity.",
+  overloaded: "Unless this was a short burst or a flood of made-up cookies, give the provider more capacity.",
   certificate: "Renew it, or name your certificate authority's file in NODE_EXTRA_CA_CERTS.",
-  rate_limited: "Raise the provider's limit for the bridge's client, or use sessionCookie alone.",
+  rate_limited: "Raise the provider's limit for the bridge's client and address.",
   bad_answer: "Check that the proxy passes this endpoint on to the provider, and read the provider's log.",
   discovery: "If the provider is up, correct bridge.issuer, or set bridge.discoveryUrl or bridge.internalUrl.",
   client_refused: "Check bridge.clientId and FEDCM_BRIDGE_CLIENT_SECRET, or in code clientSecret.",
@@ -25,7 +30,9 @@ export const FIXES = {
   session_cookie: "Check bridge.sessionCookie, and that basePath is under that cookie's path.",
   token_inactive: `On Keycloak, use "introspection" and give the client ${KEYCLOAK_CLIENT_SETTINGS.audience}. Elsewhere, choose another check.`,
   token_short_lived: `Give the client ${KEYCLOAK_CLIENT_SETTINGS.lifespan}.`,
-  token_too_large: "Take roles and scopes off the bridge's client, or use sessionCookie alone.",
+  token_too_large: "Take roles and scopes off the bridge's client.",
+  session_check:
+    "Set bridge.sessionCheck to a URL on the provider's origin that answers a logged-in visitor differently from any other.",
 } as const;
 
 export type ProblemCode = keyof typeof FIXES;
@@ -38,16 +45,13 @@ export class Problem extends Error {
   readonly fix: string;
   /** The HTTP status that the provider answered with. */
   readonly status: number | undefined;
-  /** From the provider's Retry-After header. */
-  readonly retryAfterMs: number | undefined;
 
-  constructor(code: ProblemCode, what: string, answer: Partial<Pick<Problem, "status" | "retryAfterMs">> = {}) {
+  constructor(code: ProblemCode, what: string, status?: number) {
     super(`${what}. ${FIXES[code]}`);
     this.what = what;
     this.fix = FIXES[code];
     this.code = code;
-    this.status = answer.status;
-    this.retryAfterMs = answer.retryAfterMs;
+    this.status = status;
   }
 }
 
@@ -59,8 +63,3 @@ export class SetUpError extends TypeError {}
 
 export const cookiePathFix = (path: string): string =>
   `Set basePath to "${path}button", and move configURL, the proxy's route and the redirect URI with it.`;
-
-export function cookiePathProblem(basePath: string, { cookiePath: path }: Provider): string | undefined {
-  if (!path || `${basePath}/`.startsWith(path)) return undefined;
-  return `The provider's cookies have the path ${path}, so they do not reach ${basePath}/ and no name can show. ${cookiePathFix(path)}`;
-}

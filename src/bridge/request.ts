@@ -1,44 +1,52 @@
-import type { LRUCache } from "lru-cache";
-import type { Client } from "../server/index.js";
-import { CookieJar, type CookieFormat, type ReceivedCookies } from "./cookies/jar.js";
+// What every route works with.
+import type { Client, Visit } from "../server/index.js";
+import { isPageRequest } from "../server/internal.js";
+import { CookieJar } from "./cookies/jar.js";
+import type { CookieCipher } from "./cookies/keys.js";
+import type { CookieRules } from "./cookies/table.js";
 import type { Http, Log } from "./log.js";
 import type { Observer } from "./observer.js";
-import type { OidcClient } from "./oidc/client.js";
-import type { Provider } from "./provider.js";
+import type { OidcClient } from "./provider/client.js";
+import type { Provider } from "./provider/describe.js";
+import type { Memory } from "./session/memory.js";
+import type { Approvals } from "./session/sites.js";
 import type { BridgeConfig } from "./settings.js";
-import type { ListApproved } from "./visitor/approvals.js";
-import type { VisitorCache } from "./visitor/cache.js";
 
 /** What one bridge has, for all its requests. */
 export interface Bridge {
   readonly config: BridgeConfig;
+  /** These two follow the discovery document, which may come only after the start. */
   readonly provider: Provider;
+  readonly cookieRules: CookieRules;
   /** The config's clients, by id. */
   readonly sites: ReadonlyMap<string | null, Client>;
+  readonly approvals: Approvals;
   readonly oidc: OidcClient;
-  readonly cookieFormat: CookieFormat;
-  readonly listApproved: ListApproved;
-  readonly visitors: VisitorCache;
-  /** The nonces of the last logins whose callback has come. Another replica may not know them, and then asks once more. */
-  readonly finishedLogins: LRUCache<string, true>;
+  readonly cipher: CookieCipher;
+  readonly memory: Memory;
   readonly log: Log;
   readonly observer: Observer;
 }
 
-/** One request, for a function that only reads it. */
-export interface ReadOnlyRequest {
+export interface BridgeRequest {
   readonly bridge: Bridge;
   readonly http: Http;
-  readonly cookies: ReceivedCookies;
-}
-
-/** The same, for a function that may write cookies. */
-export interface BridgeRequest extends ReadOnlyRequest {
   readonly cookies: CookieJar;
 }
 
 export const receive = (bridge: Bridge, http: Http): BridgeRequest => ({
   bridge,
   http,
-  cookies: new CookieJar(http.header("cookie") ?? "", bridge.cookieFormat),
+  cookies: new CookieJar(http.header("cookie") ?? "", bridge),
 });
+
+/** A service worker that passes a navigation on takes away its destination, and keeps its mode. */
+const isPassedOn = (http: Visit): boolean =>
+  http.header("sec-fetch-dest") === "empty" && http.header("sec-fetch-mode") === "navigate";
+
+/** By the Sec-Fetch headers, which no page can set, the visitor will see the answer. */
+export const isPage = (http: Visit): boolean =>
+  isPageRequest(http) || (isPassedOn(http) && !http.header("sec-purpose"));
+
+/** By the same headers, a script will read it. */
+export const isFetch = (http: Visit): boolean => http.header("sec-fetch-dest") === "empty" && !isPassedOn(http);

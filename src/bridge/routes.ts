@@ -1,48 +1,40 @@
 // The routes that the bridge answers itself. The server's two handlers answer the rest.
 import type { ErrorHook, Handler } from "../server/index.js";
 import { answerOwnFrame, createHandler, jsonReply, READ, reporter } from "../server/internal.js";
-import { BRIDGE_INFO_PATH, CALLBACK_PATH, CLICK_PATH, CLIENT_PATH } from "../server/internal.js";
-import { DEAD_END_PATH, ENTER_PATH, USER_INFO_PATH } from "../server/internal.js";
+import { BRIDGE_INFO_PATH, CALLBACK_PATH, CLICK_PATH, CLIENT_PATH, USER_INFO_PATH } from "../server/internal.js";
 import type { Incoming, Reply, Route } from "../server/internal.js";
-import { answerClick } from "./click.js";
-import { clientRoute } from "./client-info.js";
-import { CONFIRM_PATH, confirmChoice } from "./confirm.js";
-import { accountsRoute } from "./fedcm.js";
-import { callbackForFrame, callbackForPage, frameClientOf } from "./login/callback.js";
-import { answerFrame, noteDeadEnd } from "./login/frame.js";
-import { pageReplies, type PageResult } from "./login/page.js";
-import { openPopup } from "./login/popup.js";
-import { enter } from "./login/redirect.js";
-import type { FrameLogin } from "./provider.js";
+import { answerAccounts, CONFIRM_PATH, confirmChoice } from "./dialog.js";
+import { answerClick, answerClientInfo, answerFrame } from "./frame.js";
+import { answerCallback, openPopup, pageReplies, type PageResult } from "./popup.js";
+import { noCheckMessage } from "./provider/describe.js";
 import { receive, type Bridge, type BridgeRequest } from "./request.js";
-import { LOGIN_PATH } from "./settings.js";
+import { LOGIN_PATH, type FrameLogin } from "./settings.js";
 
-/** What the doctor may know of a bridge's config. A browser's requests show all of it. */
+/** What the doctor may know of a bridge. It holds no secret. */
 export interface BridgeInfo {
   sessionCookie?: string | undefined;
   sessionCookieSameSite?: string | undefined;
-  tokenCheck?: string | undefined;
   cookiePath?: string | undefined;
-  /** Left out unless the config has all else that the frame's login needs. */
+  /** Why no name can show, if there is no check. */
+  problem?: string | undefined;
+  /** Left out unless the bridge could send its own authorization request, if the config let it. */
   frameLogin?: FrameLogin | undefined;
   hasLoginApp?: boolean | undefined;
 }
 
-type Step<Result> = (request: BridgeRequest, query: URLSearchParams) => Promise<Result>;
-type Answer = (request: BridgeRequest, query: URLSearchParams, incoming: Incoming) => Promise<Reply>;
-
-function infoRoute({ config, provider }: Bridge): Route {
-  const { sessionCookie, sessionCookieSameSite, tokenCheck } = config.bridge;
-  const { cookiePath, frameLogin, hasLoginApp } = provider;
-  const info: BridgeInfo = {
+function infoOf({ provider, oidc }: Bridge): BridgeInfo {
+  const { preset, sessionCookie, cookieSameSite, cookiePath, check, frameLogin } = provider;
+  return {
     sessionCookie,
-    sessionCookieSameSite,
-    tokenCheck,
+    sessionCookieSameSite: sessionCookie && cookieSameSite,
     cookiePath,
-    ...(config.personalizeWithCookies && sessionCookie && { frameLogin, hasLoginApp }),
+    problem: oidc.metadata && check.by === "nothing" ? noCheckMessage(provider, check.why) : undefined,
+    ...(sessionCookie && !preset?.mustGetNoCookies && { frameLogin, hasLoginApp: preset?.hasLoginApp }),
   };
-  return { methods: READ, reply: () => jsonReply(200, info) };
 }
+
+type Step<Result> = (request: BridgeRequest, query: URLSearchParams) => Promise<Result>;
+type Answer = (request: BridgeRequest, incoming: Incoming) => Promise<Reply>;
 
 export function createRoutes(bridge: Bridge, onError: ErrorHook | undefined): Handler {
   const { config } = bridge;
@@ -51,41 +43,32 @@ export function createRoutes(bridge: Bridge, onError: ErrorHook | undefined): Ha
 
   const forPage =
     (step: Step<PageResult>): Answer =>
-    async (request, query) =>
-      pageReply(await step(request, query), request.http);
+    async (request, { search }) =>
+      pageReply(await step(request, new URLSearchParams(search)), request.http);
 
   const forOwnFrame =
     (step: Step<Reply>): Answer =>
-    (request, query, incoming) =>
-      answerOwnFrame({ report }, incoming, () => step(request, query));
+    (request, incoming) =>
+      answerOwnFrame({ report }, incoming, () => step(request, new URLSearchParams(incoming.search)));
 
-  const callback: Answer = (request, query, incoming) => {
-    const clientId = frameClientOf(request, query);
-    const answer = clientId ? forOwnFrame(() => callbackForFrame(request, query, clientId)) : forPage(callbackForPage);
-    return answer(request, query, incoming);
-  };
-
-  const route = (method: string, answer: Answer): Route => ({
+  const withCookies = (method: string, answer: Answer): Route => ({
     methods: [method],
     async reply(incoming) {
       const request = receive(bridge, incoming);
-      const reply = await answer(request, new URLSearchParams(incoming.search), incoming);
-      return { ...reply, cookies: request.cookies.finish() };
+      return Object.assign(await answer(request, incoming), { cookies: await request.cookies.finish() });
     },
   });
 
   const below: Record<string, Route> = {
-    "/fedcm/accounts": accountsRoute(bridge, report),
-    [CLIENT_PATH]: clientRoute(bridge),
-    [BRIDGE_INFO_PATH]: infoRoute(bridge),
-    [LOGIN_PATH]: route("GET", forPage(openPopup)),
-    [CONFIRM_PATH]: route("GET", forPage(confirmChoice)),
-    [ENTER_PATH]: route("GET", forPage(enter)),
-    [CALLBACK_PATH]: route("GET", callback),
+    "/fedcm/accounts": withCookies("GET", (request, incoming) => answerAccounts(request, incoming, report)),
+    [CLIENT_PATH]: { methods: READ, reply: (incoming) => answerClientInfo(bridge, incoming) },
+    [BRIDGE_INFO_PATH]: { methods: READ, reply: () => jsonReply(200, infoOf(bridge)) },
+    [LOGIN_PATH]: withCookies("GET", forPage(openPopup)),
+    [CALLBACK_PATH]: withCookies("GET", forPage(answerCallback)),
+    [CONFIRM_PATH]: withCookies("GET", forPage(confirmChoice)),
     ...(config.personalizeWithCookies && {
-      [USER_INFO_PATH]: route("GET", forOwnFrame(answerFrame)),
-      [DEAD_END_PATH]: route("POST", forOwnFrame(noteDeadEnd)),
-      [CLICK_PATH]: route("POST", forOwnFrame(answerClick)),
+      [USER_INFO_PATH]: withCookies("GET", forOwnFrame(answerFrame)),
+      [CLICK_PATH]: withCookies("POST", forOwnFrame(answerClick)),
     }),
   };
   const routes = new Map(Object.entries(below).map(([path, each]) => [config.basePath + path, each]));

@@ -1,7 +1,5 @@
 import { checkConfig, type CheckedConfig, type Client, type Config, type ErrorHook } from "../server/index.js";
-import { isSameSite } from "./domains.js";
 import { SetUpError } from "./problems.js";
-import { providerOf } from "./provider.js";
 import { MIN_KEY_LENGTH, splitKeys } from "./cookies/keys.js";
 
 export interface BridgeOptions {
@@ -15,16 +13,19 @@ export interface BridgeOptions {
   earlierScripts?: string[];
 }
 
-export type BridgeConfig = CheckedConfig & { clients: Client[]; bridge: NonNullable<CheckedConfig["bridge"]> };
+export type BridgeSettings = NonNullable<CheckedConfig["bridge"]>;
+export type BridgeConfig = CheckedConfig & { clients: Client[]; bridge: BridgeSettings };
+export type FrameLogin = NonNullable<BridgeSettings["frameLogin"]>;
+export type TokenCheck = NonNullable<BridgeSettings["tokenCheck"]>;
+export type SessionCheck = NonNullable<BridgeSettings["sessionCheck"]> & {
+  /** No claim has the field's value. So it is read before the code flow, and must stay as it was. */
+  isInNoClaim?: true;
+};
 
 export const LOGIN_PATH = "/fedcm/login";
 
 export const routeUrl = ({ configURL, basePath }: CheckedConfig, path: string): string =>
   new URL(basePath + path, configURL).href;
-
-/** The client's origins that a browser takes for the provider's own site. */
-export const ownSiteOrigins = ({ configURL }: BridgeConfig, { origins }: Client): string[] =>
-  origins.filter((origin) => isSameSite(new URL(origin), new URL(configURL)));
 
 export function checkSettings(input: Config, { clientSecret, cookieKeys }: Partial<BridgeOptions> = {}): BridgeConfig {
   const config = checkConfig(input);
@@ -44,10 +45,8 @@ export function checkSettings(input: Config, { clientSecret, cookieKeys }: Parti
   ].filter(Boolean);
   if (problems.length)
     throw new SetUpError(`The bridge cannot start:\n${problems.map((line) => `  - ${line}`).join("\n")}`);
-  const { sessionCookie, cookieSameSite } = providerOf(config.bridge!);
   return {
     ...(config as BridgeConfig),
-    bridge: { ...config.bridge!, sessionCookieSameSite: sessionCookie ? cookieSameSite : undefined },
     loginUrl: routeUrl(config, LOGIN_PATH),
     // A hand-off never uses the provider's popup, and the bridge knows one account.
     popup: false,

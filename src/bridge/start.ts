@@ -1,26 +1,23 @@
 // Puts a bridge together, for `createBridgeHandler` and for `serve`, which also counts and reloads.
-import { LRUCache } from "lru-cache";
+import { isDeepStrictEqual } from "node:util";
 import { createButtonHandler, createFedcmHandler, joinHandlers, type Config, type Handler } from "../server/index.js";
 import { CALLBACK_PATH } from "../server/internal.js";
-import { CookieCipher } from "./cookies/cipher.js";
-import { cipherKeys, isComment, splitKeys } from "./cookies/keys.js";
+import { CookieCipher, isComment, splitKeys } from "./cookies/keys.js";
 import { cookieRules } from "./cookies/table.js";
-import { createAdapter } from "./fedcm.js";
+import { createAdapter } from "./dialog.js";
 import { Log } from "./log.js";
-import { NO_OBSERVER } from "./observer.js";
-import { OidcClient } from "./oidc/client.js";
-import type { Outside } from "./oidc/transport.js";
-import { cookiePathProblem, SetUpError, type Problem } from "./problems.js";
-import { providerOf } from "./provider.js";
+import { NO_OBSERVER, type Observer } from "./observer.js";
+import { cookiePathFix, SetUpError, type Problem } from "./problems.js";
+import { OidcClient } from "./provider/client.js";
+import { describeProvider, noCheckMessage, type Provider } from "./provider/describe.js";
 import type { Bridge } from "./request.js";
 import { createRoutes } from "./routes.js";
+import { Memory } from "./session/memory.js";
+import { approvalsAmong } from "./session/sites.js";
 import { checkSettings, routeUrl, type BridgeConfig, type BridgeOptions } from "./settings.js";
-import { approvedAmong } from "./visitor/approvals.js";
-import { VisitorCache } from "./visitor/cache.js";
-
-const REMEMBERED_CALLBACKS = 5000;
 
 export interface StartedBridge {
+  /** With what the preset supplies, as the script and the frame are made from it. */
   config: BridgeConfig;
   cookieKeyCount: number;
   handler: Handler;
@@ -43,6 +40,25 @@ const startWarning = ({ code, message }: Problem): string =>
     ? `No name can show until the provider takes the client secret: ${message}`
     : `The bridge starts without a discovery document, and asks again when it needs one: ${message}`;
 
+/** Returns a function that describes the provider by its latest discovery document, and warns of what that shows. */
+function followDiscovery(config: BridgeConfig, oidc: OidcClient, warn: (message: string) => void) {
+  function describe(): Pick<Bridge, "provider" | "cookieRules"> & Pick<OidcClient, "metadata"> {
+    const { metadata } = oidc;
+    const provider = describeProvider(config, metadata);
+    if (metadata && provider.check.by === "nothing") warn(noCheckMessage(provider, provider.check.why));
+    return { metadata, provider, cookieRules: cookieRules(config, provider) };
+  }
+  let known = describe();
+  return () => (known.metadata === oidc.metadata ? known : (known = describe()));
+}
+
+function withPreset(
+  config: BridgeConfig,
+  { sessionCookie, frameLogin, checkKeepsSessionAlive }: Provider,
+): BridgeConfig {
+  return { ...config, bridge: { ...config.bridge, sessionCookie, frameLogin, checkKeepsSessionAlive } };
+}
+
 /**
  * `earlier` is the bridge that this one replaces. With the same client, what it knows of the provider carries over.
  * With another, this rejects unless the provider takes that client.
@@ -50,47 +66,55 @@ const startWarning = ({ code, message }: Problem): string =>
 export async function startBridge(
   input: Config,
   options: BridgeOptions,
-  { earlier, ...outside }: Outside & { earlier?: StartedBridge | undefined } = {},
+  { earlier, observer = NO_OBSERVER }: { earlier?: StartedBridge | undefined; observer?: Observer | undefined } = {},
 ): Promise<StartedBridge> {
   const config = checkSettings(input, options);
-  const provider = providerOf(config.bridge);
+  const log = new Log(options.onError);
+  const warn = (message: string): void => log.write(message, { request: () => new Request(config.configURL) });
+
   const client = {
     ...config.bridge,
     redirectUri: routeUrl(config, CALLBACK_PATH),
     secret: options.clientSecret.trim(),
   };
+  const oidc = isDeepStrictEqual(earlier?.oidc.settings, client) ? earlier!.oidc : new OidcClient(client, observer);
+  const problem = oidc === earlier?.oidc ? undefined : await findProviderProblem(oidc);
+  // A mistyped issuer would also make every cookie unreadable, and a click would then overwrite the visitor's sites.
+  if (problem && earlier?.oidc.metadata) throw problem;
+
+  const described = followDiscovery(config, oidc, warn);
   const bridge: Bridge = {
     config,
-    provider,
-    sites: new Map(config.clients.map((site) => [site.id, site])),
-    oidc: earlier?.oidc.has(client) ? earlier.oidc : new OidcClient(client, outside),
-    cookieFormat: {
-      cipher: new CookieCipher(cipherKeys(options.cookieKeys), config.bridge.issuer),
-      rules: cookieRules(config, provider),
-      basePath: config.basePath,
+    get provider() {
+      return described().provider;
     },
-    listApproved: approvedAmong(config.clients),
-    visitors: new VisitorCache(),
-    finishedLogins: new LRUCache({ max: REMEMBERED_CALLBACKS }),
-    log: new Log(options.onError),
-    observer: outside.observer ?? NO_OBSERVER,
+    get cookieRules() {
+      return described().cookieRules;
+    },
+    sites: new Map(config.clients.map((site) => [site.id, site])),
+    approvals: approvalsAmong(config.clients),
+    oidc,
+    cipher: new CookieCipher(options.cookieKeys, config.bridge.issuer),
+    memory: new Memory(),
+    log,
+    observer,
   };
 
-  const warn = (message: string): void => bridge.log.write(message, { request: () => new Request(config.configURL) });
-  const pathProblem = cookiePathProblem(config.basePath, provider);
-  if (pathProblem) warn(pathProblem);
+  const { cookiePath = "/" } = bridge.provider;
+  if (!`${config.basePath}/`.startsWith(cookiePath)) {
+    const cause = `The provider's cookies have the path ${cookiePath}, so they do not reach ${config.basePath}/`;
+    warn(`${cause} and no name can show. ${cookiePathFix(cookiePath)}`);
+  }
   const keys = splitKeys(options.cookieKeys);
   if (keys.some(isComment))
     warn('A cookie key starts with "# ". The keys take no comments, and such a key is easy to guess. Remove it.');
-  const problem = bridge.oidc === earlier?.oidc ? undefined : await findProviderProblem(bridge.oidc);
-  // A mistyped issuer would also make every cookie unreadable, and a click would then overwrite the visitor's sites.
-  if (problem && earlier?.oidc.hasDiscovered) throw problem;
   if (problem) warn(startWarning(problem));
 
+  const served = withPreset(config, bridge.provider);
   const handler = joinHandlers(
     createRoutes(bridge, options.onError),
-    createButtonHandler(config, options),
-    createFedcmHandler(config, { ...createAdapter(bridge), onError: options.onError }),
+    createButtonHandler(served, options),
+    createFedcmHandler(served, { ...createAdapter(bridge), onError: options.onError }),
   );
-  return { config, cookieKeyCount: keys.length, handler, oidc: bridge.oidc };
+  return { config: served, cookieKeyCount: keys.length, handler, oidc };
 }

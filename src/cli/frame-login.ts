@@ -1,6 +1,6 @@
-// Finds out whether the frame's login is safe at a provider, by making the bridge's authorization request with no cookie.
+// Finds out how the bridge can ask a provider who is logged in, by making its authorization request with no cookie.
 // `init` and the doctor both go by it.
-import type { FrameLogin } from "../bridge/provider.js";
+import type { FrameLogin } from "../bridge/settings.js";
 
 export interface FrameLoginFinding {
   suits: FrameLogin;
@@ -22,12 +22,15 @@ const off = (reason: string): FrameLoginFinding => ({ suits: "off", reason });
 
 const callbackOf = (request: URL): URL => new URL(request.searchParams.get("redirect_uri")!);
 
-/** Hydra keeps each login apart from the others, but the frame follows no redirect that leaves its origin. */
+/** Hydra keeps each login apart from the others, but the visitor's cookies go to no other origin. */
 async function findLoginApp({ request, redirectOf }: Probe): Promise<FrameLoginFinding> {
   const app = await redirectOf(request);
   if (!app?.searchParams.has("login_challenge"))
-    return off("The provider did not lead to its login app, so it probably lacks the bridge's client.");
-  if (app.origin !== request.origin) return off(`The login app is on ${app.origin}, where the frame cannot follow.`);
+    return {
+      suits: "plain",
+      reason: "The provider did not lead to its login app, so it probably lacks the bridge's client.",
+    };
+  if (app.origin !== request.origin) return off(`The login app is on ${app.origin}, where the bridge sends no cookie.`);
   return { suits: "plain", reason: "The login app is on the provider's own origin." };
 }
 
@@ -47,6 +50,6 @@ async function tryPromptNone({ request, redirectOf }: Probe): Promise<FrameLogin
 export async function findFrameLogin(probe: Probe): Promise<FrameLoginFinding> {
   const { origin } = probe.request;
   if (origin !== callbackOf(probe.request).origin)
-    return off(`The authorization endpoint is on ${origin}, where the frame cannot follow.`);
+    return off(`The authorization endpoint is on ${origin}, where the bridge sends no cookie.`);
   return probe.hasLoginApp ? findLoginApp(probe) : tryPromptNone(probe);
 }

@@ -5,7 +5,7 @@ import { warn } from "../common/log.js";
 import type { ButtonState } from "../common/look/button-state.js";
 import { readLook, type Choice } from "../common/look/options.js";
 import type { EmbedSettings } from "../common/protocol/embed-settings.js";
-import { NEAR, REFRESH } from "../common/protocol/messages.js";
+import { NEAR, REFRESH, RETURNED } from "../common/protocol/messages.js";
 import { upgradeProperties } from "./attributes.js";
 import { watchChildren, type Children, type Wrapped } from "./children.js";
 import { FedcmButtonError } from "./error.js";
@@ -118,6 +118,7 @@ export class FedcmButton extends BaseElement {
       connected.forEach((button) => markTabStop(button, button.#state.disabled));
     }
     for (const type of ["keydown", "pointerdown"]) addEventListener(type, onInput, true);
+    addEventListener("focus", () => connected.forEach((button) => button.#view.send(RETURNED)));
     found = 0;
     customElements.define(tag, element);
     found = undefined;
@@ -238,11 +239,11 @@ export class FedcmButton extends BaseElement {
     this.#update();
   }
 
-  /** A click may follow, and a bridge has two things to get ready for it. Neither depends on who is looking. */
+  /** A click may follow, so the name must be current, and a hand-off gets ready. None of it depends on who is looking. */
   #onApproach(): void {
+    this.#view.send(NEAR);
     if (!this.#controller.handsOff(this)) return;
     void this.#children.explain();
-    this.#view.send(NEAR);
     if (this.#settings.handOff && this.clientId) void lookUpClient(this.#settings, this.clientId);
   }
 

@@ -1,9 +1,6 @@
 // What the frame of a bridge does about a click.
-import { hasFedcm } from "../common/fedcm/api.js";
-import { fetchClientInfo, type ClientInfo } from "../common/protocol/client-info.js";
-import { needsRedirect } from "../common/protocol/learning.js";
 import { CLICK_PATH } from "../common/protocol/routes.js";
-import { queryOf, webUrl } from "../common/web-url.js";
+import { queryOf } from "../common/web-url.js";
 
 /** A browser that cannot say is taken to send them. */
 export const getsCookies = async (): Promise<boolean> =>
@@ -21,23 +18,4 @@ export function recordPageClick(clientId: string, event: MessageEvent): void {
   const { userActivation } = event as { userActivation?: UserActivation | null };
   if (userActivation === undefined) postClick({ client_id: clientId, origin: event.origin });
   else if (userActivation?.isActive) recordOwnClick(clientId);
-}
-
-interface BareFrame {
-  clientId: string;
-  parentOrigin: string | undefined;
-  frameUsesCookies: boolean;
-}
-
-/** Whether a bare iframe's click takes the bridge's redirect. The page may be old, so it asks if the bridge is still up. */
-export async function goesThroughBridge({ bridge, enter }: ClientInfo, frame: BareFrame): Promise<boolean> {
-  const siteOrigin = frame.parentOrigin ?? webUrl(document.referrer)?.origin ?? "";
-  const place = {
-    frameLearnsOn: bridge?.frameLearnsOn,
-    isOwnSite: !!bridge?.ownSiteOrigins?.includes(siteOrigin),
-    frameGetsCookies: await getsCookies(),
-    frameUsesCookies: frame.frameUsesCookies,
-    hasFedcm: hasFedcm(),
-  };
-  return !!enter && needsRedirect(place) && !!(await fetchClientInfo(".", frame.clientId, "revalidated"));
 }

@@ -6,7 +6,7 @@ const sources = {
   configURL: button.getAttribute("config-url")!,
   clientId: new URLSearchParams(location.search).get("client_id") ?? "",
   route: button.getAttribute("user-info-url"),
-  bridgeOrder: button.dataset.bridge,
+  isBridge: !!button.dataset.bridge,
 };
 button.setAttribute("client-id", sources.clientId);
 

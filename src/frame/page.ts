@@ -10,20 +10,18 @@ import {
   READY,
   RECORD_CLICK,
   REFRESH,
+  RETURNED,
   UPDATE,
 } from "../common/protocol/messages.js";
 import { choose, propertyName, readLook } from "../common/look/options.js";
 import { LABELS_PATH } from "../common/protocol/routes.js";
-import { getsCookies, goesThroughBridge, recordOwnClick, recordPageClick } from "./bridge.js";
+import { getsCookies, recordOwnClick, recordPageClick } from "./bridge.js";
+import { keepCurrent } from "./keep-current.js";
 import { FedcmPersonalizedButton } from "./personalized-button.js";
 import { followFocus } from "./screen-reader.js";
-import { whenVisible } from "./when-visible.js";
 
 /** A computed `border-radius`: numbers and their units, and nothing else. */
 const CORNERS = /^[\d.e+px%/ ]+$/;
-
-const RECHECK_MS = 5000;
-const RELEARN_MS = 1000;
 
 const button = document.body.firstElementChild as FedcmPersonalizedButton;
 const query = new URLSearchParams(location.search);
@@ -35,7 +33,7 @@ const [parentOrigin] = [...(location.ancestorOrigins ?? [])].filter((origin) => 
 const tellParent = (message: object): void => parent.postMessage(message, parentOrigin ?? "*");
 
 /** A bridge that this frame asks with its cookies. */
-const asksBridge = !!button.dataset.bridge;
+const asksBridge = !!button.dataset.bridge && button.hasAttribute("user-info-url");
 
 const sayReady = async (): Promise<void> =>
   tellParent({ type: READY, ...(asksBridge && { getsCookies: await getsCookies() }) });
@@ -85,15 +83,15 @@ button.disabled = query.has("disabled") && query.get("disabled") !== "false";
 button.isNameHeldBack = embedded;
 button.skipsChooser = navigates();
 
-const refresh = (): void => void button.refresh();
-const renewCheck = whenVisible(RECHECK_MS, refresh);
+const watcher = keepCurrent(button);
 
 addEventListener("message", (event) => {
   const { type, options } = messageFrom(event, parent, parentOrigin ?? event.origin);
   if (type === HELLO) void sayReady();
   if (type === RECORD_CLICK && asksBridge) recordPageClick(button.clientId!, event);
-  if (type === REFRESH) refresh();
-  if (type === NEAR && "renews" in document.body.dataset) renewCheck();
+  if (type === REFRESH) watcher.onChange();
+  if (type === RETURNED) watcher.onReturn();
+  if (type === NEAR) watcher.onApproach();
   if (type === FOCUS) button.focus();
   if (type === UPDATE && options) {
     embedded = true;
@@ -109,28 +107,22 @@ addEventListener("message", (event) => {
   }
 });
 
-// The visitor may have logged out in another tab. A bridge takes a whole login to learn the next one's name, so its
-// button is generic meanwhile, and is soon asked again.
-const recheck = whenVisible(asksBridge ? RELEARN_MS : RECHECK_MS, refresh);
-document.addEventListener("visibilitychange", () => {
-  if (asksBridge) button.accounts = [];
-  recheck();
-});
-addEventListener("pageshow", (event) => event.persisted && refresh());
-
-// Looked up on approach, so that the click itself seldom waits.
-for (const approach of ["pointerover", "focusin"]) button.addEventListener(approach, () => void lookUpClient());
+for (const approach of ["pointerover", "focusin"]) {
+  button.addEventListener(approach, () => {
+    watcher.onApproach();
+    // Looked up now, so that the click itself seldom waits.
+    void lookUpClient();
+  });
+}
 
 button.addEventListener("click", async () => {
   if (button.disabled) return;
-  const clientId = button.clientId!;
   const info = await lookUpClient();
   // Browsers let a frame navigate no ancestor but the top one, which may not be the site's page.
   const leaves = info?.login && parent === top;
-  const redirects = leaves && (await goesThroughBridge(info, { clientId, parentOrigin, frameUsesCookies: asksBridge }));
-  // The element sends the click back if it is to be recorded, and the bridge's redirect records its own.
-  if (asksBridge && !embedded && !redirects) recordOwnClick(clientId);
-  if (leaves) parent.location.href = redirects ? info.enter! : info.login!;
+  // The element sends the click back if it is to be recorded.
+  if (asksBridge && !embedded) recordOwnClick(button.clientId!);
+  if (leaves) parent.location.href = info.login!;
   else tellParent({ type: CLICK });
 });
 

@@ -103,6 +103,7 @@ export class FedcmPersonalizedButton extends LitElement {
 
   #state!: ButtonState;
   #latestRequest = 0;
+  #shownRequest = 0;
   #brokenImages = new Set<string | null | undefined>();
 
   /** Asks the browser again who is signed in. */
@@ -111,7 +112,10 @@ export class FedcmPersonalizedButton extends LitElement {
     if (!configUrl || !clientId) return;
     const request = ++this.#latestRequest;
     const show = (accounts: UserInfo[]): void => {
-      if (request === this.#latestRequest) this.accounts = accounts;
+      // Any answer counts that is no older than the one on show, or a page that keeps asking would hold that one up.
+      if (request < this.#shownRequest) return;
+      this.#shownRequest = request;
+      this.accounts = accounts;
     };
     const stale = setTimeout(show, STALE_MS, []);
     try {
@@ -138,6 +142,7 @@ export class FedcmPersonalizedButton extends LitElement {
   protected override willUpdate(changed: PropertyValues): void {
     if (this.configUrl && (changed.has("configUrl") || changed.has("clientId"))) {
       this.accounts = [];
+      this.#shownRequest = this.#latestRequest + 1;
       void this.refresh();
     }
     const color = HEX_COLOR.test(this.brandColor!) ? this.brandColor! : DEFAULT_COLOR;

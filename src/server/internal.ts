@@ -5,7 +5,7 @@ export { cachingFor, DATA_HEADERS } from "./button/headers.js";
 export { UNKNOWN_CLIENT_INFO } from "./button/refusals.js";
 export { now } from "./clock.js";
 export { isLoopback } from "./config/urls.js";
-export { frameLearnsOn, providerOrigin } from "./config/config.js";
+export { providerOrigin } from "./config/config.js";
 export { domainHints, publicAccount } from "./fedcm/accounts.js";
 export { answerInJson, SIGNED_OUT } from "./fedcm/endpoints.js";
 export { requireFedcm } from "./fedcm/checks.js";

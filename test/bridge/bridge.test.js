@@ -1,17 +1,17 @@
 import assert from "node:assert/strict";
 import { hkdfSync } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { once } from "node:events";
-import { get } from "node:http";
 import { test } from "node:test";
 import { inspect } from "node:util";
 import { createBridgeHandler } from "fedcm-button/bridge";
 import { compactDecrypt } from "jose";
-import { Agent, failureOn, handedOver } from "../support/agent.js";
-import { approved, emails, from, isOut, KEY, ourCookies, SECRET, shown, startBridge } from "../support/bridge.js";
+import { Agent, AS_USER_INFO, failureOn, handedOver } from "../support/agent.js";
+import { approved, emails, isOut, KEY, ourCookie, ourCookies, passPages, plainProvider } from "../support/bridge.js";
+import { SECRET, setOurCookie, shown, startBridge } from "../support/bridge.js";
 import { CLI, run, scratch, writeConfig } from "../support/cli.js";
 import { stopClock, tickAtEachReading } from "../support/clock.js";
 import { PAGES } from "../support/docs.js";
+import { listen } from "../support/world.js";
 
 const ADA = ["ada@example.com"];
 const COOKIE_CHECK = { bridge: { sessionCookie: "sid" } };
@@ -47,20 +47,19 @@ test("the dialog relies on the frame's check of a Lax cookie for two minutes, an
   await agent.accounts();
   t.mock.timers.enable({ apis: ["Date"], now: Date.now() });
   await shown(agent);
-  const note = (await ourCookies(agent)).find(({ key }) => key.endsWith("checked"));
+  const note = await ourCookie(agent, "checked");
   const offered = async (seconds) => {
     t.mock.timers.tick(seconds * 1000);
     // A browser that keeps the cookie gains only the room that is left for another replica's clock.
-    await agent.jar.setCookie(`${note.key}=${note.value}; Path=/button; SameSite=None; Secure`, setUp.origin);
+    await setOurCookie(agent, note, note.value);
     return emails(await agent.accounts()).length;
   };
-  assert.deepEqual([await offered(0), await offered(268), await offered(3)], [1, 1, 0]);
+  assert.deepEqual([await offered(0), await offered(265), await offered(6)], [1, 1, 0]);
 
   await shown(agent);
   const other = await setUp.logIn("grace");
   await other.accounts();
-  const { key, value } = (await ourCookies(agent)).find((cookie) => cookie.key === note.key);
-  await other.jar.setCookie(`${key}=${value}; Path=/button; SameSite=None; Secure`, setUp.origin);
+  await setOurCookie(other, note, (await ourCookie(agent, "checked")).value);
   assert.deepEqual([(await agent.accounts()).length, await other.accounts()], [1, []]);
   await setUp.logOut(agent);
   assert.deepEqual([await shown(agent), await agent.accounts()], [[], []]);
@@ -76,14 +75,11 @@ test("the dialog relies on the popup's result only right after it, and then on i
   setUp.world.requests.length = 0;
   assert.match((await agent.visit("/button/fedcm/login")).text, /login\.js/);
   assert.deepEqual(emails(await agent.accounts()), ADA);
-  assert.ok(
-    setUp.world.requests.every(({ path }) => path.startsWith("/button/")),
-    "the provider was asked",
-  );
+  assert.deepEqual(setUp.world.asked("/auth"), []);
 
   pass(121);
   await agent.visit("/button/fedcm/login");
-  pass(16);
+  pass(121);
   assert.deepEqual(await agent.accounts(), []);
 });
 
@@ -92,14 +88,13 @@ test("after those two minutes the assertion gives no token, and its popup gives 
   const agent = await setUp.logIn();
   await agent.accounts();
   const pass = stopClock(t);
-  pass(3600);
+  pass(600);
   const { token, continue_on } = await agent.token();
   assert.equal(token, undefined);
 
-  const [asBob, asGrace, late, fetched] = await Promise.all([1, 2, 3, 4].map(() => agent.copy()));
+  const [asBob, late, fetched] = await Promise.all([1, 2, 3].map(() => agent.copy()));
   await asBob.jar.setCookie("sid=bob", setUp.origin);
-  await setUp.logOut(asGrace);
-  await setUp.logIn("grace", asGrace);
+  const asGrace = await setUp.logIn("grace");
   const inPopup = { headers: { "Sec-Fetch-Dest": "document", "Sec-Fetch-Site": "none" } };
   for (const other of [asBob, asGrace, new Agent(setUp)])
     assert.match((await other.visit(continue_on, inPopup)).text, /data-cancelled/);
@@ -122,12 +117,12 @@ test("a token that runs out while the dialog is open stops no login, and one tha
   const choose = (who) => who.fedcm("assertion", { account_id: "ada" });
   assert.equal((await choose(revoked)).error.code, "access_denied");
   stopClock(t)(90);
-  assert.equal((await choose(agent)).token, "hand-off");
   assert.deepEqual(await shown(agent), []);
+  assert.equal((await choose(agent)).token, "hand-off");
 });
 
 test("a SameSite=None cookie is checked by the dialog itself, and another value is another visitor", async (t) => {
-  const setUp = await startBridge(t, COOKIE_CHECK);
+  const setUp = await startBridge(t, { bridge: { sessionCookie: "sid", sessionCookieSameSite: "None" } });
   const agent = await setUp.logIn();
   const offered = async (value) => {
     await agent.jar.setCookie(`sid=${value}; SameSite=None; Secure`, setUp.origin);
@@ -135,24 +130,22 @@ test("a SameSite=None cookie is checked by the dialog itself, and another value 
   };
   const own = "ada-secret-session";
   await offered(own);
-  await agent.jar.setCookie("sid=; Max-Age=0", setUp.origin);
-  assert.deepEqual(await agent.accounts(), [], "the popup's result was left over");
+  const loggedOut = await agent.copy();
+  await loggedOut.jar.setCookie("sid=; Max-Age=0", setUp.origin);
+  assert.deepEqual(await loggedOut.accounts(), [], "the popup's result was left over");
   assert.deepEqual([await offered(own), await offered(own), await offered("other"), await offered(own)], [1, 1, 0, 0]);
 });
 
 test("the name is forgotten after maxAge, even if the browser keeps the cookie", async (t) => {
   const setUp = await startBridge(t, { bridge: { sessionCookie: "sid", maxAge: 60 } });
   const agent = await setUp.logIn();
-  await agent.jar.setCookie("fedcm_bridge_popup=; Path=/button; Max-Age=0", setUp.origin);
-  const headers = {
-    "Sec-Fetch-Dest": "webidentity",
-    Cookie: await agent.jar.getCookieString(`${setUp.origin}/button/`),
-  };
-  const status = async () => (await fetch(`${setUp.origin}/button/fedcm/accounts`, { headers })).status;
-  // The third answer is from the bridge's cache.
-  assert.deepEqual([await status(), await status(), await status()], [200, 200, 200]);
-  t.mock.timers.enable({ apis: ["Date"], now: Date.now() + 61_000 });
-  assert.equal(await status(), 401);
+  const headers = { ...AS_USER_INFO, Cookie: await agent.jar.getCookieString(`${setUp.origin}/button/`) };
+  const named = async () =>
+    emails((await (await fetch(`${setUp.origin}/button/fedcm/accounts`, { headers })).json()).accounts);
+  // The second answer is from the bridge's cache.
+  assert.deepEqual([await named(), await named()], [ADA, ADA]);
+  stopClock(t)(61);
+  assert.deepEqual(await named(), []);
 });
 
 for (const [name, fault] of Object.entries({
@@ -173,7 +166,7 @@ for (const [name, fault] of Object.entries({
       [accounts.length, emails(accounts), accounts[0].approved_clients, world.asked("/me").length],
       [1, [], [], 1],
     );
-    assert.match(world.errors[0].message, /userinfo gave no answer/);
+    assert.match(world.errors[0].message, /check gave no answer: .*\/me /);
     world.intercept = undefined;
     assert.deepEqual([await shown(agent), await approved(agent)], [["ada@example.com"], ["shop"]]);
   });
@@ -190,7 +183,7 @@ test("with only userinfo down, the popup and the dialog still finish", async (t)
   assert.deepEqual(await shown(await setUp.logIn("ada", agent)), ["ada@example.com"]);
 });
 
-test("a provider that is down at start-up stops neither the button nor the redirect, and is found later", async (t) => {
+test("a provider that is down at start-up stops neither the button nor the popup, and is found later", async (t) => {
   const setUp = await startBridge(t);
   setUp.world.intercept = (path, response) => path.endsWith("openid-configuration") && !!response.writeHead(404).end();
   await setUp.restart();
@@ -199,93 +192,21 @@ test("a provider that is down at start-up stops neither the button nor the redir
   for (const path of ["embed.js", "frame?client_id=shop"])
     assert.equal((await agent.visit(`/button/${path}`)).status, 200);
   assert.match((await agent.visit("/button/fedcm/login")).text, /login\.js/);
-  assert.equal((await agent.visit("/button/enter?client_id=shop", from(setUp.site))).url.pathname, "/start");
   setUp.world.intercept = undefined;
   assert.deepEqual(await shown(await setUp.logIn()), ["ada@example.com"]);
-});
-
-const WEBKIT = { "User-Agent": "AppleWebKit/605.1.15 Version/18.0 Safari/605.1.15" };
-
-test("the redirect without a proven click goes straight to the registered URL with iss alone, for any visitor", async (t) => {
-  const setUp = await startBridge(t);
-  const { site, otherSite } = setUp.world;
-  const scripted = { "Sec-Fetch-Site": "cross-site", Referer: `${site}/` };
-  const known = await setUp.logIn();
-  for (const headers of [
-    from(otherSite).headers,
-    from(undefined).headers,
-    from(undefined, "same-site").headers,
-    from(undefined, "none").headers,
-    { ...from(site).headers, "Sec-Fetch-Dest": "iframe" },
-    scripted,
-    { ...scripted, "Sec-Fetch-Site": "same-site" },
-    { ...scripted, ...WEBKIT },
-    { Referer: `${site}/` },
-  ]) {
-    for (const agent of [known, new Agent(setUp)]) {
-      setUp.world.requests.length = 0;
-      const url = `${setUp.origin}/button/enter?client_id=blog&redirect_uri=${otherSite}&login_hint=x`;
-      const answer = await agent.send(url, { headers });
-      assert.equal(answer.headers.get("location"), `${site}/start?iss=${encodeURIComponent(setUp.origin)}`);
-      assert.deepEqual([answer.headers.getSetCookie(), answer.headers.get("set-login")], [[], null]);
-      assert.equal(setUp.world.requests.length, 1, "the provider was asked");
-    }
-  }
-});
-
-test("the redirect takes our own origin's navigation for a bare iframe's click, unless a worker has passed it on", async (t) => {
-  const { origin } = await startBridge(t);
-  // `fetch` would replace Sec-Fetch-Mode.
-  async function nextAfter(destination) {
-    const headers = { "Sec-Fetch-Site": "same-origin", "Sec-Fetch-Dest": destination, "Sec-Fetch-Mode": "navigate" };
-    const [response] = await once(get(`${origin}/button/enter?client_id=shop`, { headers }), "response");
-    return new URL(response.resume().headers.location).pathname;
-  }
-  assert.deepEqual([await nextAfter("document"), await nextAfter("empty")], ["/auth", "/start"]);
-});
-
-test("the redirect after a click learns the name, and approves only the site that was clicked", async (t) => {
-  const setUp = await startBridge(t);
-  const { site } = setUp.world;
-  const besideInWebKit = { headers: { "Sec-Fetch-Site": "same-site", Referer: `${site}/`, ...WEBKIT } };
-  for (const init of [from(site), from(undefined, "same-origin"), besideInWebKit]) {
-    const agent = new Agent(setUp);
-    const enter = async (id) => (await setUp.pass(agent, await agent.visit(`/button/enter?client_id=${id}`, init))).url;
-    assert.equal((await enter("shop")).pathname, "/start");
-    assert.deepEqual([agent.status, await approved(agent)], ["logged-in", ["shop"]]);
-    assert.equal((await enter("blog")).pathname, "/start");
-    assert.deepEqual(await approved(agent), ["blog", "shop"]);
-  }
-  assert.equal(failureOn(await new Agent(setUp).visit("/button/enter?client_id=nobody")), "unauthorized_client");
-});
-
-test("the redirect returns to a link on the site's own origins, and to no other", async (t) => {
-  const setUp = await startBridge(t);
-  const { site, otherSite } = setUp.world;
-  const agent = new Agent(setUp);
-  const endOf = async (return_to) => {
-    const page = await agent.visit(
-      `/button/enter?${new URLSearchParams({ client_id: "shop", return_to })}`,
-      from(site),
-    );
-    return (await setUp.pass(agent, page)).url.href;
-  };
-  for (const url of [`${site}/login?next=/orders/7&a=%26#top`, `${site}/${"x".repeat(2000)}`])
-    assert.equal(await endOf(url), url);
-  for (const url of [otherSite, `${site}@other.example/`, `${site}.other.example`, "//other.example", "javascript:1"])
-    assert.match(await endOf(url), new RegExp(`^${site}/start\\?iss=`));
 });
 
 test("two tabs both finish, and a callback that is replayed, foreign or late says what to do", async (t) => {
   const setUp = await startBridge(t);
   const agent = await setUp.logIn();
   async function callbackUrl() {
-    await agent.jar.setCookie("fedcm_bridge_visitor=; Path=/button; Max-Age=0", setUp.origin);
+    const visitor = await ourCookie(agent, "visitor");
+    if (visitor) await setOurCookie(agent, visitor, "");
     const step = async (url) => (await agent.send(url)).headers.get("location");
     return step(await step(`${setUp.origin}/button/fedcm/login`));
   }
   const [first, second, late] = [await callbackUrl(), await callbackUrl(), await callbackUrl()];
-  const altered = late.replace(/(state=[\w-]{12})[\w-]{4}/, "$1AAAA");
+  const altered = late.replace(/(state=[\w.-]{82})[\w-]{4}/, "$1AAAA");
   assert.deepEqual([failureOn(await agent.visit(second)), failureOn(await agent.visit(first))], [undefined, undefined]);
   for (const page of [await agent.visit(first), await new Agent(setUp).visit(late), await agent.visit(altered)])
     assert.deepEqual([page.status, /press its button again/.test(page.text)], [400, true]);
@@ -304,7 +225,7 @@ test("the site's hints never keep the dialog from offering the account", async (
 
 test("a request that is no page gets the same answer for any visitor", async (t) => {
   const setUp = await startBridge(t);
-  for (const path of ["fedcm/login", "enter?client_id=shop"]) {
+  for (const path of ["fedcm/login", "callback?state=x"]) {
     const answerTo = async (agent) => {
       const { status, headers } = await agent.send(`${setUp.origin}/button/${path}`, {
         headers: { "Sec-Fetch-Dest": "empty" },
@@ -380,7 +301,11 @@ test("long names, large tokens and hundreds of sites keep each cookie under 4 kB
   ]) {
     tokenLength = length;
     agent = await setUp.logIn();
-    assert.deepEqual([emails(await agent.accounts()).length, (await shown(agent)).length], [1, isShown], `${length}`);
+    assert.deepEqual(
+      [emails(await agent.accounts()).length, (await shown(agent)).length],
+      [isShown, isShown],
+      `${length}`,
+    );
     for (const { key, value } of await ourCookies(agent))
       assert.ok(key.length + value.length < 4000, `${key}: ${value.length}`);
   }
@@ -460,47 +385,80 @@ test("a rotation does not move a cookie's end", async (t) => {
   assert.equal(await endUnder(next), end);
 });
 
+/** A bridge with a release's cookies, whose provider is reached at another address than the issuer of that time. */
 async function withCookiesOf(t, name) {
   const fixture = JSON.parse(readFileSync(new URL(`../fixtures/bridge-cookies-${name}.json`, import.meta.url)));
   const { now, issuer } = fixture;
   t.mock.timers.enable({ apis: ["Date"], now });
-  t.mock.method(globalThis, "fetch", () => Promise.reject(new TypeError("The provider is down.")));
+  const client = { client_id: "b", client_secret: SECRET, redirect_uris: [`${issuer}/button/callback`] };
+  const { provider } = plainProvider(t, issuer, [client]);
+  provider.proxy = true;
+  const { origin: internalUrl } = await listen(t, provider.callback());
   const config = {
     configURL: `${issuer}/fedcm.json`,
     brand: { name: "Example" },
     clients: ["shop", "blog"].map((id) => ({ id, origins: [`https://${id}.example`] })),
-    bridge: { issuer, clientId: "b", sessionCookie: "sid" },
+    bridge: { issuer, internalUrl, clientId: "b", sessionCookie: "sid" },
   };
-  const handler = await createBridgeHandler(config, { clientSecret: SECRET, cookieKeys: [KEY], onError() {} });
-  return { ...fixture, ask: (path, headers) => handler(new Request(`${issuer}/button/${path}`, { headers })) };
+  const handler = await createBridgeHandler(config, { clientSecret: SECRET, cookieKeys: [KEY] });
+  const forwarded = { "X-Forwarded-Host": new URL(issuer).host };
+  const toProvider = (url, init) =>
+    fetch(`${url}`.replace(issuer, internalUrl), { ...init, headers: { ...init.headers, ...forwarded } });
+  const agent = new Agent({
+    origin: issuer,
+    base: "/button",
+    fetch: async (url, init) => (await handler(new Request(url, init))) ?? toProvider(url, init),
+  });
+  async function takeCookies(header) {
+    for (const pair of header.split("; "))
+      await agent.jar.setCookie(`${pair}; Path=${pair.startsWith("sid") ? "/" : "/button"}`, issuer);
+  }
+  return { ...fixture, agent, takeCookies };
 }
 
-for (const [name, sites] of Object.entries({ v1: ["shop"], "6e1ee23": ["blog", "shop"] })) {
-  test(`the cookies of ${name} still open`, async (t) => {
-    const { ask, cookie } = await withCookiesOf(t, name);
-    const response = await ask("fedcm/accounts", { cookie, "Sec-Fetch-Dest": "webidentity" });
-    const [{ email, approved_clients }] = (await response.json()).accounts;
-    assert.deepEqual([email, approved_clients], ["ada@example.com", sites]);
+for (const [name, sites] of Object.entries({
+  v1: ["shop"],
+  "6e1ee23": ["blog", "shop"],
+  "6d79401": ["blog", "shop"],
+})) {
+  test(`the cookies of ${name} still open, and name only whom the provider names`, async (t) => {
+    const { agent, cookie, takeCookies } = await withCookiesOf(t, name);
+    await takeCookies(cookie);
+    assert.deepEqual(await shown(agent), []);
+
+    for (const [user, expected, approvedSites] of [
+      ["ada", ADA[0], sites],
+      ["grace", "grace+navy@navy.example", []],
+    ]) {
+      await agent.jar.removeAllCookies();
+      await agent.jar.setCookie("sid=ada-secret-session", agent.setUp.origin);
+      await passPages(agent, await agent.visit("/button/fedcm/login"), user);
+      await agent.clearCookies({ second: true });
+      await takeCookies(cookie);
+      const [{ email, approved_clients }] = await agent.userInfo();
+      assert.deepEqual([email, approved_clients], [expected, approvedSites]);
+    }
   });
 }
 
 test("a login that 6e1ee23 left unfinished ends at a page that says what to do", async (t) => {
-  const { ask, unfinished } = await withCookiesOf(t, "6e1ee23");
-  const response = await ask(`callback?code=x&state=${unfinished.state}`, { cookie: unfinished.cookie });
-  assert.match(await response.text(), /press its button again/);
+  const { agent, unfinished, takeCookies } = await withCookiesOf(t, "6e1ee23");
+  await takeCookies(unfinished.cookie);
+  assert.match((await agent.visit(`/button/callback?code=x&state=${unfinished.state}`)).text, /press its button again/);
 });
 
-test("the provider's cookie is not forwarded, and no cookie, token or profile is reported", async (t) => {
+test("the provider's cookie goes with no token request, and no cookie, token or profile is reported", async (t) => {
   const setUp = await startBridge(t, { bridge: { sessionCookie: "sid", tokenCheck: "userinfo" } });
   const { world } = setUp;
   const agent = await setUp.logIn();
   const answers = JSON.stringify({ access_token: "a-secret-token", id_token: "ada@example.com" });
   world.intercept = (path, response) =>
     /^\/(me|token)$/.test(path) && !!response.writeHead(200, { "Content-Type": "application/json" }).end(answers);
+  stopClock(t)(5);
   await agent.visit("/button/fedcm/login");
   const backChannel = [...world.asked("/me"), ...world.asked("/token")];
   assert.deepEqual(
-    [backChannel.length > 3, backChannel.filter(({ headers }) => headers.cookie), world.errors.length],
+    [backChannel.length > 2, backChannel.filter(({ headers }) => headers.cookie), world.errors.length],
     [true, [], 2],
   );
   assert.doesNotMatch(inspect(world.errors, { depth: 9 }), /secret|ada/i);
@@ -515,13 +473,26 @@ test("a session cookie that does not reach the bridge is named", async (t) => {
 test("each mistake in set-up is refused with its fix", async (t) => {
   const { config, origin, world } = await startBridge(t);
   const discovery = await (await fetch(`${origin}/.well-known/openid-configuration`)).json();
+  const changes = {
+    "/less": { userinfo_endpoint: undefined },
+    "/pushed": { require_pushed_authorization_requests: true },
+  };
   world.intercept = (path, response) =>
-    path === "/less" && !!response.end(JSON.stringify({ ...discovery, userinfo_endpoint: undefined }));
+    path in changes && !!response.end(JSON.stringify({ ...discovery, ...changes[path] }));
   for (const [bridge, options, message] of [
     [{ tokenCheck: undefined }, {}, /has no check.*Add sessionCookie, tokenCheck or both/],
     [{ tokenCheck: "cookie" }, {}, /must be "userinfo" or "introspection"/],
     [{ sessionCookie: "sid", sessionCookieSameSite: "none" }, {}, /must be "None", "Lax" or "Strict"/],
     [{ sessionCookieSameSite: "None" }, {}, /without sessionCookie. Name that cookie/],
+    [{ sessionCheck: { url: "/me" } }, {}, /sessionCheck without sessionCookie/],
+    [
+      { sessionCookie: "sid", sessionCheck: { url: "https://other.example/me" } },
+      {},
+      /gets the visitor's cookies, so its url/,
+    ],
+    [{ sessionCookie: "sid", sessionCheck: { url: "//other.example/me" } }, {}, /not an absolute web URL/],
+    [{ sessionCookie: "sid", sessionCheck: { url: "/me", status: 500 } }, {}, /no status from 200 to 499/],
+    [{ discoveryUrl: `${origin}/pushed` }, {}, /demands pushed authorization requests/],
     [{ scope: "email" }, {}, /has no "openid"/],
     [{ authorizationParams: { redirect_uri: "x" } }, {}, /redirect_uri is the bridge's own/],
     [{ sessionCookies: "a" }, {}, /Did you mean "sessionCookie"/],
@@ -552,7 +523,7 @@ test("the doctor passes a sound bridge, and finds a wrong redirect URI, a missin
   const { world, config } = setUp;
   async function failures() {
     const own = (await doctorFindings(setUp)).filter(
-      ({ check, status }) => status === "fail" || (check.startsWith("bridge") && status !== "ok"),
+      ({ check, status }) => status === "fail" || (check.startsWith("bridge") && status === "warn"),
     );
     return own.map(({ check }) => check);
   }
@@ -575,7 +546,7 @@ test("the doctor's fixes fit a cookie from the wrong path, an unknown client and
     return Object.fromEntries(findings.filter(({ mend }) => mend).map(({ check, mend }) => [check, mend]));
   }
   assert.match((await mends("shop", { FEDCM_COOKIE: "sid=ada" }))["accounts.list"], /a request under \/button\//);
-  assert.match((await mends("shopp"))["bridge.enter"], /"shopp" is under clients/);
+  assert.match((await mends("shopp"))["frame.status"], /client "shopp", and that it is under clients/);
   isOut(setUp.world, /./);
   const down = await mends("shop");
   for (const part of ["config", "script", "frame"]) assert.match(down[`${part}.status`], /proxy gets no answer/);

@@ -2,12 +2,12 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { Agent } from "../support/agent.js";
-import { approved, ourCookies } from "../support/bridge.js";
+import { approved, ourCookie, ourCookies, setOurCookie } from "../support/bridge.js";
 import { stopClock } from "../support/clock.js";
 import { FROM_FRAME, startLearning } from "../support/learning.js";
 
 const ADA = ["ada@example.com"];
-const BLOG = "client_id=blog&learn";
+const BLOG = "client_id=blog";
 
 async function start(t, ...options) {
   const learning = await startLearning(t, ...options);
@@ -45,7 +45,7 @@ test("a click after a logout that the bridge has not seen is not the last visito
   assert.deepEqual(await approved(await setUp.logIn("ada", agent)), ["shop"]);
 });
 
-test("a click that crosses the frame's login goes to that account at its next view, and stays there", async (t) => {
+test("a click that crosses the bridge's code flow goes to that account at its next view, and stays there", async (t) => {
   const { setUp, loggedIn, view, click } = await start(t);
   const agent = await loggedIn();
   const [line] = (await click(await agent.copy())).headers.getSetCookie();
@@ -69,18 +69,27 @@ test("a stranger's click pushes out none of eight accounts, and a disconnect tak
   assert.deepEqual(await approved(await setUp.logIn("a", agent)), ["a-site-with-a-long-id-0", "shop"]);
 });
 
+test("a known visitor's disconnect takes back a click that no account has claimed yet", async (t) => {
+  const { setUp, click } = await start(t);
+  const [agent, stranger] = [await setUp.logIn(), new Agent(setUp)];
+  await click(stranger);
+  const unclaimed = await ourCookie(stranger, "sites");
+  await setOurCookie(agent, unclaimed, unclaimed.value);
+  await agent.fedcm("disconnect", { client_id: "blog", account_hint: "ada" });
+  assert.deepEqual(await approved(agent), ["shop"]);
+});
+
 for (const id of ["shop", "blog"]) {
-  test(`a click on ${id} ends the frame's pause, for a provider that keeps its cookie across a login`, async (t) => {
-    const { setUp, loggedIn, view, click } = await start(t);
-    const agent = new Agent(setUp);
-    await agent.jar.setCookie("sid=ada-secret-session", setUp.origin);
-    await view(agent);
+  test(`a click on ${id} ends the pause after a failed flow, for a provider that keeps its cookie across a login`, async (t) => {
+    const { world, loggedIn, view, click } = await start(t);
+    const agent = await loggedIn();
+    stopClock(t);
+    world.intercept = (path, response) => path === "/auth" && !!response.end("The login page");
+    assert.deepEqual(await view(agent), []);
+    world.intercept = undefined;
+    assert.deepEqual(await view(agent), []);
     await click(agent, `client_id=${id}&proven=1`);
-    const own = await ourCookies(agent);
-    await loggedIn(agent);
-    for (const { key, value } of own)
-      await agent.jar.setCookie(`${key}=${value}; Path=/button`, `${setUp.origin}/button/`);
-    assert.deepEqual(await view(agent, `client_id=${id}&learn`), ADA);
+    assert.deepEqual(await view(agent, `client_id=${id}`), ADA);
   });
 }
 
@@ -109,4 +118,21 @@ test("only the frame's own request counts, and without proof only for a page on 
   ])
     assert.equal(await isRecorded(undefined, headers), false, JSON.stringify(headers));
   assert.equal((await fetch(`${setUp.origin}/button/fedcm/click?client_id=blog&proven=1`)).status, 405);
+});
+
+test("a changed name shows after a click, also one that carries no Lax cookie, and not before", async (t) => {
+  const { setUp, loggedIn } = await start(t);
+  const agent = await loggedIn();
+  const name = async () => (await agent.userInfo())[0].name;
+  assert.equal(await name(), "Ada Lovelace");
+  setUp.users.get("ada").name = "Ada King";
+  assert.equal(await name(), "Ada Lovelace");
+  await agent.send(`${setUp.origin}/button/fedcm/click?client_id=blog&proven=1`, {
+    method: "POST",
+    headers: FROM_FRAME,
+    crossSite: true,
+  });
+  assert.deepEqual([await name(), await approved(agent)], ["Ada King", ["blog", "shop"]]);
+  await setUp.logOut(agent);
+  assert.deepEqual(await approved(await setUp.logIn("grace", agent)), ["shop"]);
 });

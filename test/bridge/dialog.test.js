@@ -49,7 +49,7 @@ for (const [way, approach] of Object.entries({
     const { visitor, open, arrives, popups } = await returning(t);
     await open();
     const hasCheck = async () => (await visitor.context.cookies()).some(({ name }) => name.endsWith("checked"));
-    await visitor.context.clearCookies({ name: "fedcm_bridge_checked" });
+    await visitor.context.clearCookies({ name: /_checked$/ });
     await approach(visitor);
     await present(hasCheck);
     assert.deepEqual(await visitor.page.evaluate(() => window.messages), [{ type: "fedcm-button:ready" }]);
@@ -93,7 +93,7 @@ for (const [user, isSignedIn] of [
     if (user !== "ada") await logIn(user);
     // No frame may check the session meanwhile.
     world.intercept = (path) => path.endsWith("/accounts");
-    await visitor.context.clearCookies({ name: "fedcm_bridge_checked" });
+    await visitor.context.clearCookies({ name: /_checked$/ });
     await visitor.choose();
     if (isSignedIn) await arrives();
     else assert.deepEqual(await visitor.event(), { type: "cancel" });
@@ -207,7 +207,8 @@ test("behind a service worker that passes requests on, the first click signs in 
 
 test("no page of the bridge's follows a return_to, which would tell a site who is known", async (t) => {
   const { world, visitor } = await returning(t);
-  const state = `x.${Buffer.from('{"flow":"popup"}').toString("base64url")}`;
+  const started = await fetch(`${world.provider}/button/fedcm/login`, { redirect: "manual" });
+  const state = new URL(started.headers.get("location")).searchParams.get("state");
   // The script sets the status, and then either goes back or closes.
   await visitor.page.addInitScript(() => (IdentityProvider.close = () => (window.hasClosed = true)));
   for (const path of ["/fedcm/login?", `/callback?state=${state}&`]) {
@@ -215,4 +216,24 @@ test("no page of the bridge's follows a return_to, which would tell a site who i
     await visitor.page.waitForFunction(() => window.hasClosed || location.pathname.endsWith("bridge.json"));
     assert.equal(visitor.page.url(), `${world.provider}/button${path}return_to=/button/bridge.json`);
   }
+});
+
+test("a generic button asks nothing around a click, where an answer would make Chromium give up on its popup", async (t) => {
+  const { world, visitor, arrives } = await returning(t, {});
+  await visitor.context.clearCookies({ name: /^(?!fedcm_bridge_sites)/ });
+  await visitor.watch();
+  await visitor.open(`<fedcm-button client-id="shop"><a href="/login">In</a></fedcm-button>${world.script("")}`);
+  await visitor.frameShown();
+  await visitor.frameIdle();
+  const askers = [];
+  world.intercept = async (path, _, { headers }) => {
+    if (!path.endsWith("/accounts") || askers.push(headers["sec-fetch-site"]) > 1) return;
+    await visitor.page.evaluate(() => dispatchEvent(new Event("focus")));
+    await sleep(1200);
+  };
+  visitor.popups.length = 0;
+  await visitor.click();
+  await logInInPopup(visitor);
+  await arrives();
+  assert.deepEqual(askers.slice(0, 2), ["cross-site", "cross-site"]);
 });

@@ -1,17 +1,12 @@
 // The provider and the site's login work, and the bridge's own login does not. The visitor must get through.
 import assert from "node:assert/strict";
-import { readFile } from "node:fs/promises";
-import { join } from "node:path";
 import { test } from "node:test";
-import { parse } from "jsonc-parser";
 import { Agent, failureOn } from "../support/agent.js";
-import { answerAt, approved, from, isOut, ourCookies, shown, startBridge } from "../support/bridge.js";
-import { cli, scratch } from "../support/cli.js";
+import { answerAt, isOut, ourCookies, shown, startBridge } from "../support/bridge.js";
 import { stopClock } from "../support/clock.js";
 import { FROM_FRAME } from "../support/learning.js";
 import { becomes } from "../support/wait.js";
 
-const ENTER = "/button/enter?client_id=shop";
 const POPUP = "/button/fedcm/login";
 
 /** The popup closes, the dialog offers an account, and choosing it hands off. Resolves with that account's name. */
@@ -31,7 +26,6 @@ const FAULTS = {
     },
   },
   "introspection calls a fresh token inactive": {
-    name: "Ada Lovelace",
     cause: /introspection refuses a token that was just issued\. .*Audience mapper/,
     apply: ({ world }) => answerAt(world, /introspection/, 200, { active: false }),
   },
@@ -48,7 +42,7 @@ const FAULTS = {
     apply: ({ world }) => answerAt(world, /^\/token$/, 200, "x".repeat(300_000)),
   },
   "the token endpoint drops the connection": {
-    cause: /token cannot be reached \(\w+\)\. .*bridge\.internalUrl/,
+    cause: /token cannot be reached \(.+\)\. .*bridge\.internalUrl/,
     apply: ({ world }) => (world.intercept = (path, response) => path === "/token" && !!response.destroy()),
   },
   "the provider refuses the request": {
@@ -68,19 +62,16 @@ const FAULTS = {
   },
 };
 
-for (const [fault, { apply, cause, name = "Example" }] of Object.entries(FAULTS)) {
-  test(`when ${fault}, the popup and the redirect reach the site's login, and one line says why`, async (t) => {
+for (const [fault, { apply, cause }] of Object.entries(FAULTS)) {
+  test(`when ${fault}, the dialog still leads to the site's login, and one line says why`, async (t) => {
     const setUp = await startBridge(t, { bridge: { tokenCheck: "introspection" } });
     const { errors } = setUp.world;
     await apply(setUp);
     errors.length = 0;
 
     const agent = new Agent(setUp);
-    assert.equal(await throughDialog(agent, await setUp.pass(agent, await agent.visit(POPUP))), name);
+    assert.equal(await throughDialog(agent, await setUp.pass(agent, await agent.visit(POPUP))), "Example");
     assert.deepEqual([await shown(agent), errors.length], [[], 1]);
-    const other = new Agent(setUp);
-    assert.equal((await setUp.pass(other, await other.visit(ENTER, from(setUp.site)))).url.pathname, "/start");
-    assert.equal(errors.length, 2);
     for (const { message } of errors) {
       assert.match(message, cause);
       assert.doesNotMatch(message, /\n|OAUTH_|ClientError/);
@@ -98,7 +89,16 @@ test("a failed login does not leave the last visitor's name up", async (t) => {
   assert.deepEqual(await shown(agent), []);
 });
 
-test("endpoints that move while the bridge runs are found again, before a login, during one and on a view", async (t) => {
+test("nor does a login that the provider ends with an error leave the last visitor's name up", async (t) => {
+  const setUp = await startBridge(t);
+  const agent = new Agent(setUp);
+  const { searchParams } = new URL((await agent.send(setUp.origin + POPUP)).headers.get("location"));
+  await setUp.logIn("ada", agent);
+  await agent.visit(`/button/callback?error=server_error&state=${searchParams.get("state")}`);
+  assert.deepEqual(await shown(agent), []);
+});
+
+test("endpoints that move while the bridge runs are found again, before a login and on a view", async (t) => {
   const setUp = await startBridge(t);
   const { world, origin } = setUp;
   const discovery = await (await fetch(`${origin}/.well-known/openid-configuration`)).json();
@@ -116,9 +116,8 @@ test("endpoints that move while the bridge runs are found again, before a login,
   moveTo("/v2");
   assert.deepEqual(await shown(await setUp.logIn()), ["ada@example.com"]);
   const agent = new Agent(setUp);
-  const loginPage = await agent.visit(POPUP);
   moveTo("/v3");
-  await setUp.pass(agent, loginPage);
+  await setUp.logIn("ada", agent);
   assert.deepEqual([await shown(agent), world.errors], [["ada@example.com"], []]);
   moveTo("/v4");
   assert.deepEqual(await shown(agent), []);
@@ -130,7 +129,7 @@ test("every cancel in the popup closes it and offers no account, and only a deni
   const agent = new Agent(setUp);
   for (let cancel = 0; cancel < 3; cancel++) {
     assert.match((await agent.visit(`${(await agent.visit(POPUP)).url}/abort`)).text, /data-cancelled/);
-    assert.deepEqual([agent.status, await agent.accounts()], ["logged-out", []]);
+    assert.deepEqual(await agent.accounts(), []);
   }
   assert.deepEqual(setUp.world.errors, []);
   await agent.jar.setCookie("sid=ada", setUp.origin);
@@ -138,50 +137,22 @@ test("every cancel in the popup closes it and offers no account, and only a deni
   assert.match(setUp.world.errors[0].message, /access_denied\. .*let every user/);
 });
 
-test("a redirect that the provider denies goes on to the site's login", async (t) => {
-  const setUp = await startBridge(t);
-  const agent = new Agent(setUp);
-  assert.equal((await agent.visit(`${(await agent.visit(ENTER, from(setUp.site))).url}/abort`)).url.pathname, "/start");
-});
-
-test("back from the login page, another click records the sign-in", async (t) => {
-  const setUp = await startBridge(t);
-  const agent = new Agent(setUp);
-  await agent.visit(ENTER, from(setUp.site));
-  stopClock(t)(60);
-  assert.equal((await setUp.pass(agent, await agent.visit(ENTER, from(setUp.site)))).url.pathname, "/start");
-  assert.deepEqual([await shown(agent), await approved(agent)], [["ada@example.com"], ["shop"]]);
-});
-
-test("after two redirects that never came back, one goes straight to the site's login, and its click still counts", async (t) => {
-  const setUp = await startBridge(t);
-  const agent = new Agent(setUp);
-  const ends = [];
-  for (let click = 0; click < 4; click++)
-    ends.push((await agent.visit(ENTER, from(setUp.site))).url.pathname.split("/")[1]);
-  assert.deepEqual(ends, ["interaction", "interaction", "start", "interaction"]);
-  assert.deepEqual(await approved(await setUp.logIn("ada", agent)), ["shop"]);
-});
-
 test("when the provider shows the bridge's client an error page, the second click gets through, and the log says why", async (t) => {
   const setUp = await startBridge(t);
   setUp.config.bridge.clientId = "unregistered";
   await setUp.restart();
   const agent = new Agent(setUp);
-  assert.equal((await agent.visit(ENTER, from(setUp.site))).status, 400);
-  assert.equal((await agent.visit(ENTER, from(setUp.site))).url.pathname, "/start");
   assert.equal((await agent.visit(POPUP)).status, 400);
   assert.equal(await throughDialog(agent, await agent.visit(POPUP)), "Example");
   assert.match(setUp.world.errors.at(-1).message, /authorization endpoint answers 400\. .*redirect URI/);
 });
 
-test("with the provider down, neither the popup nor the redirect sends the visitor there", async (t) => {
+test("with the provider down, the popup does not send the visitor there", async (t) => {
   const setUp = await startBridge(t);
   isOut(setUp.world, /^(?!\/button\/)/);
   const agent = new Agent(setUp);
   const page = await agent.visit(POPUP);
   assert.deepEqual([await throughDialog(agent, page), failureOn(page)], ["Example", "server_error"]);
-  assert.equal((await agent.visit(ENTER, from(setUp.site))).url.pathname, "/start");
 });
 
 test("a click's question about the provider honours Retry-After", async (t) => {
@@ -200,66 +171,34 @@ test("a click's question about the provider honours Retry-After", async (t) => {
 });
 
 test("a callback that anyone wrote asks the provider nothing, and unless it is a page it sets no cookie", async (t) => {
-  const setUp = await startBridge(t);
+  const setUp = await startBridge(t, { bridge: { sessionCookie: "sid" } });
   const agent = await setUp.logIn();
-  const url = `${setUp.origin}/button/callback?state=x.${Buffer.from('{"flow":"popup"}').toString("base64url")}`;
+  const started = await new Agent(setUp).send(setUp.origin + POPUP);
+  const url = `${setUp.origin}/button/callback?code=x&state=${new URL(started.headers.get("location")).searchParams.get("state")}`;
   setUp.world.requests.length = 0;
-  await agent.send(`${url}&error=access_denied`);
-  assert.deepEqual(setUp.world.asked("/me"), []);
+  await agent.send(url);
+  assert.deepEqual([setUp.world.requests.length, await shown(agent)], [1, ["ada@example.com"]]);
   assert.deepEqual((await agent.send(url, { headers: { "Sec-Fetch-Dest": "image" } })).headers.getSetCookie(), []);
 });
 
-test("a redirect that began as a page ends at the site's login, even if its callback looks like a fetch", async (t) => {
+test("a login that began as a page ends at one, even if its callback looks like a fetch", async (t) => {
   const setUp = await startBridge(t);
   const agent = await setUp.logIn();
   await agent.clearCookies({ second: true });
   const next = async (url, init) => (await agent.send(url, init)).headers.get("location");
-  const callback = await next(await next(setUp.origin + ENTER, from(setUp.site)));
-  assert.match(await next(callback, { headers: FROM_FRAME }), /\/start\?iss=/);
+  const callback = await next(await next(setUp.origin + POPUP));
+  assert.equal(await throughDialog(agent, await agent.visit(callback, { headers: FROM_FRAME })), "Ada Lovelace");
 });
 
-test("with the config that init writes, a login that outlasts its cookie still ends at the link that was clicked", async (t) => {
+test("a login that outlasts its cookie still leads on, with the site's hints", async (t) => {
   const setUp = await startBridge(t);
-  const { origin, site, world } = setUp;
-  const out = await scratch(t);
-  const sites = ["--site", `shop=${world.otherSite}`, "--site", `shop=${site}`];
-  await cli("init", "--issuer", origin, "--client-id", "fedcm-button", ...sites, "--out", out);
-  Object.assign(setUp.config, parse(await readFile(join(out, "bridge.json"), "utf8")));
-  await setUp.restart();
-  assert.equal(setUp.config.clients[0].initiateLoginUri, undefined);
-
   const agent = new Agent(setUp);
-  const link = `${site}/login?next=/orders/7`;
-  const page = await agent.visit(`${ENTER}&return_to=${encodeURIComponent(link)}`, from(site));
+  const page = await agent.visit(`${POPUP}?login_hint=ada`);
   stopClock(t)(1801);
-  assert.equal((await setUp.pass(agent, page)).url.href, link);
-  assert.match(world.errors[0].message, /came without its cookie/);
-});
-
-test("a state that anyone wrote leads only to a registered site's login or to a page, and approves nothing", async (t) => {
-  const setUp = await startBridge(t);
-  const { site, otherSite } = setUp.world;
-  const agent = await setUp.logIn();
-  async function endOf(purpose) {
-    const state = `x.${Buffer.from(JSON.stringify(purpose)).toString("base64url")}`;
-    const page = await agent.visit(`/button/callback?code=x&state=${state}`);
-    return failureOn(page) ?? page.url.origin + page.url.pathname;
-  }
-  const redirect = { flow: "redirect", clientId: "shop" };
-  assert.equal(await endOf({ ...redirect, returnTo: `${site}/login` }), `${site}/login`);
-  for (const returnTo of [otherSite, "javascript:1", { href: otherSite }])
-    assert.equal(await endOf({ ...redirect, returnTo }), `${site}/start`);
-  assert.equal(await endOf({ ...redirect, clientId: "nobody" }), "unauthorized_client");
-  for (const purpose of [
-    null,
-    1,
-    [],
-    { flow: "other" },
-    { flow: "frame", clientId: "shop" },
-    { flow: "popup", loginHint: 1 },
-  ])
-    assert.equal(await endOf(purpose), "expired");
-  assert.deepEqual(await approved(agent), []);
+  assert.equal(failureOn(await setUp.pass(agent, page)), "expired");
+  const [{ name, login_hints }] = await agent.accounts();
+  assert.deepEqual([name, login_hints], ["Example", ["ada"]]);
+  assert.match(setUp.world.errors[0].message, /came without its cookie/);
 });
 
 test("the first of four tabs finishes with the name, and the first of thirty still gets through", async (t) => {
@@ -276,11 +215,6 @@ test("the first of four tabs finishes with the name, and the first of thirty sti
   assert.deepEqual(setUp.world.errors, []);
   assert.equal(await throughDialog(...(await openTabs(30, POPUP))), "Example");
   assert.match(setUp.world.errors[0].message, /came without its cookie/);
-
-  const agent = new Agent(setUp);
-  const page = await agent.visit(ENTER, from(setUp.site));
-  await agent.clearCookies({ second: true });
-  assert.equal((await setUp.pass(agent, page)).url.pathname, "/start");
 });
 
 test("five windows that open at once with long hints leave room in the cookie header", async (t) => {

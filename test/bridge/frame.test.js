@@ -1,7 +1,7 @@
-// The frame's login, in Chromium.
+// The bridge's code flow inside a page view, in Chromium.
 import assert from "node:assert/strict";
 import * as hooks from "node:test";
-import { useChromium } from "../support/chromium.js";
+import { onDisk, useChromium, Visitor } from "../support/chromium.js";
 import { startLearning } from "../support/learning.js";
 import { becomes, present } from "../support/wait.js";
 import { readTrace, WATCHER } from "../support/watcher.js";
@@ -49,7 +49,7 @@ test("the frame's URL in a window of its own starts no flow, and several buttons
   await visitor.watch();
   await logIn();
   await visitor.atProvider("/button/frame?client_id=shop");
-  await present(() => world.asked("/user-info").length);
+  await visitor.page.waitForSelector("fedcm-personalized-button:defined");
   await visitor.idle();
   assert.equal(flows(), 0);
   await visitor.open(world.button().repeat(4));
@@ -57,32 +57,28 @@ test("the frame's URL in a window of its own starts no flow, and several buttons
   await becomes(flows, 1);
 });
 
-test("leaving the page during the frame's login does not cost the next view its name", async (t) => {
+test("leaving the page during the flow does not cost the next view its name", async (t) => {
   const { world, visitor, logIn, flows } = await inBrowser(t);
   await logIn();
-  world.intercept = (path) => path === "/auth";
+  let release;
+  world.intercept = (path) => path === "/auth" && new Promise((resolve) => (release = resolve));
   await visitor.open(world.button());
   await becomes(flows, 1);
-  world.intercept = undefined;
   await visitor.open(world.button());
+  release();
   await visitor.sees(/Ada/);
 });
 
-test("a provider that keeps one request for each session is told not to keep the frame's, and is asked once", async (t) => {
-  const { world, visitor, flows } = await inBrowser(t);
-  await visitor.context.addCookies([{ name: "sid", value: "anonymous", url: world.provider }]);
-  let kept = "the site's request";
-  // Spring Security's rule: it keeps any request that needs a login, unless a script has marked it.
-  world.intercept = (path, response, { url, headers }) => {
-    if (path === "/auth" && headers["x-requested-with"] !== "XMLHttpRequest") kept = url;
-    return path === "/auth" && !!response.writeHead(401).end();
-  };
-  for (const views of [1, 2]) {
+for (const [place, hosts, allowsThirdPartyCookies] of [
+  ["the provider's own site", { site: "localhost" }, false],
+  ["another site, with a Lax cookie", {}, true],
+]) {
+  test(`on ${place}, a first view takes one request of the browser's for the name`, async (t) => {
+    const { setUp, world, loggedIn } = await startLearning(t, {}, hosts);
+    const visitor = await Visitor.arrive(t, await onDisk(t, { allowsThirdPartyCookies }), world);
+    await setUp.shareSession(await loggedIn(), visitor);
     await visitor.open(world.button());
-    await becomes(() => world.asked("/user-info").length, views);
-    // The frame holds this lock until its login is over.
-    await visitor.inFrame().evaluate(() => navigator.locks.request("fedcm-button:learn", () => {}));
-  }
-  assert.equal(kept, "the site's request");
-  assert.equal(flows(), 1);
-});
+    await visitor.sees(/Ada/);
+    assert.equal(world.requests.filter(({ path }) => /^\/button\/(fedcm\/|callback)/.test(path)).length, 1);
+  });
+}

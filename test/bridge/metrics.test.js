@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { existsSync, openSync } from "node:fs";
 import { test } from "node:test";
 import { Agent } from "../support/agent.js";
-import { answerAt, from, shown, startBridge } from "../support/bridge.js";
+import { answerAt, shown, startBridge } from "../support/bridge.js";
 import { cli, scratch, writeConfig } from "../support/cli.js";
 import { HOSTILE, sampleConfig } from "../support/config.js";
 import { PAGES } from "../support/docs.js";
@@ -36,6 +36,7 @@ test("views, clicks, logins and the provider's answers are counted", async (t) =
   assert.deepEqual(await counted(() => view(agent)), {
     "views_total{result=named}": 1,
     "logins_total{flow=frame,result=success}": 1,
+    [requests("authorization")]: 1,
     [requests("token")]: 1,
     [requests("userinfo")]: 1,
     [requests("introspection")]: 1,
@@ -48,7 +49,6 @@ test("views, clicks, logins and the provider's answers are counted", async (t) =
   for (const click of [
     () =>
       agent.send(`${setUp.origin}/button/fedcm/click?client_id=blog&proven=1`, { method: "POST", headers: FROM_FRAME }),
-    () => agent.visit("/button/enter?client_id=blog", from(setUp.site)),
     () => agent.token({ client_id: "blog" }),
   ])
     assert.equal((await counted(click))["clicks_total{client_id=blog}"], 1);
@@ -59,6 +59,7 @@ test("views, clicks, logins and the provider's answers are counted", async (t) =
   assert.deepEqual(await counted(() => setUp.logIn()), {
     "logins_total{flow=popup,result=failed}": 1,
     [requests("discovery")]: 1,
+    [requests("authorization")]: 1,
     [requests("token", "rate_limited")]: 1,
   });
 });
@@ -69,10 +70,8 @@ test("no request adds a series, a client's id stays text, and the manual names e
   const served = await serveInstead(t, setUp);
   const series = Object.keys(await served.metrics());
   const agent = await setUp.logIn();
-  const state = `x.${Buffer.from('{"flow":"made-up"}').toString("base64url")}`;
   await agent.token({ client_id: "made-up" });
-  await agent.visit("/button/enter?client_id=made-up", from(setUp.site));
-  await agent.visit(`/button/callback?state=${state}&error=made_up`);
+  await agent.visit(`/button/callback?state=x&error=made_up`);
   await agent.send(`${setUp.origin}/button/fedcm/click?client_id=made-up&proven=1`, {
     method: "POST",
     headers: FROM_FRAME,

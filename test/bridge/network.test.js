@@ -2,16 +2,15 @@
 import assert from "node:assert/strict";
 import { connect } from "node:net";
 import { test } from "node:test";
-import { answerAt, shown, startBridge } from "../support/bridge.js";
-import { CLI, run, scratch } from "../support/cli.js";
+import { answerAt, KEY, shown, startBridge } from "../support/bridge.js";
+import { CLI, run, scratch, writeConfig } from "../support/cli.js";
 import { serveInstead, startServe } from "../support/served-bridge.js";
 import { source } from "../support/source.js";
 import { TLS } from "../support/tls.js";
 import { becomes } from "../support/wait.js";
 import { listen } from "../support/world.js";
 
-const { proxyFor } = await source("src/bridge/oidc/proxy.ts");
-const { addressesOf } = await source("src/bridge/oidc/addresses.ts");
+const { addressesOf } = await source("src/bridge/provider/addresses.ts");
 const ADA = ["ada@example.com"];
 
 /** A provider over HTTPS with only a discovery document and a token endpoint, and a proxy that leads to it alone. */
@@ -48,7 +47,7 @@ test("serve takes HTTPS_PROXY, unless NO_PROXY names the provider", async (t) =>
   assert.deepEqual(tunnels, []);
   assert.deepEqual(asked.splice(0), ["/.well-known/openid-configuration", "/token"]);
   await startServe(t, config, { env: env() });
-  assert.deepEqual(tunnels, [new URL(issuer).host]);
+  assert.deepEqual([...new Set(tunnels)], [new URL(issuer).host]);
   assert.deepEqual(asked, ["/.well-known/openid-configuration", "/token"]);
 });
 
@@ -59,6 +58,8 @@ test("init and the doctor take it too", async (t) => {
     "init",
     "--issuer",
     issuer,
+    "--token-check",
+    "userinfo",
     "--site",
     "a=https://a.example",
     "--out",
@@ -73,40 +74,22 @@ test("init and the doctor take it too", async (t) => {
 test("a proxy that refuses is named, with both variables and without its password", async (t) => {
   const { config, env } = await behindProxy(t);
   const { output } = await startServe(t, config, { env: env("mistyped") });
-  await becomes(
-    output,
-    /through the proxy 127\.0\.0\.1:\d+, cannot be reached \(the proxy answers 403\).*HTTPS_PROXY.*NO_PROXY/,
-  );
+  await becomes(output, /cannot be reached \(Proxy response \(403\).*HTTPS_PROXY.*NO_PROXY/);
   assert.doesNotMatch(output(), /mistyped/);
 });
 
-test("which requests take the proxy", (t) => {
-  const { env } = process;
-  t.after(() => (process.env = env));
-  const proxyOf = (url, variables) => {
-    process.env = { HTTPS_PROXY: "proxy.example:3128", ...variables };
-    return proxyFor(new URL(url))?.href;
-  };
-  const PROXY = "http://proxy.example:3128/";
-  for (const [url, NO_PROXY, expected] of [
-    ["https://id.example.com", "", PROXY],
-    ["http://keycloak:8080", "", undefined],
-    ["https://id.example.com", "*", undefined],
-    ["https://id.example.com", "a.example .EXAMPLE.com", undefined],
-    ["https://id.example.com", "*.example.com", undefined],
-    ["https://id.example.com", "ample.com", PROXY],
-    ["https://id.example.com", "example.com:443", undefined],
-    ["https://id.example.com:8443", "example.com:443", PROXY],
-    ["https://10.1.2.3", "10.0.0.0/8", undefined],
-    ["https://11.1.2.3", "10.0.0.0/8,10.0.0.0/99,10.0.0.0/,::/0", PROXY],
-    ["https://[::1]", "::1", undefined],
-  ])
-    assert.equal(proxyOf(url, { NO_PROXY }), expected, `${url} with ${NO_PROXY}`);
-  assert.equal(proxyOf("https://a.example", { https_proxy: "https://lower.example" }), "https://lower.example/");
-  assert.throws(
-    () => proxyOf("https://a.example", { HTTPS_PROXY: "socks5://me:secret@a" }),
-    /HTTPS_PROXY is not an http:/,
-  );
+test("plain HTTP takes no proxy, and a proxy that is no web URL is named without its password", async (t) => {
+  const { config, env, tunnels } = await behindProxy(t);
+  const setUp = await startBridge(t);
+  await serveInstead(t, setUp, { env: { HTTPS_PROXY: "socks5://unused", HTTP_PROXY: env().HTTPS_PROXY } });
+  assert.deepEqual([await shown(await setUp.logIn()), tunnels], [ADA, []]);
+
+  const secrets = { FEDCM_BRIDGE_CLIENT_SECRET: "s", FEDCM_BRIDGE_COOKIE_KEYS: KEY };
+  const args = [CLI, "serve", "--config", await writeConfig(await scratch(t), config)];
+  const { code, stderr } = await run(process.execPath, args, {
+    env: { ...secrets, HTTPS_PROXY: "socks5://me:hidden@a" },
+  });
+  assert.deepEqual([code, /HTTPS_PROXY is not an http:/.test(stderr), stderr.includes("hidden")], [2, true, false]);
 });
 
 test("an internalUrl with a path stands for the issuer, and one without keeps every path", () => {
@@ -132,7 +115,7 @@ test("an internalUrl with a path stands for the issuer, and one without keeps ev
 });
 
 for (const [fault, answer, cause] of [
-  ["drops the connection", (response) => response.destroy(), /cannot be reached \(ECONNRESET\)/],
+  ["drops the connection", (response) => response.destroy(), /cannot be reached \(other side closed\)/],
   ["stops in mid-answer", (response) => response.write("{"), /took over 3 seconds/],
   ["answers with too much", (response) => response.end("x".repeat(300_000)), /over 262144 bytes/],
   ["redirects", (response) => response.writeHead(302, { Location: "/me" }).end(), /answers 302/],

@@ -8,8 +8,9 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { createBridgeHandler } from "fedcm-button/bridge";
 import { CompactEncrypt } from "jose";
+import { getGlobalDispatcher, MockAgent, setGlobalDispatcher } from "undici";
 import { Agent } from "../support/agent.js";
-import { answerAt, isOut, KEY, ourCookies, SECRET, shown, startBridge } from "../support/bridge.js";
+import { answerAt, isOut, KEY, ourCookies, SECRET, shown, startBridge, UNRECOGNISED } from "../support/bridge.js";
 import { build, CLI, run, scratch, writeConfig } from "../support/cli.js";
 import { stopClock } from "../support/clock.js";
 import { freePort } from "../support/ports.js";
@@ -129,7 +130,15 @@ test("with internalUrl, every request of the bridge's goes there, and the browse
 test("plain HTTP endpoints are refused at the start unless the config allows them, and never for browsers", async (t) => {
   const issuer = "https://id.example";
   let document;
-  t.mock.method(globalThis, "fetch", async () => Response.json(document));
+  const [real, mock] = [getGlobalDispatcher(), new MockAgent()];
+  mock.disableNetConnect();
+  mock
+    .get(/./)
+    .intercept({ path: /./ })
+    .reply(200, () => document)
+    .persist();
+  setGlobalDispatcher(mock);
+  t.after(() => setGlobalDispatcher(real));
   const start = (metadata, settings) => {
     document = { issuer, authorization_endpoint: `${issuer}/auth`, token_endpoint: `${issuer}/token`, ...metadata };
     const bridge = { issuer, clientId: "b", sessionCookie: "sid", ...settings };
@@ -182,13 +191,16 @@ test("a name is made of given and family names, or of the claims that the config
 
 for (const status of [401, 403, 429]) {
   test(`a userinfo that answers ${status} does not matter when the ID token has the name`, async (t) => {
-    const setUp = await startBridge(t, { ...COOKIE_CHECK, configuration: { conformIdTokenClaims: false } });
-    answerAt(setUp.world, /^\/me$/, status, {});
+    const setUp = await startBridge(t, {
+      ...COOKIE_CHECK,
+      configuration: { ...UNRECOGNISED, conformIdTokenClaims: false },
+    });
+    answerAt(setUp.world, /^\/info$/, status, {});
     assert.deepEqual([await shown(await setUp.logIn()), setUp.world.errors], [ADA, []]);
   });
 }
 
-test("a 429 is honoured for its visitor, then for all once a second is limited, and is logged once", async (t) => {
+test("a 429 is honoured for every visitor, and is logged once", async (t) => {
   const setUp = await startBridge(t);
   const { world } = setUp;
   const [first, second, third] = [await setUp.logIn(), await setUp.logIn(), await setUp.logIn()];
@@ -199,7 +211,7 @@ test("a 429 is honoured for its visitor, then for all once a second is limited, 
     return world.asked("/me").length;
   }
   answerAt(world, /^\/me$/, 429, {}, { "Retry-After": "120" });
-  assert.deepEqual([await requestsFor(first, first, first), await requestsFor(second, third, first)], [1, 1]);
+  assert.deepEqual([await requestsFor(first, first, first), await requestsFor(second, third, first)], [1, 0]);
   world.intercept = undefined;
   pass(119);
   assert.equal(await requestsFor(first, third), 0);
@@ -220,7 +232,7 @@ test("in an outage the pauses double, one line is logged, and the next outage is
     await shown(agent);
     if (world.asked("/me").length) askedAt.push(second);
   }
-  assert.deepEqual([askedAt, world.errors.length], [[0, 1, 2, 4, 8, 16], 1]);
+  assert.deepEqual([askedAt, world.errors.length], [[0, 1, 2, 3, 5, 9, 17], 1]);
 
   world.intercept = undefined;
   pass(60);
@@ -243,7 +255,7 @@ test("a disconnect asks the provider nothing, and answers a known visitor as it 
 
 test("the URL limit holds on every route", async (t) => {
   const { origin } = await startBridge(t);
-  for (const path of ["enter", "callback", "fedcm/login", "fedcm/accounts", "bridge.json", "client", "frame"])
+  for (const path of ["callback", "fedcm/login", "fedcm/accounts", "bridge.json", "client", "frame"])
     assert.equal((await fetch(`${origin}/button/${path}?x=${"x".repeat(8200)}`)).status, 414, path);
 });
 
@@ -331,7 +343,7 @@ test("the doctor names a proxy that makes every cookie Lax, and a session cookie
   assert.match(await problems(), /^fail Keep your proxy from changing cookies under \/button\//);
 });
 
-test("the doctor checks a bridge's opener policy, the path of the provider's cookie, and with a cookie its login", async (t) => {
+test("the doctor checks a bridge's opener policy, the login status, the path of the provider's cookie, and with a cookie its login", async (t) => {
   const setUp = await startBridge(t, COOKIE_CHECK);
   const { world, config, site } = setUp;
   async function findings(env) {
@@ -344,16 +356,19 @@ test("the doctor checks a bridge's opener policy, the path of the provider's coo
     if (path === "/auth") response.setHeader("Set-Cookie", "sid=anonymous; Path=/idp");
   };
   const found = await findings();
+  assert.match(found["bridge.login-status"], /^warn Have your proxy add that header/);
   assert.match(found["login.opener-policy"], /^warn/);
   assert.match(found["bridge.cookie-path"], /^fail Set basePath to "\/idp\/button"/);
 
-  world.intercept = undefined;
+  world.intercept = (path, response) => void (path === "/auth" && response.setHeader("Set-Login", "logged-in"));
+  assert.match((await findings())["bridge.login-status"], /^fail Leave the header out/);
+  world.intercept = (path, response, { url }) =>
+    void (/^\/auth\?(?!.*state=fedcm-popup-)/.test(url) && response.setHeader("Set-Login", "logged-in"));
+  assert.match((await findings())["bridge.login-status"], /^ok/);
   const FEDCM_COOKIE = await (await setUp.logIn()).jar.getCookieString(`${setUp.origin}/button/`);
   assert.match((await findings({ FEDCM_COOKIE }))["bridge.login"], /^ok/);
-  delete config.clients[0].initiateLoginUri;
-  await setUp.restart();
   const withoutOurs = await findings({ FEDCM_COOKIE: FEDCM_COOKIE.replace(/fedcm_bridge_[^;]*;? ?/g, "") });
-  assert.deepEqual([withoutOurs["bridge.enter"], withoutOurs["accounts.list"].slice(0, 4)], ["ok ", "warn"]);
+  assert.deepEqual(withoutOurs["accounts.list"].slice(0, 4), "warn");
   await setUp.restart({ clientSecret: "wrong" });
   assert.match((await findings({ FEDCM_COOKIE }))["bridge.login"], /^fail .*FEDCM_BRIDGE_CLIENT_SECRET/);
 });

@@ -1,8 +1,7 @@
-// A click on another site, where the frame can learn the name, in Chromium. test/interop/own-login has it on Keycloak.
+// A click on another site, where the bridge asks at the next view, with a Lax session cookie, in Chromium. test/interop/own-login has it on Keycloak.
 import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
 import { test } from "node:test";
-import { isOut } from "../support/bridge.js";
 import { onDisk, Visitor } from "../support/chromium.js";
 import { startLearning } from "../support/learning.js";
 import { becomes, present } from "../support/wait.js";
@@ -12,9 +11,9 @@ const GENERIC = "Sign in with Example";
 
 /** `blog` is not first-party. */
 async function arrive(t, { allowsThirdPartyCookies = true, isLoggedIn = true } = {}) {
-  const { setUp, world, loggedIn } = await startLearning(t, { sessionCookieSameSite: "None" });
+  const { setUp, world, loggedIn } = await startLearning(t);
   const visitor = await Visitor.arrive(t, await onDisk(t, { allowsThirdPartyCookies }), world);
-  const logIn = async () => setUp.shareSession(await loggedIn(), visitor, "None");
+  const logIn = async () => setUp.shareSession(await loggedIn(), visitor);
   if (isLoggedIn) await logIn();
   const markup = (attributes = "") =>
     `<fedcm-button ${attributes} client-id="blog"><a href="/login">In</a></fedcm-button>`;
@@ -35,7 +34,7 @@ for (const attributes of ["", 'ux-mode="redirect"']) {
     await visitor.click();
     await arrives();
     assert.deepEqual(visitor.dialogs, []);
-    assert.deepEqual([...world.asked("/fedcm/login"), ...world.asked("/enter"), ...world.asked("/auth")], []);
+    assert.deepEqual([...world.asked("/fedcm/login"), ...world.asked("/auth")], []);
     await present(() => hasCookie("sites"));
     await logIn();
     await open(attributes);
@@ -166,31 +165,7 @@ test("a bare iframe records its own click, and goes straight to the site's login
   await present(() => hasCookie("sites"));
   await visitor.open(iframe);
   await visitor.sees(/Ada/);
-  assert.deepEqual(world.asked("/enter"), []);
 });
-
-for (const [situation, { allowsThirdPartyCookies = true, goesDown }, redirects] of [
-  ["where that gives the name", {}, 1],
-  ["not with third-party cookies blocked", { allowsThirdPartyCookies: false }, 0],
-  ["not once the bridge is down", { goesDown: true }, 0],
-]) {
-  test(`with a Lax cookie, a bare iframe goes through the bridge ${situation}`, async (t) => {
-    const { setUp, world, loggedIn } = await startLearning(t);
-    const visitor = await Visitor.arrive(t, await onDisk(t, { allowsThirdPartyCookies }), world);
-    await setUp.shareSession(await loggedIn(), visitor);
-    await visitor.open(world.iframe());
-    const answered = visitor.page.waitForEvent("requestfinished", (request) => request.url().includes("/client?"));
-    await visitor.inFrame().hover();
-    await answered;
-    if (goesDown) isOut(world, /^\/button\//);
-    await visitor.inFrame().click();
-    await visitor.page.waitForURL(/\/start\?iss=/);
-    assert.equal(world.asked("/enter").length, redirects);
-    if (!redirects) return;
-    await visitor.open(world.iframe());
-    await visitor.sees(/Ada/);
-  });
-}
 
 test("disconnect() takes back a recorded click, and on a first-party site says that the name stays", async (t) => {
   const { visitor, open, hasCookie, arrives } = await arrive(t);
@@ -211,18 +186,26 @@ test("disconnect() takes back a recorded click, and on a first-party site says t
   await visitor.sees(/Ada/);
 });
 
-test("release 6e1ee23's embed.js earns and shows the name with today's bridge", async (t) => {
-  const { world, visitor, markup, arrives } = await arrive(t);
-  const released = await readFile(new URL("../fixtures/embed-6e1ee23.txt", import.meta.url), "utf8");
-  async function open() {
-    await visitor.open(markup());
-    await visitor.page.addScriptTag({ content: released.replaceAll("https://idp.example", world.provider) });
-    await visitor.frameShown();
-  }
-  await open();
-  await visitor.click();
-  await visitor.choose();
-  await arrives();
-  await open();
-  await visitor.sees(/Ada/);
-});
+for (const [release, attributes, byDialog] of [
+  ["6e1ee23", "", true],
+  ["6d79401", "", false],
+  ["6d79401", 'ux-mode="redirect"', false],
+  ["6d79401", 'client-id="shop"', false],
+]) {
+  test(`release ${release}'s embed.js reaches the site's login, and shows the name, with today's bridge ${attributes}`, async (t) => {
+    const { world, visitor, markup, arrives } = await arrive(t);
+    const released = await readFile(new URL(`../fixtures/embed-${release}.txt`, import.meta.url), "utf8");
+    async function open() {
+      await visitor.open(markup(attributes));
+      await visitor.page.addScriptTag({ content: released.replaceAll("https://idp.example", world.provider) });
+      await visitor.frameShown();
+    }
+    await open();
+    await visitor.click();
+    if (byDialog) await visitor.choose();
+    await arrives();
+    await present(async () => (await visitor.context.cookies()).some(({ name }) => name.endsWith("sites")));
+    await open();
+    await visitor.sees(/Ada/);
+  });
+}

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { Agent, handedOver } from "../support/agent.js";
-import { approved, emails, shown, startBridge } from "../support/bridge.js";
+import { approved, emails, ourCookie, setOurCookie, shown, startBridge } from "../support/bridge.js";
 import { samples } from "../support/docs.js";
 import { startLearning } from "../support/learning.js";
 import { routeTo, startServe } from "../support/served-bridge.js";
@@ -65,13 +65,13 @@ for (const skewSeconds of [120, -120]) {
       current = writer;
       assert.deepEqual(emails(await agent.accounts()), ADA, "the check of the Lax cookie");
 
-      await agent.jar.setCookie("fedcm_bridge_checked=; Path=/button; Max-Age=0", setUp.origin);
+      await setOurCookie(agent, await ourCookie(agent, "checked"), "");
       const { continue_on } = await agent.fedcm("assertion", { account_id: "ada" });
       current = reader;
       assert.equal(handedOver(await agent.visit(continue_on)), "hand-off", "a choice that a popup confirms");
 
       routeTo(setUp, (path) => (path.startsWith("/button/callback") ? reader : writer));
-      assert.deepEqual(await view(await loggedIn(new Agent(setUp))), ADA, "the frame's login");
+      assert.deepEqual(await view(await loggedIn(new Agent(setUp))), ADA, "a first view");
     }
     assert.doesNotMatch(exact.output() + skewed.output(), /fedcm-button:/);
   });

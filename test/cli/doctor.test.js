@@ -260,7 +260,7 @@ test("given the wrong CONFIG_URL, it suggests the one in the well-known file", a
 
 test("a provider that never answers times out", async (t) => {
   const result = await examine(t, WELL_KNOWN, () => new Promise(() => {}), ["--timeout", "3"]);
-  assert.match(result.stdout, /FAIL {2}well-known\.reachable: .* timed out after 3 s/);
+  assert.match(result.stdout, /FAIL {2}well-known\.reachable: .* took over 3 seconds/);
 });
 
 test("it asks nobody but the provider", async (t) => {

@@ -24,6 +24,8 @@ async function include(t, issuer, ...args) {
     "a=https://a.example",
     "--out",
     out,
+    "--token-check",
+    "userinfo",
     ...args,
   );
   assert.equal(code, 0, stderr);
@@ -69,7 +71,7 @@ test("the routes load and answer as the bridge does, whatever the server or http
       const values = ["cache-control", "content-security-policy", "location", "set-cookie"].map((name) =>
         headers.get(name),
       );
-      seen[path] = [status, ...values.map((value) => value?.replace(/\?.*|^fedcm_bridge_[^;]*/, ""))];
+      seen[path] = [status, ...values.map((value) => value?.replace(/\?.*|^(__Host-)?fedcm_bridge_[^;]*/, ""))];
     }
     return seen;
   }
@@ -111,3 +113,42 @@ test("behind an nginx that has large_client_header_buffers, init leaves its own 
     await startNginx(t, await freePort(), own + routes);
   }
 });
+
+test(
+  "the login status goes to a site's authorization request alone, beside the operator's rules and headers",
+  NEEDS_NGINX,
+  async (t) => {
+    const { origin } = await startBridge(t);
+    const routes = await include(t, origin);
+    const status = routes.replace("nginx.conf", "nginx-login-status.conf");
+    const own = "add_header X-Own kept always;";
+    const location = (lines = "") =>
+      `location / { ${lines} if ($arg_ui_locales) { return 403; } proxy_pass ${origin}; }`;
+    for (const [serverLines, httpLines] of [
+      [location(), own + status],
+      [own + status + location(), ""],
+      [location(own + status), ""],
+    ]) {
+      const port = await freePort();
+      await startNginx(t, port, routes + serverLines, httpLines);
+      const seen = [];
+      for (const path of [
+        "/auth?client_id=shop",
+        "/auth?client_id=shop&ui_locales=de",
+        "/auth?client_id=bridge&state=fedcm-popup-x",
+        "/auth?req=a-later-step",
+        "/jwks",
+      ]) {
+        const { status, headers } = await fetch(`http://localhost:${port}${path}`, { redirect: "manual" });
+        seen.push(`${status} ${headers.get("x-own")} ${headers.get("set-login")}`);
+      }
+      assert.deepEqual(seen, [
+        "400 kept logged-in",
+        "403 kept logged-in",
+        "400 kept null",
+        "400 kept null",
+        "200 kept null",
+      ]);
+    }
+  },
+);

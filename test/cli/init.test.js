@@ -5,35 +5,23 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { checkConfig } from "fedcm-button/server";
 import { parse } from "jsonc-parser";
-import { plainProvider } from "../support/bridge.js";
+import { plainProvider, UNRECOGNISED } from "../support/bridge.js";
 import { CLI, cli, scratch, snapshot } from "../support/cli.js";
 import { HOSTILE } from "../support/config.js";
+import { documentOf, DOCUMENTS, ISSUER, LOOK_ALIKES } from "../support/discovery.js";
 import { samples } from "../support/docs.js";
 import { freePort } from "../support/ports.js";
 import { serve } from "../support/serve.js";
 import { listen } from "../support/world.js";
 
-const ISSUER = "https://id.example.com";
-const KEYCLOAK = { path: "/realms/acme", authorization_endpoint: `${ISSUER}/realms/acme/protocol/openid-connect/auth` };
-const AUTHENTIK = { authorization_endpoint: `${ISSUER}/application/o/authorize/` };
-const AUTHELIA = { authorization_endpoint: `${ISSUER}/api/oidc/authorization` };
-const HYDRA = { authorization_endpoint: `${ISSUER}/oauth2/auth` };
-const DEX = { authorization_endpoint: `${ISSUER}/auth`, jwks_uri: `${ISSUER}/keys` };
-const SPRING = {
-  authorization_endpoint: `${ISSUER}/oauth2/authorize`,
-  end_session_endpoint: `${ISSUER}/connect/logout`,
-};
+const { Keycloak: KEYCLOAK, Spring: SPRING } = DOCUMENTS;
+const WITH_COOKIE = ["--session-cookie", "sid"];
 
 const notFound = (_, response) => response.writeHead(404).end();
 
 /** The issuer is a public name, and a server of the test's answers for it. `answer` gets each request with a query. */
 async function init(t, { path = "", answer = notFound, ...metadata }, args = [], out) {
-  const document = {
-    issuer: ISSUER + path,
-    authorization_endpoint: `${ISSUER}/a`,
-    token_endpoint: `${ISSUER}/t`,
-    ...metadata,
-  };
+  const document = documentOf({ path, ...metadata });
   const asked = [];
   const { origin } = await listen(t, ({ url }, response) => {
     if (url === `${path}/.well-known/openid-configuration`) return response.end(JSON.stringify(document));
@@ -56,6 +44,7 @@ test("for Keycloak it puts the routes under the realm, comments each key, and pr
     "Caddyfile",
     "bridge.json",
     "keycloak-client.json",
+    "nginx-login-status.conf",
     "nginx.conf",
     "traefik.yml",
   ]);
@@ -110,28 +99,47 @@ test("--first-party marks every site, whatever its domain, and without it a comm
   assert.match((await init(t, KEYCLOAK)).text, /"firstParty": true, a site of your own.*other domains too/);
 });
 
-test("it recognises other providers, says which were not tested, and guesses for the rest", async (t) => {
-  for (const [metadata, check, said] of [
-    [AUTHENTIK, "authentik_session", /authentik, on which.*not been tested/],
-    [HYDRA, "ory_hydra_session", /Hydra\. The bridge was tested on version 2\.3/],
-    [{ ...DEX, end_session_endpoint: `${ISSUER}/logout` }, "dex_session", /ssoSharedWith/],
-    [SPRING, "JSESSIONID", /Spring Authorization Server/],
-    [AUTHELIA, "authelia_session", /authorization_policy: one_factor/],
-    [{ mfa_challenge_endpoint: "" }, "userinfo", /5 userinfo requests a minute/],
-    [{ ...HYDRA, userinfo_endpoint: `${ISSUER}/oauth2/v2/user_profile` }, "userinfo", /is Kinde/],
-    [{ introspection_endpoint: `${ISSUER}/i` }, "introspection", /not recognised/],
+test("it writes each known provider's check, and says which were not tested", async (t) => {
+  for (const [name, cookie, check, said, args] of [
+    ["Hydra", "ory_hydra_session", undefined, /Hydra\. The bridge was tested on version 2\.3/],
+    [
+      "Hydra",
+      "ory_kratos_session",
+      "/sessions/whoami",
+      /Hydra with Kratos, on which.*not been tested/,
+      ["--session-cookie", "ory_kratos_session"],
+    ],
+    ["Dex", "dex_session", undefined, /ssoSharedWith/],
+    ["Spring", "JSESSIONID", "/fedcm-button-session-check", /Spring Authorization Server/],
+    ["Authelia", "authelia_session", "/api/state", /authorization_policy: one_factor/],
+    ["Pocket ID", "__Host-access_token", "/api/users/me", /Pocket ID.*cannot ask this provider itself/s],
+    [
+      "authentik",
+      "authentik_session",
+      "userinfo",
+      /authentik, on which.*not been tested.*cannot ask this provider itself/s,
+    ],
+    ["Kanidm", "bearer", "userinfo", /Kanidm, on which/],
+    ["Casdoor", "casdoor_session_id", "/api/get-account", /Casdoor, on which/],
+    ["Duende", "idsrv.session", undefined, /Duende IdentityServer, on which/],
+    ["Zitadel", undefined, "userinfo", /Zitadel, on which/],
+    ["Auth0", "auth0", undefined, /Auth0, on which/],
   ]) {
-    const { config, stdout } = await init(t, metadata);
-    assert.deepEqual([config.bridge.sessionCookie ?? config.bridge.tokenCheck, config.basePath], [check, "/button"]);
+    const { config, stdout, stderr } = await init(t, DOCUMENTS[name], args);
+    assert.equal(stderr, "");
+    assert.deepEqual(
+      [config.bridge.sessionCookie, config.bridge.sessionCheck?.url ?? config.bridge.tokenCheck],
+      [cookie, check],
+    );
     assert.match(stdout, said);
   }
 });
 
 test("the routes go under the issuer's path where the provider's cookie keeps to it", async (t) => {
   for (const [metadata, basePath] of [
-    [{ ...DEX, end_session_endpoint: `${ISSUER}/logout` }, "/id/button"],
+    [DOCUMENTS.Dex, "/id/button"],
     [SPRING, "/id/button"],
-    [AUTHELIA, "/button"],
+    [DOCUMENTS.Authelia, "/button"],
   ]) {
     const { config, files } = await init(t, { ...metadata, path: "/id" });
     assert.equal(config.basePath, basePath);
@@ -139,33 +147,45 @@ test("the routes go under the issuer's path where the provider's cookie keeps to
   }
 });
 
-test("where a logout may go unnoticed, it says so and writes a short maxAge", async (t) => {
-  const okta = (base) => ({
-    authorization_endpoint: `${ISSUER}${base}/v1/authorize`,
-    jwks_uri: `${ISSUER}${base}/v1/keys`,
-  });
-  for (const [metadata, said] of [
-    [{ mfa_challenge_endpoint: "" }, /Auth0's access tokens outlive a logout/],
-    [okta("/oauth2"), /Okta's access tokens outlive a logout/],
-    [{ ...okta("/oauth2/default"), path: "/oauth2/default" }, /Okta's access tokens outlive a logout/],
-    [AUTHELIA, /Authelia's logout leaves its cookie/],
-    [{ ...HYDRA, userinfo_endpoint: `${ISSUER}/oauth2/v2/user_profile` }, /check is a guess/],
-    [{ userinfo_endpoint: `${ISSUER}/me` }, /check is a guess/],
-    [{}, /check is a guess/],
+test("where nothing can confirm a session, it says why and writes nothing", async (t) => {
+  const elsewhere = ["--origin", "https://button.example.com"];
+  const tenant = "https://acme.eu.auth0.com";
+  for (const [metadata, args, said] of [
+    [DOCUMENTS.Auth0, elsewhere, /at Auth0.*tokens outlive a logout/],
+    [
+      { ...DOCUMENTS.Auth0, issuer: tenant, authorization_endpoint: `${tenant}/authorize` },
+      ["--issuer", tenant],
+      /at Auth0.*your own proxy/,
+    ],
+    [DOCUMENTS.Okta, elsewhere, /at Okta.*tokens outlive a logout/],
+    [DOCUMENTS.Okta, [], /at Okta/],
+    [DOCUMENTS.Kinde, [], /at Kinde/],
+    [DOCUMENTS["Microsoft Entra ID"], [], /at Microsoft Entra ID/],
+    [DOCUMENTS["Dex without sessions"], [], /at Dex without sessions.*DEX_SESSIONS_ENABLED/],
+    [DOCUMENTS.django, elsewhere, /at django-oauth-toolkit.*on another origin/],
+    ...Object.values(LOOK_ALIKES).map((each) => [each, [], /at this provider.*--session-cookie.*--token-check/]),
+    [{}, WITH_COOKIE, /Register the client "fedcm-button" with the redirect URI https:\S+\/button\/callback/],
   ]) {
-    const { config, stdout, text } = await init(t, metadata);
-    assert.equal(config.bridge.maxAge, 300);
-    for (const words of [stdout, text]) assert.match(words, new RegExp(`${said.source}.*\n.*shared computer`));
+    const { code, stderr, files } = await init(t, metadata, args);
+    assert.deepEqual([code, files], [1, {}]);
+    assert.match(stderr, new RegExp(`Nothing can confirm a session.*${said.source}`));
   }
-  assert.doesNotMatch((await init(t, KEYCLOAK)).stdout, /shared computer/);
 });
 
-test("on an unknown or untested provider, the frame logs in only if prompt=none is answered", async (t) => {
+test("on an unknown provider, --token-check is the operator's word that tokens end with the session", async (t) => {
+  const { config } = await init(t, {}, ["--token-check", "userinfo", "--origin", "https://button.example.com"]);
+  assert.deepEqual([config.bridge.tokenCheck, config.bridge.tokensEndWithSession], ["userinfo", true]);
+});
+
+test("on an unknown provider and on Pocket ID, the bridge asks only if prompt=none is answered", async (t) => {
   const redirect = (locate) => (query, response) => response.writeHead(302, { Location: locate(query) }).end();
   const toCallback = (error) => redirect((query) => `${query.get("redirect_uri")}?error=${error}`);
   const inTwoSteps = (query, response) =>
     (query.has("again") ? toCallback("login_required") : redirect(() => `?again&${query}`))(query, response);
-  for (const metadata of [AUTHENTIK, { userinfo_endpoint: `${ISSUER}/u` }]) {
+  for (const [metadata, args] of [
+    [DOCUMENTS["Pocket ID"], []],
+    [{}, [...WITH_COOKIE, "--token-check", "userinfo"]],
+  ]) {
     for (const [answer, frameLogin] of [
       [toCallback("login_required"), "prompt-none"],
       [inTwoSteps, "prompt-none"],
@@ -176,34 +196,45 @@ test("on an unknown or untested provider, the frame logs in only if prompt=none 
       [(_, response) => response.writeHead(400).end("No such client"), "off"],
       [(_, response) => response.destroy(), "off"],
     ]) {
-      const { config, stdout, asked } = await init(t, { ...metadata, answer });
+      const { config, stdout, asked } = await init(t, { ...metadata, answer }, args);
       assert.equal(config.bridge.frameLogin, frameLogin, `${answer}`);
-      assert.equal(/login is off/.test(stdout), frameLogin === "off" && metadata === AUTHENTIK);
+      assert.equal(/cannot ask this provider itself/.test(stdout), frameLogin === "off");
       assert.deepEqual([asked[0].get("prompt"), asked[0].get("client_id")], ["none", "fedcm-button"]);
     }
   }
 });
 
 test("it makes no authorization request where the answer would change nothing", async (t) => {
-  for (const [metadata, args, frameLogin] of [
+  for (const [metadata, args] of [
     [KEYCLOAK, []],
     [SPRING, []],
-    [{ mfa_challenge_endpoint: "" }, []],
-    [{ userinfo_endpoint: `${ISSUER}/u` }, ["--origin", "https://button.example.com"], "off"],
+    [DOCUMENTS.authentik, []],
+    [{}, [...WITH_COOKIE, "--token-check", "userinfo", "--origin", "https://button.example.com"]],
   ]) {
     const { config, asked } = await init(t, metadata, args);
-    assert.deepEqual([asked, config.bridge.frameLogin], [[], frameLogin]);
+    assert.deepEqual([asked, config.bridge.frameLogin], [[], undefined]);
   }
 });
 
 test("a real provider that it does not know answers prompt=none once it has the client", async (t) => {
   const { server, origin } = await listen(t, undefined, "localhost");
   const client = { client_id: "known", client_secret: "secret", redirect_uris: [`${origin}/button/callback`] };
-  server.on("request", plainProvider(t, origin, [client], { routes: { userinfo: "/info" } }).provider.callback());
-  for (const [id, frameLogin] of Object.entries({ known: "prompt-none", other: "off" })) {
+  server.on("request", plainProvider(t, origin, [client], UNRECOGNISED).provider.callback());
+  for (const [id, frameLogin] of Object.entries({ known: "prompt-none", other: undefined })) {
     const out = await scratch(t);
-    await cli("init", "--issuer", origin, "--client-id", id, "--site", "shop=https://shop.example", "--out", out);
-    assert.equal(parse((await snapshot(out))["bridge.json"]).bridge.frameLogin, frameLogin);
+    await cli(
+      "init",
+      "--issuer",
+      origin,
+      "--client-id",
+      id,
+      "--site",
+      "shop=https://shop.example",
+      "--out",
+      out,
+      ...WITH_COOKIE,
+    );
+    assert.equal(parse((await snapshot(out))["bridge.json"] ?? "")?.bridge.frameLogin, frameLogin);
   }
 });
 
@@ -220,8 +251,14 @@ test("each mistake is named, and nothing is written", async (t) => {
     [{}, ["--site", "blog=http://blog.example"], 2, /--site .* plain HTTP/],
     [{}, ["--issuer", `${ISSUER}/other`], 1, /no discovery document: .* answers 404\. Check --issuer/],
     [{ issuer: "https://other.example" }, [], 1, /discovery says "https:\/\/other\.example"/],
-    [{ cloud_instance_name: "" }, [], 1, /cannot work with Microsoft Entra ID/],
-    [DEX, [], 1, /cannot work with Dex without sessions.*DEX_SESSIONS_ENABLED/],
+    [{ require_pushed_authorization_requests: true }, [], 2, /demands pushed authorization requests/],
+    [{}, ["--token-check", "cookie"], 2, /must be userinfo or introspection/],
+    [
+      { ...KEYCLOAK, authorization_endpoint: `${ISSUER}/a"$b/protocol/openid-connect/auth` },
+      [],
+      1,
+      /has a character which proxies/,
+    ],
     [KEYCLOAK, ["--origin", "https://button.example.com"], 2, /needs the provider's origin/],
     [{ ...KEYCLOAK, path: "/realms/a;b" }, [], 2, /issuer's path, \/realms\/a;b\/, and that has a character/],
   ]) {
@@ -280,15 +317,16 @@ test("names and ids stay text", async (t) => {
     `${id}=https://a.example`,
   ]);
   assert.deepEqual([config.brand.name, config.bridge.clientId, config.clients[1].id], [HOSTILE, HOSTILE, id]);
-  for (const name of ["nginx.conf", "Caddyfile", "traefik.yml"]) assert.doesNotMatch(files[name], /alert/);
+  for (const name of ["nginx.conf", "nginx-login-status.conf", "Caddyfile", "traefik.yml"])
+    assert.doesNotMatch(files[name], /alert/);
 });
 
 test("each shell sample for the bridge runs as it is written", async (t) => {
   const { origin } = await listen(t, ({ url }, response) => {
     const issuer = origin + url.replace("/.well-known/openid-configuration", "");
-    const endpoint = `${issuer}/protocol/openid-connect${url.startsWith("/realms") ? "/auth" : ""}`;
+    const endpoint = `${issuer}/protocol/openid-connect/auth`;
     const endpoints = ["authorization", "token", "introspection"].map((name) => [`${name}_endpoint`, endpoint]);
-    response.end(JSON.stringify({ issuer, ...Object.fromEntries(endpoints) }));
+    response.end(JSON.stringify({ ...KEYCLOAK, issuer, ...Object.fromEntries(endpoints) }));
   });
   for (const page of ["docs/bridge.md", "docs/keycloak.md", "README.md"]) {
     const [cwd, port] = [await scratch(t), await freePort()];

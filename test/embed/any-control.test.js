@@ -61,21 +61,6 @@ for (const [name, control] of Object.entries(CONTROLS)) {
   });
 }
 
-for (const [name, isThroughBridge] of [
-  ["a link in a shadow root", true],
-  ["a link in a button", true],
-  ["a button in a link", true],
-  ["a div with a role and a handler", false],
-  ['href="#" with a handler', false],
-  ["a hash router's link", false],
-]) {
-  test(`where a click goes through the bridge, it signs in as it does unwrapped: ${name}`, async (t) => {
-    const { world, visitor } = await onBridge(t);
-    await compare(world, visitor, CONTROLS[name], { attributes: 'ux-mode="redirect"' });
-    assert.equal(world.asked("/enter").length, Number(isThroughBridge));
-  });
-}
-
 const ROUTED = `<a href="/login" onclick="if (!event.ctrlKey) { location = '/login?by=router'; return false }">Sign in</a>`;
 const CTRL = { modifiers: ["ControlOrMeta"] };
 
@@ -101,12 +86,6 @@ test("a click that asks for a new tab opens one, with no dialog and with the pop
     assert.deepEqual({ tab, isPageKept }, { tab: "new", isPageKept: true }, control);
   }
   assert.deepEqual(visitor.dialogs, []);
-});
-
-test("Ctrl-click opens a new tab where the click goes through the bridge", async (t) => {
-  const { world, visitor } = await onBridge(t);
-  const { tab } = await compare(world, visitor, LINK, { attributes: 'ux-mode="redirect"', how: CTRL });
-  assert.deepEqual({ tab, entries: world.asked("/enter").length }, { tab: "new", entries: 1 });
 });
 
 test("the middle button presses nothing but a link, and the right button nothing at all", async (t) => {

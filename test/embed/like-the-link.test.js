@@ -187,25 +187,22 @@ async function onBridge(t, options) {
   return { setUp, world: setUp.world, visitor };
 }
 
-for (const [name, control, isThroughBridge] of [
-  ["a link with a return URL", LINK, true],
-  ["a link that its listener changes", `<a href="/login" onclick="this.search = 'next=/cart'">Sign in</a>`, true],
+for (const [name, control] of [
+  ["a link with a return URL", LINK],
+  ["a link that its listener changes", `<a href="/login" onclick="this.search = 'next=/cart'">Sign in</a>`],
   [
     "a link whose listener takes over",
     `<a href="/logout" onclick="location = '/login?by=router'; return false">Sign in</a>`,
-    false,
   ],
-  ["a long link", `<a href="/login?next=${"x".repeat(3000)}">Sign in</a>`, false],
+  ["a long link", `<a href="/login?next=${"x".repeat(3000)}">Sign in</a>`],
   [
     "a form",
     '<form method="post" action="/login"><input type="hidden" name="a" value="1"><button>Sign in</button></form>',
-    false,
   ],
 ]) {
   test(`on a bridge with ux-mode="redirect", the control's own request arrives: ${name}`, async (t) => {
     const { world, visitor } = await onBridge(t);
     await compare(world, visitor, control, 'ux-mode="redirect"', () => {});
-    assert.equal(world.asked("/enter").length, Number(isThroughBridge));
   });
 }
 

@@ -3,15 +3,13 @@ import { test } from "node:test";
 import { PATHS, situationOf } from "../../scripts/click-paths.js";
 import { source } from "../support/source.js";
 
-const { checkBeforeClick, dialogKeepsFailing, historyAfter, NO_HISTORY, plan, stepAfter } =
+const { checksBeforeClick, dialogKeepsFailing, historyAfter, NO_HISTORY, plan, stepAfter } =
   await source("src/embed/sign-in/plan.ts");
 
-const [DIALOG, POPUP, BRIDGE, RECORD, LOGIN] = ["dialog", "popup", "bridge", "record-click", "site-login"];
+const [DIALOG, POPUP, RECORD, LOGIN] = ["dialog", "popup", "record-click", "site-login"];
 const HAND_OFF = { handsOff: true };
 const ON_BRIDGE = { handsOff: true, isBridge: true };
-const WITH_COOKIES = { ...ON_BRIDGE, frameUsesCookies: true };
-const NONE_COOKIE = { ...WITH_COOKIES, frameLearnsOn: "any-site" };
-const LAX_COOKIE = { ...WITH_COOKIES, frameLearnsOn: "own-site" };
+const ASKS = { ...ON_BRIDGE, getsNameWithoutDialog: true };
 const NO_FEDCM = { hasFedcm: false, hasActiveMode: false };
 
 for (const [changes, steps] of [
@@ -32,36 +30,22 @@ for (const [changes, steps] of [
   [{ ...HAND_OFF, uxMode: "popup" }, [LOGIN]],
   [{ ...HAND_OFF, uxMode: "redirect" }, [LOGIN]],
   [{ ...HAND_OFF, dialogKeepsFailing: true }, [LOGIN]],
-  [ON_BRIDGE, [DIALOG, LOGIN]],
-  [{ ...ON_BRIDGE, uxMode: "redirect" }, [BRIDGE, LOGIN]],
-  [{ ...ON_BRIDGE, uxMode: "redirect", mayUseProvider: false }, [LOGIN]],
-  [{ ...ON_BRIDGE, isFirstParty: true }, [BRIDGE, LOGIN]],
-  [{ ...ON_BRIDGE, ...NO_FEDCM }, [LOGIN]],
-  [{ ...ON_BRIDGE, ...NO_FEDCM, uxMode: "redirect", isOwnSite: true }, [LOGIN]],
-  [{ ...WITH_COOKIES, ...NO_FEDCM, isOwnSite: true }, [BRIDGE, RECORD, LOGIN]],
-  [{ ...WITH_COOKIES, isOwnSite: true, dialogKeepsFailing: true }, [RECORD, LOGIN]],
-  [NONE_COOKIE, [RECORD, LOGIN]],
-  [{ ...NONE_COOKIE, uxMode: "redirect" }, [RECORD, LOGIN]],
-  [{ ...NONE_COOKIE, isFirstParty: true }, [RECORD, LOGIN]],
-  [{ ...NONE_COOKIE, wantsChooser: true }, [DIALOG, RECORD, LOGIN]],
-  [{ ...NONE_COOKIE, isPrompt: true }, [DIALOG, LOGIN]],
-  [{ ...NONE_COOKIE, frameGetsCookies: false }, [DIALOG, RECORD, LOGIN]],
-  [{ ...NONE_COOKIE, frameGetsCookies: false, uxMode: "redirect" }, [RECORD, LOGIN]],
-  [{ ...NONE_COOKIE, frameGetsCookies: false, isFirstParty: true }, [RECORD, LOGIN]],
-  [{ ...NONE_COOKIE, frameGetsCookies: false, isOwnSite: true }, [RECORD, LOGIN]],
-  [LAX_COOKIE, [DIALOG, RECORD, LOGIN]],
-  [{ ...LAX_COOKIE, uxMode: "redirect" }, [BRIDGE, RECORD, LOGIN]],
-  [{ ...LAX_COOKIE, isFirstParty: true }, [BRIDGE, RECORD, LOGIN]],
-  [{ ...LAX_COOKIE, isOwnSite: true }, [RECORD, LOGIN]],
-  [{ ...LAX_COOKIE, isOwnSite: true, ...NO_FEDCM }, [RECORD, LOGIN]],
-  [{ ...LAX_COOKIE, isOwnSite: true, isFirstParty: true }, [RECORD, LOGIN]],
+  [ON_BRIDGE, [DIALOG, RECORD, LOGIN]],
+  [{ ...ON_BRIDGE, uxMode: "redirect" }, [RECORD, LOGIN]],
+  [{ ...ON_BRIDGE, mayUseProvider: false }, [LOGIN]],
+  [{ ...ON_BRIDGE, ...NO_FEDCM }, [RECORD, LOGIN]],
+  [{ ...ON_BRIDGE, dialogKeepsFailing: true }, [RECORD, LOGIN]],
+  [ASKS, [RECORD, LOGIN]],
+  [{ ...ASKS, wantsChooser: true }, [DIALOG, RECORD, LOGIN]],
+  [{ ...ASKS, wantsChooser: true, uxMode: "redirect" }, [RECORD, LOGIN]],
+  [{ ...ASKS, isPrompt: true }, [DIALOG, LOGIN]],
 ]) {
   test(`${JSON.stringify(changes)} takes ${steps.join(", then ")}`, () =>
     assert.deepEqual(plan(situationOf(changes)), steps));
 }
 
 test("in every situation, a click's last step is the site's login, and a hand-off opens no popup", () => {
-  const flags = Object.keys(situationOf({})).filter((name) => !["uxMode", "isPrompt", "frameLearnsOn"].includes(name));
+  const flags = Object.keys(situationOf({})).filter((name) => !["uxMode", "isPrompt"].includes(name));
   for (const uxMode of ["auto", "popup", "redirect"]) {
     for (let bits = 0; bits < 2 ** flags.length; bits++) {
       const situation = { uxMode, ...Object.fromEntries(flags.map((name, index) => [name, !!(bits & (1 << index))])) };
@@ -81,9 +65,9 @@ for (const [changes, step, ending, next] of [
   [{}, POPUP, "unavailable", LOGIN],
   [HAND_OFF, DIALOG, "unavailable", LOGIN],
   [HAND_OFF, DIALOG, "account-gone", undefined],
-  [NONE_COOKIE, RECORD, "recorded", LOGIN],
-  [LAX_COOKIE, DIALOG, "chosen", LOGIN],
-  [LAX_COOKIE, DIALOG, "unavailable", RECORD],
+  [ASKS, RECORD, "recorded", LOGIN],
+  [ON_BRIDGE, DIALOG, "chosen", LOGIN],
+  [ON_BRIDGE, DIALOG, "unavailable", RECORD],
   [HAND_OFF, LOGIN, "handed-off", undefined],
   [{ ...HAND_OFF, isPrompt: true }, DIALOG, "chosen", LOGIN],
   [{ ...HAND_OFF, isPrompt: true }, DIALOG, "unavailable", undefined],
@@ -109,14 +93,14 @@ for (const [changes, endings, isSkipped] of [
 }
 
 for (const [changes, check] of [
-  [NONE_COOKIE, undefined],
-  [LAX_COOKIE, "live"],
-  [{ ...LAX_COOKIE, isPrompt: true }, undefined],
-  [{ ...LAX_COOKIE, uxMode: "redirect" }, "revalidated"],
-  [HAND_OFF, undefined],
+  [ASKS, false],
+  [ON_BRIDGE, true],
+  [{ ...ON_BRIDGE, isPrompt: true }, false],
+  [{ ...ON_BRIDGE, uxMode: "redirect" }, false],
+  [HAND_OFF, false],
 ]) {
-  test(`${JSON.stringify(changes)} waits for ${check ?? "no"} answer first`, () =>
-    assert.equal(checkBeforeClick(situationOf(changes)), check));
+  test(`${JSON.stringify(changes)} ${check ? "waits" : "does not wait"} for a live answer first`, () =>
+    assert.equal(checksBeforeClick(situationOf(changes)), check));
 }
 
 test("the manual's rows name only what a situation has", () => {

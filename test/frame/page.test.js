@@ -166,8 +166,8 @@ test("a tab that is shown again asks again, at a bounded rate, and tells the sit
   for (let round = 0; round < 8; round++)
     for (const tab of [other, page])
       await tab.bringToFront().then(() => becomes(() => page.evaluate(() => document.hidden), tab === other));
-  const asked = world.asked("/accounts").length;
-  assert.ok(asked >= 1 && asked < 4, `${asked}`);
+  const asked = await present(() => world.asked("/accounts").length);
+  assert.ok(asked < 4, `${asked}`);
   await other.bringToFront();
   await other.goto(`${world.provider}/expire`);
   await page.bringToFront();

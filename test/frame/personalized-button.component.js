@@ -77,6 +77,17 @@ describe("<fedcm-personalized-button>", () => {
     expect(textOf(element)).to.equal(GENERIC);
   });
 
+  it("takes an answer while a later question is open, so that no page can hold a name up by asking again", async () => {
+    const element = await show([ADA]);
+    const pending = [];
+    answerWith(() => new Promise((resolve) => pending.push(resolve)));
+    element.refresh();
+    element.refresh();
+    pending[0]([]);
+    await aTimeout(0);
+    expect(textOf(element)).to.equal(GENERIC);
+  });
+
   it("takes a name down when a refresh gets no answer", async () => {
     const element = await show([ADA]);
     answerWith(() => new Promise(() => {}));

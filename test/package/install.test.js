@@ -96,21 +96,26 @@ test("from npm pack", async (t) => {
 
   await t.test("it serves a working button, and every export imports on a server", (t) => servesAWorkingButton(t, app));
 
-  await t.test("it installs beside other versions of its peers, and brings under 7 MB", async (t) => {
-    const other = await scratch(t);
-    const versions = { "better-auth": "1.5.0", "@better-auth/oauth-provider": "1.9.0", "oidc-provider": "10.0.0" };
-    const dependencies = {};
-    for (const [name, version] of Object.entries(versions)) {
-      await mkdir(join(other, "stand-ins", name), { recursive: true });
-      await writeFile(join(other, "stand-ins", name, "package.json"), JSON.stringify({ name, version }));
-      dependencies[name] = `file:stand-ins/${name}`;
-    }
-    await writeFile(join(other, "package.json"), JSON.stringify({ dependencies }));
-    await must(other, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", tarball);
-    const bytes = Object.values(await snapshot(join(other, "node_modules"))).join("").length;
-    t.diagnostic(`${bytes} bytes`);
-    assert.ok(bytes > 1e6 && bytes < 7e6, `${bytes}`);
-  });
+  await t.test(
+    "it installs beside other versions of its peers, and brings under 7 MB, and 4.5 more of source maps and undici",
+    async (t) => {
+      const other = await scratch(t);
+      const versions = { "better-auth": "1.5.0", "@better-auth/oauth-provider": "1.9.0", "oidc-provider": "10.0.0" };
+      const dependencies = {};
+      for (const [name, version] of Object.entries(versions)) {
+        await mkdir(join(other, "stand-ins", name), { recursive: true });
+        await writeFile(join(other, "stand-ins", name, "package.json"), JSON.stringify({ name, version }));
+        dependencies[name] = `file:stand-ins/${name}`;
+      }
+      await writeFile(join(other, "package.json"), JSON.stringify({ dependencies }));
+      await must(other, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", tarball);
+      const sizes = { rest: 0, mapsAndUndici: 0 };
+      for (const [path, text] of Object.entries(await snapshot(join(other, "node_modules"))))
+        sizes[/^undici\b|^fedcm-button\b.*\.map$/.test(path) ? "mapsAndUndici" : "rest"] += text.length;
+      t.diagnostic(JSON.stringify(sizes));
+      assert.ok(sizes.rest > 1e6 && sizes.rest < 7e6 && sizes.mapsAndUndici < 4.5e6, JSON.stringify(sizes));
+    },
+  );
 
   await t.test("every link in the packed manual leads to a packed file", async () => {
     for (const page of PAGES.keys()) {

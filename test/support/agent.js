@@ -3,6 +3,8 @@ import { CookieJar } from "tough-cookie";
 
 const DEFAULT_FIELDS = "name,email,picture";
 
+export const AS_USER_INFO = { "Sec-Fetch-Dest": "webidentity", "Sec-Fetch-Site": "same-origin" };
+
 export class Agent {
   jar = new CookieJar(undefined, { allowSecureOnLocal: true });
   /** The login status, from the last Set-Login header or closing page. */
@@ -56,8 +58,9 @@ export class Agent {
 
   /** As `getUserInfo` asks: from the provider's own origin, with every cookie. */
   async userInfo() {
-    const headers = { "Sec-Fetch-Dest": "webidentity", "Sec-Fetch-Site": "same-origin" };
-    const response = await this.send(`${this.setUp.origin}${this.setUp.base}/fedcm/accounts`, { headers });
+    const response = await this.send(`${this.setUp.origin}${this.setUp.base}/fedcm/accounts`, {
+      headers: AS_USER_INFO,
+    });
     return (await response.json()).accounts ?? [];
   }
 

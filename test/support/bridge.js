@@ -14,12 +14,16 @@ export const emails = (accounts) => accounts.flatMap(({ email }) => email ?? [])
 export const shown = async (agent) => emails(await agent.userInfo());
 export const approved = async (agent) => (await agent.userInfo())[0].approved_clients;
 export const ourCookies = async ({ jar }) =>
-  (await jar.serialize()).cookies.filter(({ key, value }) => key.startsWith("fedcm_bridge") && value);
+  (await jar.serialize()).cookies.filter(({ key, value }) => key.includes("fedcm_bridge") && value);
 
-/** The headers of a click on a page of `origin`. */
-export const from = (origin, site = "cross-site") => ({
-  headers: { "Sec-Fetch-Site": site, "Sec-Fetch-User": "?1", ...(origin && { Referer: `${origin}/` }) },
-});
+export const ourCookie = async (agent, kind) => (await ourCookies(agent)).find(({ key }) => key.endsWith(kind));
+
+/** Gives one of the bridge's cookies, as `ourCookie` found it, another value. An empty one removes it. */
+export const setOurCookie = ({ jar, setUp }, { key, path }, value) =>
+  jar.setCookie(`${key}=${value}; Path=${path}; SameSite=None; Secure${value ? "" : "; Max-Age=0"}`, setUp.origin);
+
+/** For `configuration`: with this, the bridge does not recognise oidc-provider, and has no preset. */
+export const UNRECOGNISED = { routes: { userinfo: "/info" } };
 
 /** Has the provider give this answer at these paths. */
 export const answerAt = (world, paths, status, body, headers) =>
@@ -43,6 +47,14 @@ export function plainProvider(t, issuer, clients, configuration) {
     ...configuration,
   });
   return { provider, users };
+}
+
+/** Answers the provider's pages, and resolves with where that ends. */
+export async function passPages(agent, first, id = "ada") {
+  let page = first;
+  while (page.url.pathname.startsWith("/interaction/"))
+    page = await agent.post(page.url, { prompt: page.text.includes('name="login"') ? "login" : "consent", login: id });
+  return page;
 }
 
 /** The provider's own cookie changes at each consent, so a test of `sessionCookie` sets one named `sid` itself. */
@@ -84,16 +96,7 @@ export async function startBridge(
       const callback = provider.callback();
       world.listener = (request, response) => handler(request, response, () => callback(request, response));
     },
-    /** Answers the provider's pages, and resolves with where that ends. */
-    async pass(agent, first, id = "ada") {
-      let page = first;
-      while (page.url.pathname.startsWith("/interaction/"))
-        page = await agent.post(page.url, {
-          prompt: page.text.includes('name="login"') ? "login" : "consent",
-          login: id,
-        });
-      return page;
-    },
+    pass: passPages,
     async logIn(id = "ada", agent = new Agent(setUp)) {
       await agent.jar.setCookie(`sid=${id}-secret-session; SameSite=Lax`, origin);
       await setUp.pass(agent, await agent.visit("/button/fedcm/login"), id);
@@ -101,7 +104,9 @@ export async function startBridge(
     },
     /** Gives a visitor in Chromium the agent's session at the provider, and none of the bridge's cookies. */
     async shareSession(agent, { context }, sameSite = "Lax") {
-      const own = (await agent.jar.serialize()).cookies.filter(({ path, key }) => path === "/" && key);
+      const own = (await agent.jar.serialize()).cookies.filter(
+        ({ path, key }) => path === "/" && !key.includes("fedcm"),
+      );
       const attributes = { domain: new URL(origin).hostname, path: "/", sameSite, secure: sameSite === "None" };
       await context.addCookies(own.map(({ key, value }) => ({ name: key, value, ...attributes })));
     },

@@ -1,4 +1,4 @@
-// A bridge whose frame learns the name, with `shop` as a first-party site.
+// A bridge that asks its provider inside a page view, with `shop` as a first-party site.
 import { Agent } from "./agent.js";
 import { emails, startBridge } from "./bridge.js";
 
@@ -21,16 +21,10 @@ export async function startLearning(t, bridge = {}, hosts = undefined, configura
     world.requests.length = 0;
     return agent;
   }
-  /** Follows redirects as the frame's fetch does, and reports an end at the provider as the frame does. */
-  async function view(agent, query = "client_id=shop&learn", headers = FROM_FRAME) {
-    let url = new URL(`${setUp.origin}/button/fedcm/user-info?${query}`);
-    for (;;) {
-      const response = await agent.send(url, { headers });
-      if (response.headers.has("location")) url = new URL(response.headers.get("location"), url);
-      else if (url.pathname.startsWith("/button/"))
-        return emails((await response.json().catch(() => ({}))).accounts ?? []);
-      else return agent.send(`${setUp.origin}/button/fedcm/dead-end`, { method: "POST", headers }).then(() => []);
-    }
+  /** The frame's own question, which browsers without getUserInfo ask. Resolves with the emails. */
+  async function view(agent, query = "client_id=shop", headers = FROM_FRAME) {
+    const response = await agent.send(`${setUp.origin}/button/fedcm/user-info?${query}`, { headers });
+    return emails((await response.json()).accounts ?? []);
   }
   return { setUp, world, loggedIn, view, flows: () => world.asked("/auth").length };
 }

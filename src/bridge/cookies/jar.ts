@@ -1,111 +1,102 @@
 // The cookies of one request, and the changes that its answer makes to them.
 import { now } from "../../server/internal.js";
-import type { CookieCipher, Decrypted } from "./cipher.js";
-import { ATTRIBUTES, CLOCK_SKEW_SECONDS, COOKIE_PREFIX, type CookieRule, type Cookies, type Kind } from "./table.js";
+import type { CookieCipher, Decrypted } from "./keys.js";
+import { ATTRIBUTES, CLOCK_SKEW_SECONDS, isOwnCookie, type CookieRules, type Cookies, type Kind } from "./table.js";
 
 /** How one bridge writes its cookies. */
-export interface CookieFormat {
-  cipher: CookieCipher;
-  rules: Record<Kind, CookieRule>;
-  basePath: string;
+interface Format {
+  readonly cipher: CookieCipher;
+  readonly cookieRules: CookieRules;
 }
 
-/** Made once, because a page view looks up several, and a new string is slow to look up. */
-const NAMES: Partial<Record<Kind, string>> = {};
-
-const nameOf = (kind: Kind, id?: string): string =>
-  id ? `${COOKIE_PREFIX}${kind}_${id}` : (NAMES[kind] ??= COOKIE_PREFIX + kind);
+export interface Cookie {
+  name: string;
+  value: string;
+}
 
 /** Unlike a cookie library, this keeps every value of a name. Two apps on one domain may both use `sessionid`. */
-function parseCookies(header: string): Map<string, string[]> {
-  const cookies = new Map<string, string[]>();
+function parseCookies(header: string): Cookie[] {
+  const cookies: Cookie[] = [];
   for (const pair of header.split(";")) {
     const mark = pair.indexOf("=");
-    const value = pair.slice(mark + 1).trim();
-    if (mark < 1 || !value) continue;
-    const name = pair.slice(0, mark).trim();
-    if (!cookies.get(name)?.push(value)) cookies.set(name, [value]);
+    // `trim` would also take a no-break space, and so give a planted cookie a `__Host-` prefix that the browser did not see.
+    const [name, value] = [pair.slice(0, mark).replace(/^ +/, ""), pair.slice(mark + 1).trim()];
+    if (mark > 0 && value) cookies.push({ name, value });
   }
   return cookies;
 }
 
-/** The cookies as the browser sent them. A function that is given only these cannot write one. */
-export class ReceivedCookies {
-  /** By name, the encrypted cookies that have been read. */
-  protected readonly opened = new Map<string, { kind: Kind; content: Decrypted<unknown> | undefined }>();
-  protected readonly format: CookieFormat;
-  readonly #values: Map<string, string[]>;
+export const cookieHeader = (cookies: Cookie[]): string =>
+  cookies.map(({ name, value }) => `${name}=${value}`).join("; ");
 
-  constructor(header: string, format: CookieFormat) {
-    this.#values = parseCookies(header);
-    this.format = format;
+/** What is written here goes to the browser. Reading still gives what came. */
+export class CookieJar {
+  readonly #received: Cookie[];
+  readonly #format: Format;
+  readonly #lines = new Map<string, string | Promise<string>>();
+
+  constructor(header: string, format: Format) {
+    this.#received = parseCookies(header);
+    this.#format = format;
   }
 
-  /** Every value that came under the name of one of the provider's cookies. */
-  providerValues(name: string): string[] {
-    return this.#values.get(name) ?? [];
+  /** All that came but the bridge's own, in the browser's order. */
+  providerCookies(): Cookie[] {
+    return this.#received.filter(({ name }) => !isOwnCookie(name));
+  }
+
+  /** Every value that came under a name. */
+  values(name: string | undefined): string[] {
+    return this.#received.filter((cookie) => cookie.name === name).map(({ value }) => value);
   }
 
   /** The ids of the bridge's cookies of one kind, oldest first. */
   ids(kind: Kind): string[] {
-    const prefix = `${nameOf(kind)}_`;
-    return [...this.#values.keys()]
-      .filter((name) => name.startsWith(prefix) && /^[\w-]+$/.test(name))
-      .map((name) => name.slice(prefix.length));
+    const prefix = `${this.#nameOf(kind)}_`;
+    const own = this.#received.filter(({ name }) => name.startsWith(prefix) && /^[\w-]+$/.test(name));
+    return own.map(({ name }) => name.slice(prefix.length));
   }
 
   /** One of the bridge's cookies as it came, or "". */
   text(kind: Kind, id?: string): string {
-    return this.#values.get(nameOf(kind, id))?.[0] ?? "";
+    return this.values(this.#nameOf(kind, id))[0] ?? "";
   }
 
-  /** How much of the Cookie header one of the bridge's cookies takes. */
-  sizeOf(kind: Kind, id?: string): number {
-    return nameOf(kind, id).length + this.text(kind, id).length;
+  /** One that does not decrypt counts as absent. One under an older key goes back under the first, with the same end. */
+  async open<K extends Kind>(kind: K, id?: string): Promise<Decrypted<Cookies[K]> | undefined> {
+    const content = await this.#format.cipher.decrypt<Cookies[K]>(kind, this.text(kind, id));
+    if (content?.hasOldKey && !this.#lines.has(this.#nameOf(kind, id)))
+      this.#set(kind, id, this.#format.cipher.encrypt(kind, content.value, content.exp), content.exp - now());
+    return content;
   }
 
-  /** An encrypted cookie's value, with its end and the age of its key. One that does not decrypt counts as absent. */
-  open<K extends Kind>(kind: K, id?: string): Decrypted<Cookies[K]> | undefined {
-    const [name, text] = [nameOf(kind, id), this.text(kind, id)];
-    if (text && !this.opened.has(name))
-      this.opened.set(name, { kind, content: this.format.cipher.decrypt(kind, text) });
-    return this.opened.get(name)?.content as Decrypted<Cookies[K]> | undefined;
-  }
-
-  read<K extends Kind>(kind: K, id?: string): Cookies[K] | undefined {
-    return this.open(kind, id)?.value;
-  }
-}
-
-/** What is written here goes to the browser. Reading still gives what came. */
-export class CookieJar extends ReceivedCookies {
-  readonly #lines = new Map<string, string>();
-
-  write<K extends Kind>(kind: K, value: Cookies[K], options: { id?: string; seconds?: number | undefined } = {}): void {
-    const { cipher, rules } = this.format;
-    const seconds = options.seconds ?? rules[kind].seconds;
-    const exp = now() + seconds + (rules[kind].isBrief ? CLOCK_SKEW_SECONDS : 0);
-    const text = rules[kind].isPlain ? String(value) : cipher.encrypt(kind, value, exp);
-    this.#set(kind, nameOf(kind, options.id), text, seconds);
+  write<K extends Kind>(kind: K, value: Cookies[K], options: { id?: string; seconds?: number } = {}): void {
+    const rule = this.#format.cookieRules[kind];
+    const { id, seconds = rule.seconds } = options;
+    const exp = now() + seconds + (rule.isBrief ? CLOCK_SKEW_SECONDS : 0);
+    this.#set(kind, id, rule.isPlain ? String(value) : this.#format.cipher.encrypt(kind, value, exp), seconds);
   }
 
   remove(kind: Kind, id?: string): void {
-    if (this.text(kind, id)) this.#set(kind, nameOf(kind, id), "", 0);
-    else this.#lines.delete(nameOf(kind, id));
+    if (this.text(kind, id)) this.#set(kind, id, "", 0);
+    else this.#lines.delete(this.#nameOf(kind, id));
   }
 
-  /** The answer's Set-Cookie lines. They also bring each cookie that was read under an older key up to the first. */
-  finish(): string[] {
-    for (const [name, { kind, content }] of this.opened) {
-      if (!content?.hasOldKey || this.#lines.has(name)) continue;
-      this.#set(kind, name, this.format.cipher.encrypt(kind, content.value, content.exp), content.exp - now());
-    }
-    return [...this.#lines.values()];
+  /** The answer's Set-Cookie lines. */
+  finish(): Promise<string[]> {
+    return Promise.all(this.#lines.values());
   }
 
-  /** Names and values are the bridge's own, and need no escaping. A cookie library's checks cost a tenth of a page view. */
-  #set(kind: Kind, name: string, text: string, seconds: number): void {
-    const { path = this.format.basePath } = this.format.rules[kind];
-    this.#lines.set(name, `${name}=${text}; Max-Age=${Math.ceil(seconds)}; Path=${path}; ${ATTRIBUTES}`);
+  #nameOf(kind: Kind, id?: string): string {
+    const { name } = this.#format.cookieRules[kind];
+    return id ? `${name}_${id}` : name;
+  }
+
+  /** Names and values are the bridge's own, and need no escaping. */
+  #set(kind: Kind, id: string | undefined, text: string | Promise<string>, seconds: number): void {
+    const [name, { path, endsWithBrowser }] = [this.#nameOf(kind, id), this.#format.cookieRules[kind]];
+    const lifetime = endsWithBrowser && text ? "" : `Max-Age=${Math.ceil(seconds)}; `;
+    const line = (value: string): string => `${name}=${value}; ${lifetime}Path=${path}; ${ATTRIBUTES}`;
+    this.#lines.set(name, typeof text === "string" ? line(text) : text.then(line));
   }
 }

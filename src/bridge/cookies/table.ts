@@ -1,11 +1,12 @@
-// Every cookie of the bridge's: what it holds, how long it lasts and which requests carry it. The values are stored data.
+// Every cookie of the bridge's: what it holds, how long it lasts and who can set it. The values are stored data.
 import { hash } from "node:crypto";
 import type { Account } from "../../server/index.js";
-import type { Provider } from "../provider.js";
+import type { Provider } from "../provider/describe.js";
 import type { BridgeConfig } from "../settings.js";
 
-/** A cookie's name is this prefix and its kind. Where a kind has several, `_` and an id follow. */
+/** Each name starts with this, after any `__Host-`. */
 export const COOKIE_PREFIX = "fedcm_bridge_";
+export const isOwnCookie = (name: string): boolean => name.replace(/^__Host-/, "").startsWith(COOKIE_PREFIX);
 
 export const TAG_LENGTH = 6;
 
@@ -23,14 +24,18 @@ export interface SessionDigest {
 }
 
 export interface StoredVisitor {
+  /** Random, and new at each code flow. Version 0.5 wrote none, and could tie one user's name to another's session. */
+  id?: string | undefined;
   profile: Profile;
   session?: SessionDigest | undefined;
-  /** Left out if it cannot be checked. With `tokenCheck`, the button then stays generic. */
+  /** The access token, where it is the check or the one way to a changed name. */
   token?: string | undefined;
   /** When that token expires, in seconds since 1970. */
   tokenExp?: number | undefined;
-  /** Userinfo failed and the ID token had no name, so the next login asks again. */
-  isPartial?: true | undefined;
+  /** What the `field` of a check by URL must hold. */
+  field?: string | undefined;
+  /** The visitor has signed in by the button since, so the next view reads the profile again. */
+  isStale?: true | undefined;
 }
 
 /**
@@ -45,49 +50,20 @@ export interface Hints {
   domainHint?: string | undefined;
 }
 
-export interface LoginRecord {
-  flow: "popup" | "redirect" | "frame";
-  nonce: string;
-  verifier: string;
-  /** The session that the frame's login must end in. */
-  session?: SessionDigest | undefined;
-}
-
-export interface PopupResult extends Hints {
-  /** With no id the bridge's login has failed, and the dialog offers a way on to the site's that names nobody. */
-  id?: string | undefined;
-}
-
-/** The frame's logins that have not given a name, or not yet. */
-export interface FrameAttempts {
-  session: SessionDigest;
-  /** Of the last one, in seconds since 1970. */
-  startedAt: number;
-  /** Attempts with this value of the session cookie. Some providers keep the value across a login, so there are more. */
-  tries: number;
-  /** Values of the session cookie in a row that gave no name. Some providers give an anonymous visitor a new one each time. */
-  values: number;
-  /** Attempts in a row that have not been seen to fail. The visitor may have left the page. */
-  unfinished?: number | undefined;
-  /** Another try with this value would end the same way. */
-  isFinal?: boolean | undefined;
-}
-
 /** What each kind of cookie holds. */
 export interface Cookies {
-  /** Whom the bridge last saw logged in. */
+  /** Whom the provider last named. */
   visitor: StoredVisitor;
+  /** The id in the `visitor` cookie that the bridge gave this browser. A sibling subdomain can plant that cookie, but not this. */
+  owner: string;
   /** The sites that each account has signed in to. It outlives the session. */
   sites: StoredSites;
-  /** A login that has been started and not finished. Each has a cookie, so that tabs do not disturb each other. */
-  login: LoginRecord;
-  /** The popup can check what the dialog's request cannot. That request follows at once, and may rely on the result. */
-  popup: PopupResult;
-  silent: FrameAttempts;
-  /** When a Lax session cookie was last seen, and a tag of the login that it was compared with. */
+  /** A login in the popup that has not finished. Each has a cookie, so that tabs do not disturb each other. */
+  login: { nonce: string; verifier: string; session?: SessionDigest | undefined; isRepeat?: true | undefined };
+  /** The popup has just ended, so the dialog must offer a way on, with or without a name. */
+  popup: Hints;
+  /** When the provider last confirmed a visitor, and that visitor's id. It is for requests that get no Lax cookie. */
   checked: `${number}.${string}`;
-  /** The bridge of the realm that the id names knows the visitor. */
-  realm: "1";
 }
 
 export type Kind = keyof Cookies;
@@ -99,26 +75,34 @@ export const ATTRIBUTES = "HttpOnly; Secure; SameSite=None";
 export const CLOCK_SKEW_SECONDS = 150;
 
 export interface CookieRule {
+  /** Where a kind has several cookies, `_` and an id follow. */
+  name: string;
+  path: string;
   seconds: number;
   /** It lasts so short a time that a replica whose clock is ahead would find it expired. So the browser alone times it exactly. */
   isBrief?: true;
   /** Not encrypted. Such a cookie holds no secret, and proves nothing by itself. */
   isPlain?: true;
-  /** By default `basePath`. */
-  path?: string | undefined;
+  endsWithBrowser?: boolean;
 }
+
+export type CookieRules = Record<Kind, CookieRule>;
 
 const [MINUTE, DAY] = [60, 86_400];
 
-export const cookieRules = ({ bridge: { maxAge } }: BridgeConfig, provider: Provider): Record<Kind, CookieRule> => ({
-  visitor: { seconds: maxAge },
-  // As long as browsers keep any cookie.
-  sites: { seconds: 400 * DAY },
-  login: { seconds: 30 * MINUTE, isBrief: true },
-  popup: { seconds: 15, isBrief: true },
-  silent: { seconds: 30 * DAY },
-  // It is written at every page view, which encryption would slow down.
-  checked: { seconds: 2 * MINUTE, isPlain: true },
-  // Every realm's bridge has its own key, and must see the others' cookies.
-  realm: { seconds: maxAge, isPlain: true, path: provider.realmsPath?.replaceAll(";", "%3B") },
-});
+export function cookieRules({ basePath, bridge: { maxAge } }: BridgeConfig, { frameLogin }: Provider): CookieRules {
+  const underBasePath = (kind: Kind) => ({ name: COOKIE_PREFIX + kind, path: basePath });
+  // No sibling subdomain can plant such a cookie. It must have the path /, so it goes with every request to the provider
+  // and must be small. A tag keeps one host's bridges apart.
+  const hostOnly = (kind: Kind) => ({ name: `__Host-${COOKIE_PREFIX}${tagOf(basePath)}_${kind}`, path: "/" });
+  return {
+    visitor: { ...underBasePath("visitor"), seconds: maxAge, endsWithBrowser: frameLogin === "off" },
+    owner: { ...hostOnly("owner"), seconds: maxAge, isPlain: true },
+    // As long as browsers keep any cookie.
+    sites: { ...underBasePath("sites"), seconds: 400 * DAY },
+    login: { ...hostOnly("login"), seconds: 30 * MINUTE, isBrief: true },
+    popup: { ...underBasePath("popup"), seconds: 15, isBrief: true },
+    // It is written at every page view, which encryption would slow down.
+    checked: { ...hostOnly("checked"), seconds: 2 * MINUTE, isPlain: true },
+  };
+}

@@ -1,5 +1,6 @@
-import { asObject, headersOf, messageOf } from "../../bridge/oidc/message.js";
-import { sendByDefault } from "../../bridge/oidc/send.js";
+import { fetch, type RequestInit } from "undici";
+import { Problem } from "../../bridge/problems.js";
+import { headersOf, readJson, receiveWithin } from "../../bridge/provider/http.js";
 import { redirectTarget } from "../redirect.js";
 import type { Examination } from "./examination.js";
 
@@ -27,19 +28,26 @@ export async function ask(
   url: URL,
   init?: RequestInit,
 ): Promise<Answer | undefined> {
-  const unusable = (reason: string, fix: string): undefined =>
-    void exam.check(`${subject}.reachable`, `${url}: ${reason}.`, fix);
   try {
-    const received = await sendByDefault(url, messageOf(init), {
-      timeoutMs: exam.deployment.timeoutMs,
-      maxBytes: MAX_BYTES,
+    // As a browser does, `fetch` asks for a compressed answer and decodes it.
+    const received = await receiveWithin(url, exam.deployment.timeoutMs, MAX_BYTES, async (options) => {
+      const { status, headers, body } = await fetch(url, { ...init, ...options, redirect: "manual" });
+      return { status, headers: { ...Object.fromEntries(headers), "set-cookie": headers.getSetCookie() }, body };
     });
     const { status, body: bytes } = received;
-    if (!bytes) return unusable(`the answer is larger than ${MAX_BYTES} bytes`, "Send a smaller answer.");
-    return { url, status, ok: status < 300, headers: headersOf(received), bytes, json: asObject(bytes) };
+    const json = readJson(bytes);
+    return {
+      url,
+      status,
+      ok: status < 300,
+      headers: headersOf(received),
+      bytes,
+      json: Array.isArray(json) ? undefined : json,
+    };
   } catch (error) {
+    const { what, code } = error instanceof Problem ? error : { what: (error as Error).message, code: undefined };
     const fix = "Check that the server is up, its address and certificate, and HTTPS_PROXY and NO_PROXY here.";
-    return unusable((error as Error).message, fix);
+    return void exam.check(`${subject}.reachable`, `${what}.`, code === "bad_answer" ? "Send a smaller answer." : fix);
   }
 }
 

@@ -1,7 +1,6 @@
 // Whether the bridge can see the provider's session, and whether its client there has the settings that it needs.
 import { parseSetCookie } from "cookie";
-import { COOKIE_PREFIX } from "../../bridge/cookies/table.js";
-import { KEYCLOAK_COOKIE } from "../../bridge/provider.js";
+import { isOwnCookie } from "../../bridge/cookies/table.js";
 import { cookiePathFix, FIXES, type ProblemCode } from "../../bridge/problems.js";
 import type { BridgeInfo } from "../../bridge/routes.js";
 import { CALLBACK_PATH, PROBLEMS_HEADER } from "../../common/protocol/routes.js";
@@ -14,7 +13,7 @@ const MAX_REDIRECTS = 8;
 const cookiesSetBy = ({ headers }: Answer): ReturnType<typeof parseSetCookie>[] =>
   headers.getSetCookie().map((line) => parseSetCookie(line, { decode: (text) => text }));
 
-/** The bridge knows the cookie paths of Keycloak and Dex. Another provider shows its own if it sets the cookie on its login page. */
+/** The bridge knows some providers' cookie paths. Another shows its own if it sets the cookie on its login page. */
 export function checkCookiePath(exam: Examination, info: BridgeInfo, providerPage: Answer | undefined): void {
   if (!info.sessionCookie) return;
   const { basePath } = exam.deployment;
@@ -36,9 +35,7 @@ export function checkSameSite(
   loginAnswer: Answer,
   providerPage: Answer | undefined,
 ): void {
-  const changed = cookiesSetBy(loginAnswer).find(
-    (cookie) => cookie.name.startsWith(COOKIE_PREFIX) && sameSiteOf(cookie) !== "none",
-  );
+  const changed = cookiesSetBy(loginAnswer).find((cookie) => isOwnCookie(cookie.name) && sameSiteOf(cookie) !== "none");
   (exam.isOneSite ? exam.lenient : exam).check(
     "bridge.cookie-same-site",
     changed &&
@@ -59,7 +56,7 @@ export function checkSameSite(
 
 /** Follows the bridge's login with the visitor's cookies, on the bridge's origin alone. Resolves with the callback's answer. */
 async function logIn(exam: Examination, loginUrl: URL): Promise<Answer | undefined> {
-  const pairs = exam.deployment.cookie!.split(/;\s*/).filter((pair) => !pair.startsWith(COOKIE_PREFIX));
+  const pairs = exam.deployment.cookie!.split(/;\s*/).filter((pair) => !isOwnCookie(pair));
   const cookies = new Map(pairs.map((pair) => [pair.split("=")[0]!, pair]));
   let url: URL | undefined = loginUrl;
   for (let redirects = 0; url?.origin === loginUrl.origin && redirects < MAX_REDIRECTS; redirects++) {
@@ -73,20 +70,12 @@ async function logIn(exam: Examination, loginUrl: URL): Promise<Answer | undefin
   return undefined;
 }
 
-export async function checkClientSettings(exam: Examination, info: BridgeInfo, loginUrl: URL): Promise<void> {
+export async function checkClientSettings(exam: Examination, loginUrl: URL): Promise<void> {
   const check = "bridge.login";
-  const { cookie } = exam.deployment;
-  if (info.sessionCookie === KEYCLOAK_COOKIE) {
-    const fault = !info.tokenCheck && "The name will outlive an idle timeout and an administrator's sign-out.";
-    exam.lenient.check("bridge.token-check", fault, 'Set bridge.tokenCheck to "introspection".');
-    if (!cookie) exam.skip(check, "Give a cookie to try the secret, the Audience mapper and the token's lifespan.");
-  }
-  if (!cookie) return;
+  if (!exam.deployment.cookie) return exam.skip(check, "Give a cookie to try the bridge's login and its check.");
   const callback = await logIn(exam, loginUrl);
   if (!callback) return exam.skip(check, "The provider showed a page, or is on another origin, so no login was tried.");
-  const codes = callback.headers.get(PROBLEMS_HEADER)?.split(", ") ?? [];
-  const problems = codes.filter((code): code is ProblemCode => Object.hasOwn(FIXES, code));
-  for (const code of problems)
-    exam.check(check, `The bridge's login met the problem ${code}. Its log has the cause.`, FIXES[code]);
-  if (!problems.length) exam.note(check, "A login through the bridge worked.");
+  const code = callback.headers.get(PROBLEMS_HEADER) ?? "";
+  if (!Object.hasOwn(FIXES, code)) return exam.note(check, "A login through the bridge worked.");
+  exam.check(check, `The bridge's login met the problem ${code}. Its log has the cause.`, FIXES[code as ProblemCode]);
 }

@@ -1,6 +1,7 @@
 // A bridge's own routes, and its client at the provider.
+import { randomUUID } from "node:crypto";
 import type { BridgeInfo } from "../../bridge/routes.js";
-import { BRIDGE_INFO_PATH, CALLBACK_PATH, ENTER_PATH } from "../../common/protocol/routes.js";
+import { BRIDGE_INFO_PATH, CALLBACK_PATH, POPUP_STATE_PREFIX } from "../../common/protocol/routes.js";
 import { AS_PAGE, ask, locationOf, redirectOf, type Answer } from "./ask.js";
 import { buttonUrl } from "./button.js";
 import { checkClientSettings, checkCookiePath, checkSameSite } from "./bridge-client.js";
@@ -9,22 +10,34 @@ import { checkFrameLogin } from "./frame-login.js";
 import { checkOpenerPolicy } from "./login.js";
 
 async function checkRoutes(exam: Examination): Promise<void> {
-  const { basePath, clientId, origin } = exam.deployment;
+  const { basePath } = exam.deployment;
   // Without a login under way, this is what the bridge's callback says.
   const callback = await ask(exam, "bridge", buttonUrl(exam, CALLBACK_PATH));
   const elsewhere =
     callback && !callback.bytes.includes("<code>expired") && `${callback.url} is not the bridge's callback.`;
   exam.check("bridge.routes", elsewhere, `Have your proxy send all of ${basePath}/ to the bridge.`);
   if (callback) checkOpenerPolicy(exam, "bridge", callback);
+}
 
-  const enter = await ask(
-    exam,
-    "bridge",
-    buttonUrl(exam, ENTER_PATH, { client_id: clientId, return_to: `${origin}/` }),
-  );
-  const stuck =
-    enter && !locationOf(enter) && `${enter.url} answers ${enter.status}, so no redirect works for this client.`;
-  exam.lenient.check("bridge.enter", stuck, `Check that "${clientId}" is under clients, with the origin ${origin}.`);
+/** `inPopup` is the answer to the bridge's own authorization request. */
+async function checkLoginStatus(exam: Examination, { frameLogin = "off" }: BridgeInfo, inPopup: Answer): Promise<void> {
+  const { pathname } = inPopup.url;
+  const where = "init writes the rule in nginx-login-status.conf, Caddyfile and traefik.yml.";
+  const tooSoon =
+    inPopup.headers.has("set-login") &&
+    `${pathname} sends Set-Login to the bridge's own login, so Chromium gives up on its popup.`;
+  const leaveOut = `Leave the header out where the state starts with ${POPUP_STATE_PREFIX}. ${where}`;
+  // Where every click opens the dialog, that sets the status itself.
+  if (!exam.check("bridge.login-status", tooSoon, leaveOut) || frameLogin === "off") return;
+
+  const asSite = new URL(inPopup.url);
+  asSite.searchParams.set("state", randomUUID());
+  const answer = await ask(exam, "bridge", asSite, { headers: AS_PAGE });
+  const fault =
+    answer &&
+    answer.headers.get("set-login") !== "logged-in" &&
+    `${pathname} answers without Set-Login: logged-in. After one 502 from the bridge, or a prompt while logged out, Chromium may show that visitor no name on other domains.`;
+  exam.lenient.check("bridge.login-status", fault, `Have your proxy add that header there. ${where}`);
 }
 
 /** A provider refuses a redirect URI with a page of its own. Some look at it only once the visitor is logged in. */
@@ -68,6 +81,12 @@ async function checkRedirectUri(exam: Examination, request: URL): Promise<Answer
 
 export async function checkBridge(exam: Examination, loginUrl: URL): Promise<void> {
   await checkRoutes(exam);
+  const infoAnswer = await ask(exam, "bridge", buttonUrl(exam, BRIDGE_INFO_PATH));
+  const info: BridgeInfo = (infoAnswer?.ok && infoAnswer.json) || {};
+  const noCheck = info.problem && `The bridge says: ${JSON.stringify(info.problem).slice(0, 500)}`;
+  if (!exam.check("bridge.check", noCheck, "Choose a check that is right at this provider: see docs/bridge.md."))
+    return;
+
   const answer = await ask(exam, "bridge", loginUrl);
   if (!answer) return;
   const request = locationOf(answer);
@@ -79,10 +98,9 @@ export async function checkBridge(exam: Examination, loginUrl: URL): Promise<voi
   const providerPage = (isStartable && (await checkRedirectUri(exam, request!))) || undefined;
   if (providerPage) checkOpenerPolicy(exam, "bridge", providerPage);
 
-  const infoAnswer = await ask(exam, "bridge", buttonUrl(exam, BRIDGE_INFO_PATH));
-  const info: BridgeInfo = (infoAnswer?.ok && infoAnswer.json) || {};
   checkCookiePath(exam, info, providerPage);
   checkSameSite(exam, info, answer, providerPage);
+  if (providerPage) await checkLoginStatus(exam, info, providerPage);
   if (providerPage) await checkFrameLogin(exam, info, request!);
-  if (isStartable) await checkClientSettings(exam, info, loginUrl);
+  if (isStartable) await checkClientSettings(exam, loginUrl);
 }

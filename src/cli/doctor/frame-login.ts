@@ -20,6 +20,6 @@ export async function checkFrameLogin(exam: Examination, info: BridgeInfo, reque
   } else if (suits === "off") {
     exam.note(CHECK, `${reason} Leave bridge.frameLogin off.`);
   } else {
-    exam.note(CHECK, `${reason} To show the name with no click, you can set bridge.frameLogin to "${suits}".`);
+    exam.note(CHECK, `${reason} To show the name with no dialog, you can set bridge.frameLogin to "${suits}".`);
   }
 }

@@ -1,6 +1,6 @@
 // --issue-token: the one request that a sound provider answers with a token. No finding may hold any of that token.
 import { randomUUID } from "node:crypto";
-import { asObject } from "../../bridge/oidc/message.js";
+import { readJson } from "../../bridge/provider/http.js";
 import { DEFAULT_FIELDS } from "../../server/fedcm/checks.js";
 import { checkJsonType, checkNoRedirect } from "./answers.js";
 import { AS_FEDCM, ask, type Answer } from "./ask.js";
@@ -9,7 +9,7 @@ import { checkCors } from "./site-endpoints.js";
 
 function claimsOf(token: unknown): Answer["json"] {
   const parts = typeof token === "string" ? token.split(".") : [];
-  return parts.length === 3 ? asObject(Buffer.from(parts[1]!, "base64url")) : undefined;
+  return parts.length === 3 ? readJson(Buffer.from(parts[1]!, "base64url")) : undefined;
 }
 
 function checkClaims(exam: Examination, token: unknown, nonce: string, topLevelNonce: boolean): void {

@@ -1,7 +1,7 @@
 import { chmod, chown, readFile, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
 import { buffer } from "node:stream/consumers";
 import { getNodeValue } from "jsonc-parser";
-import { realmName } from "../../bridge/provider.js";
+import { realmName } from "../../bridge/provider/describe.js";
 import { EXIT, InputError, parseArguments, required, type Command } from "../command.js";
 import { configWarnings, parseConfig } from "../config-file.js";
 import { decode, encodeLike, namingFile, parseJson } from "../json-file.js";

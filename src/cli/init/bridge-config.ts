@@ -1,12 +1,7 @@
 // Writes bridge.json, with a comment on each choice.
 import { isSameSite } from "../../bridge/domains.js";
 import type { Choice, Settings } from "./checks.js";
-
-export interface Site {
-  id: string;
-  origins: string[];
-  initiateLoginUri?: string | undefined;
-}
+import type { Site } from "./options.js";
 
 /** Everything that `init` has been told or has worked out. */
 export interface Plan {
@@ -88,16 +83,16 @@ export function bridgeConfig(plan: Plan): string {
     personalizeWithCookies: {
       value: true,
       why:
-        "The name shows on the first view, and in browsers without FedCM, wherever the frame gets the provider's cookies.\n" +
-        "The bridge then sees which site a visitor is on before any click, and logs in once for each session.",
+        "The bridge asks for a new session's name inside a page view, so a click seldom needs the browser's dialog.\n" +
+        "The name also shows in browsers without FedCM. The bridge then sees which site a visitor is on before any click.",
     },
-    bridge: { value: bridge, why: "How the bridge learns who is logged in, and checks that they still are." },
+    bridge: { value: bridge, why: "How the bridge asks who is logged in, and confirms that they still are." },
     clients: {
       value: plan.sites.map((site) => clientEntry(site, firstPartyChoice(site, plan))),
       why:
         "The sites that may use the button. Each shows the name once the visitor has signed in by the button there.\n" +
         'With "firstParty": true, a site of your own shows it on the first view. That works on other domains too,\n' +
-        "where the browser allows third-party cookies and the session cookie is SameSite=None, as Keycloak's is.",
+        "in Chromium with third-party cookies allowed.",
     },
   });
   return `${render(config, "")}\n`;

@@ -1,5 +1,10 @@
-// The ways in which the bridge notices the end of a session, as keys of `bridge` with their comments.
+// Chooses how the bridge confirms a session, as keys of `bridge` with their comments.
 import type { ServerMetadata } from "openid-client";
+import type { Preset } from "../../bridge/presets.js";
+import { describeProvider, noCheckMessage, presetCookie, type Check } from "../../bridge/provider/describe.js";
+import type { BridgeSettings } from "../../bridge/settings.js";
+import { askAboutFrameLogin } from "./frame-login.js";
+import type { Options } from "./options.js";
 
 /** A value for the config file, with the reason that goes above it. */
 export interface Choice {
@@ -9,38 +14,62 @@ export interface Choice {
 
 export type Settings = Record<string, Choice>;
 
-export const cookie = (value: string, why = "The name shows only while this cookie keeps its value."): Settings => ({
-  sessionCookie: { value, why },
-});
+export const ONLY_IN_THE_POPUP =
+  "The bridge cannot ask this provider itself. So a name shows only after a sign-in through Chromium's dialog, and until the browser is closed.";
 
-export const userinfo = (why: string): Settings => ({
-  tokenCheck: { value: "userinfo", why: `${why} So the name shows only while userinfo accepts the bridge's token.` },
-});
+const HOW_IT_CONFIRMS: Record<Exclude<Check["by"], "nothing">, string> = {
+  token: "The bridge confirms a session by its access token, at most every five seconds.",
+  url: "The bridge confirms a session by a request with the visitor's cookies, at most every five seconds.",
+  authorization:
+    "The bridge confirms a session by its authorization request, with the visitor's cookies, at most once a minute.",
+};
 
-/** For a provider that ends an idle session on the server, and leaves its cookie as it is. */
-export const idleTimeout = (seconds: number, setting: string): Settings => ({
-  maxAge: {
-    value: seconds,
-    why: `The default of ${setting}, in seconds. Keep the two equal, as the cookie outlives an idle session.`,
-  },
-});
+/** What the operator could give `init` instead, for a provider that it does not know. */
+function wayOut({ sessionCookie, clientId }: Options, redirectUri: string, reason: string | undefined): string {
+  const byToken = "If you have seen that its access tokens end with the session, give --token-check.";
+  if (!sessionCookie || !reason) return `On its own origin, name its session cookie with --session-cookie. ${byToken}`;
+  return `${reason} Register the client ${JSON.stringify(clientId)} with the redirect URI ${redirectUri}, and run this again. ${byToken}`;
+}
 
-const SHORT_MINUTES = 5;
+/** Rejects if nothing can confirm a session. `canAsk` says whether the bridge may ask with a visitor's cookies. */
+export async function chooseCheck(
+  options: Options,
+  metadata: ServerMetadata,
+  preset: Preset | undefined,
+  redirectUri: string,
+): Promise<{ settings: Settings; canAsk: boolean }> {
+  const { issuer } = metadata;
+  // No proxy of the operator's can stand in front of the provider's own domain.
+  const isBeside =
+    options.origin === new URL(issuer).origin && !(preset?.ownDomain && options.origin.endsWith(preset.ownDomain));
+  const sessionCookie = isBeside ? (options.sessionCookie ?? presetCookie(preset, issuer)) : undefined;
+  const finding = sessionCookie ? await askAboutFrameLogin(metadata, preset, { ...options, redirectUri }) : undefined;
+  const { tokenCheck } = options;
+  const bridge = { issuer, scope: "openid", sessionCookie, frameLogin: finding?.suits, tokenCheck } as BridgeSettings;
+  if (tokenCheck) bridge.tokensEndWithSession = true;
+  const provider = describeProvider({ configURL: options.origin, personalizeWithCookies: isBeside, bridge }, metadata);
+  const { check } = provider;
+  if (check.by === "nothing") {
+    const why = preset ? [finding?.reason, preset.limit ?? check.why] : [wayOut(options, redirectUri, finding?.reason)];
+    throw new Error(`${noCheckMessage(provider, why.filter(Boolean).join(" "))} Nothing was written.`);
+  }
 
-const SHORT_LIFE = `On a shared computer, the name could stay for the next person. So maxAge ends it after ${SHORT_MINUTES} minutes.`;
-
-/** Where no check is known to notice a logout, this alone ends the name. */
-export const shortMaxAge = (caution: string): Choice => ({
-  value: SHORT_MINUTES * 60,
-  why: `${caution}\n${SHORT_LIFE}`,
-});
-
-export const GUESSED = "The check is a guess, and may not notice a logout. Test that it does before you raise maxAge.";
-
-export function guessCheck(metadata: ServerMetadata): Settings {
-  const value = ["userinfo", "introspection"].find((name) => metadata[`${name}_endpoint`]);
-  // Without a token check there is nothing to guess, and the bridge's log will name a cookie that is wrong.
-  if (!value) return cookie("session", "Replace this with the name of the provider's session cookie.");
-  const why = "A guess. It notices a logout only if that revokes access tokens. If it does not, use sessionCookie.";
-  return { tokenCheck: { value, why } };
+  const how = HOW_IT_CONFIRMS[check.by];
+  const settings: Settings = { ...preset?.settings };
+  if (sessionCookie)
+    settings.sessionCookie = { value: sessionCookie, why: `A name belongs to one value of this cookie.\n${how}` };
+  if (finding)
+    settings.frameLogin = { value: finding.suits, why: `How the bridge asks who is logged in. ${finding.reason}` };
+  if (check.by === "token")
+    settings.tokenCheck = { value: check.endpoint, why: "This provider's access tokens end with the session." };
+  if (tokenCheck)
+    settings.tokensEndWithSession = { value: true, why: "You said so. If they do not, a name outlives a logout." };
+  if (check.by === "url" && !check.isInNoClaim) {
+    const { url, status, field, claim } = check;
+    settings.sessionCheck = {
+      value: { url: new URL(url).pathname, status, field, claim },
+      why: "It answers a logged-in visitor differently from any other.",
+    };
+  }
+  return { settings, canAsk: provider.frameLogin !== "off" };
 }

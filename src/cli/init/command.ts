@@ -2,9 +2,11 @@ import { existsSync } from "node:fs";
 import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { ServerMetadata } from "openid-client";
-import { issuerPath, realmName } from "../../bridge/provider.js";
-import { fetchDiscovery, standardDiscoveryUrl } from "../../bridge/oidc/discovery.js";
-import { Transport } from "../../bridge/oidc/transport.js";
+import { findPreset, KEYCLOAK, type Preset } from "../../bridge/presets.js";
+import { addressesOf } from "../../bridge/provider/addresses.js";
+import { issuerPath, realmName } from "../../bridge/provider/describe.js";
+import { fetchDiscovery, standardDiscoveryUrl } from "../../bridge/provider/discovery.js";
+import { Transport } from "../../bridge/provider/http.js";
 import { SetUpError, type Problem } from "../../bridge/problems.js";
 import { DEFAULT_BASE_PATH } from "../../common/protocol/routes.js";
 import { basePathProblem } from "../../server/config/urls.js";
@@ -12,11 +14,9 @@ import { webUrl } from "../../common/web-url.js";
 import { EXIT, InputError, type Command } from "../command.js";
 import { configWarnings, parseConfig } from "../config-file.js";
 import { bridgeConfig, type Plan } from "./bridge-config.js";
-import { guessCheck, GUESSED, shortMaxAge } from "./checks.js";
-import { askAboutFrameLogin, frameLoginChoice } from "./frame-login.js";
+import { chooseCheck, ONLY_IN_THE_POPUP } from "./checks.js";
 import { KEYCLOAK_CLIENT_FILE, keycloakClient } from "./keycloak-client.js";
 import { DEFAULT_UPSTREAM, issuerIn, readOptions, type Options } from "./options.js";
-import { KEYCLOAK, recognise, type KnownProvider } from "./providers.js";
 import { proxyFiles } from "./proxies.js";
 import { redirectUriOf, remainingSteps } from "./steps.js";
 
@@ -46,7 +46,7 @@ async function discover(options: Options): Promise<{ metadata: ServerMetadata; d
 /** Whether the provider is behind an nginx that takes large headers. An internal address goes round that nginx. */
 async function hasHeaderRoom(options: Options, discoveryUrl = standardDiscoveryUrl(options.issuer)): Promise<boolean> {
   if (options.internalUrl || new URL(discoveryUrl).origin !== options.origin) return false;
-  const question = { endpoint: "discovery", lane: "pageView", headers: { "x-padding": LARGE_HEADER } } as const;
+  const question = { endpoint: "discovery", lane: "login", headers: { "x-padding": LARGE_HEADER } } as const;
   const answer = await new Transport(options).ask(discoveryUrl, question).catch(() => undefined);
   return answer?.status === 200 && /nginx|openresty/i.test(String(answer.headers.server));
 }
@@ -60,22 +60,29 @@ function basePathUnder(issuer: string): string {
   );
 }
 
-function requireFit(options: Options, metadata: ServerMetadata, provider: KnownProvider | undefined): void {
-  if (provider?.unsupported) throw new Error(`The bridge cannot work with ${provider.name}. ${provider.unsupported}`);
+function plainPathOf(authorizationUrl: string): string {
+  const { pathname } = new URL(authorizationUrl);
+  if (!basePathProblem(pathname)) return pathname;
+  throw new Error(
+    `The authorization endpoint's path, ${pathname}, has a character which proxies treat in different ways.`,
+  );
+}
+
+function requireFit(options: Options, metadata: ServerMetadata, provider: Preset | undefined): void {
   const named = webUrl(metadata.issuer);
   if (!named || issuerIn(named) !== options.issuer) {
     throw new Error(
       `--issuer is "${options.issuer}", and discovery says ${JSON.stringify(metadata.issuer)}. Make them the same.`,
     );
   }
-  if (provider?.settings.sessionCookie && options.origin !== new URL(options.issuer).origin) {
+  if (provider?.keepsToIssuerPath && options.origin !== new URL(options.issuer).origin) {
     throw new InputError(
       `The bridge must see ${provider.name}'s session cookie, so it needs the provider's origin. Leave --origin out.`,
     );
   }
 }
 
-function whatWasFound(provider: KnownProvider | undefined): string {
+function whatWasFound(provider: Preset | undefined): string {
   if (!provider) return "The provider was not recognised.";
   const { name, testedOn } = provider;
   if (!testedOn) return `The provider is ${name}, on which the bridge has not been tested.`;
@@ -104,23 +111,22 @@ export const initCommand: Command = {
   --internal-url URL   Where the bridge reaches the provider, if not at its public origin. Behind a proxy that
                        strips or adds a prefix, the whole issuer as the bridge reaches it
   --discovery-url URL  Where the discovery document is, if it does not follow from the issuer
-  --origin ORIGIN      A host of your own for the bridge, for a hosted provider
+  --origin ORIGIN      Another host for the bridge, where the provider's access tokens end with the session
+  --session-cookie NAME  The provider's session cookie, if init does not know it or you have renamed it
+  --token-check CHECK  userinfo or introspection, if you have seen that the provider refuses an access token once
+                       its session has ended
   --no-well-known      Leave out the well-known route, which another bridge on this domain has`,
 
   async run(args) {
     const options = readOptions(args);
     const { internalUrl, out } = options;
     const { metadata, discoveryUrl } = await discover(options);
-    const provider = recognise(metadata);
+    const provider = findPreset(options.sessionCookie, metadata);
     requireFit(options, metadata, provider);
     const isKeycloak = provider === KEYCLOAK;
     const basePath = provider?.keepsToIssuerPath ? basePathUnder(metadata.issuer) : DEFAULT_BASE_PATH;
     const redirectUri = redirectUriOf({ ...options, basePath });
-    const { settings, caution } = provider ?? { settings: guessCheck(metadata), caution: GUESSED };
-    const sessionCookie = settings.sessionCookie?.value as string | undefined;
-    const finding = await askAboutFrameLogin(metadata, provider, { ...options, redirectUri, sessionCookie });
-    const frameLogin = finding && frameLoginChoice(finding);
-    const maxAge = caution ? shortMaxAge(caution) : undefined;
+    const { settings, canAsk } = await chooseCheck(options, metadata, provider, redirectUri);
     const plan: Plan = {
       ...options,
       issuer: metadata.issuer,
@@ -134,8 +140,6 @@ export const initCommand: Command = {
           discoveryUrl: { value: discoveryUrl, why: "The discovery document is not at the standard URL." },
         }),
         ...settings,
-        ...(maxAge && { maxAge }),
-        ...(frameLogin && { frameLogin }),
       },
     };
 
@@ -145,7 +149,9 @@ export const initCommand: Command = {
     } catch (error) {
       throw new InputError(`Nothing was written. ${(error as Error).message}`);
     }
-    const routes = { ...options, basePath, hasHeaderRoom: await hasHeaderRoom(options, discoveryUrl) };
+    const authorizationUrl = addressesOf(options).public(metadata.authorization_endpoint!);
+    const loginPath = canAsk ? plainPathOf(authorizationUrl) : undefined;
+    const routes = { ...options, basePath, loginPath, hasHeaderRoom: await hasHeaderRoom(options, discoveryUrl) };
     const files = {
       "bridge.json": config,
       ...proxyFiles(routes),
@@ -155,8 +161,7 @@ export const initCommand: Command = {
 
     const paragraphs = [
       `${whatWasFound(provider)} Wrote ${Object.keys(files).join(", ")} in ${out}.`,
-      maxAge?.why,
-      sessionCookie && frameLogin?.value === "off" && frameLogin.why,
+      !canAsk && ONLY_IN_THE_POPUP,
       remainingSteps(plan, provider, routes),
     ];
     console.log(paragraphs.filter(Boolean).join("\n\n"));

@@ -1,21 +1,16 @@
 // Chooses `bridge.frameLogin` where the table of providers cannot.
 import * as openid from "openid-client";
-import { addressesOf } from "../../bridge/oidc/addresses.js";
-import { sendByDefault } from "../../bridge/oidc/send.js";
-import { TIMEOUT_MS } from "../../bridge/oidc/transport.js";
-import { providerOf } from "../../bridge/provider.js";
+import type { Preset } from "../../bridge/presets.js";
+import { addressesOf } from "../../bridge/provider/addresses.js";
+import { send, TIMEOUT_MS } from "../../bridge/provider/http.js";
+import type { Problem } from "../../bridge/problems.js";
 import { findFrameLogin, type FrameLoginFinding } from "../frame-login.js";
 import { redirectTarget } from "../redirect.js";
-import type { Choice } from "./checks.js";
 import type { Options } from "./options.js";
-import type { KnownProvider } from "./providers.js";
 
 interface Client extends Pick<Options, "clientId" | "internalUrl"> {
   redirectUri: string;
 }
-
-/** Only the headers count. */
-const BOUNDS = { timeoutMs: TIMEOUT_MS.login, maxBytes: 0 };
 
 async function authorizationRequest(endpoint: string, { clientId, redirectUri }: Client): Promise<URL> {
   const url = new URL(endpoint);
@@ -33,37 +28,25 @@ async function authorizationRequest(endpoint: string, { clientId, redirectUri }:
   return url;
 }
 
-/** Resolves with nothing where there is no need to ask: the provider has been tested, or has no cookie to start a login. */
+/** Resolves with nothing where the preset knows. */
 export async function askAboutFrameLogin(
   { issuer, authorization_endpoint }: openid.ServerMetadata,
-  provider: KnownProvider | undefined,
-  { sessionCookie, ...client }: Client & { sessionCookie: string | undefined },
+  preset: Preset | undefined,
+  client: Client,
 ): Promise<FrameLoginFinding | undefined> {
-  const { hasLoginApp } = providerOf({ issuer, sessionCookie });
-  if (provider && (!sessionCookie || (provider.testedOn && !hasLoginApp))) return undefined;
+  const hasLoginApp = !!preset?.hasLoginApp;
+  if (preset?.frameLogin && !hasLoginApp) return undefined;
 
   const addresses = addressesOf({ issuer, internalUrl: client.internalUrl });
   const message = { headers: { accept: "text/html", ...addresses.forwardedHeaders } };
   async function redirectOf(url: URL): Promise<URL | undefined> {
-    const { status, headers } = await sendByDefault(addresses.internal(url.href), message, BOUNDS);
+    const { status, headers } = await send(addresses.internal(url.href), message, TIMEOUT_MS.login);
     const location = redirectTarget(url, status, headers.location as string | undefined);
     return location && new URL(addresses.public(location.href));
   }
   const request = await authorizationRequest(addresses.public(authorization_endpoint!), client);
-  return findFrameLogin({ request, hasLoginApp, redirectOf }).catch(({ message: cause }: Error): FrameLoginFinding => ({
+  return findFrameLogin({ request, hasLoginApp, redirectOf }).catch(({ what }: Problem): FrameLoginFinding => ({
     suits: "off",
-    reason: `The authorization endpoint gave no answer (${cause}).`,
+    reason: `The authorization endpoint gave no answer: ${what}.`,
   }));
 }
-
-const FRAME_LOGIN_IS_OFF =
-  "The frame's own login is off, so a name shows only after a click that has gone through the bridge.";
-const ASK_THE_DOCTOR = "The doctor asks again, and says if you can turn it on.";
-
-export const frameLoginChoice = ({ suits, reason }: FrameLoginFinding): Choice => ({
-  value: suits,
-  why:
-    suits === "off"
-      ? `${FRAME_LOGIN_IS_OFF}\n${reason}\n${ASK_THE_DOCTOR}`
-      : `${reason} So with sessionCookie, the frame can log in by itself.`,
-});

@@ -1,11 +1,16 @@
 // init's arguments, as people type and paste them.
-import { DISCOVERY_PATH } from "../../bridge/oidc/discovery.js";
+import { DISCOVERY_PATH } from "../../bridge/provider/discovery.js";
 import { originProblem, serverAddressProblem, serverOriginProblem } from "../../server/config/urls.js";
 import { serverUrlProblem, urlProblem } from "../../server/config/urls.js";
 import { InputError, parseArguments, required, SERVE_DEFAULTS, urlArgument } from "../command.js";
-import type { Site } from "./bridge-config.js";
 
 export const DEFAULT_UPSTREAM = `http://${SERVE_DEFAULTS.host}:${SERVE_DEFAULTS.port}`;
+
+export interface Site {
+  id: string;
+  origins: string[];
+  initiateLoginUri?: string | undefined;
+}
 
 export interface Options {
   /** As a URL parser spells it, and with no slash at its end. */
@@ -20,6 +25,8 @@ export interface Options {
   upstream: string;
   hasWellKnown: boolean;
   areSitesOwn: boolean;
+  sessionCookie: string | undefined;
+  tokenCheck: "userinfo" | "introspection" | undefined;
 }
 
 /** An issuer, or the URL of its discovery document, in one spelling. */
@@ -59,6 +66,8 @@ export function readOptions(args: string[]): Options {
       "internal-url": text,
       "discovery-url": text,
       "bridge-url": { ...text, default: DEFAULT_UPSTREAM },
+      "session-cookie": text,
+      "token-check": text,
       "first-party": { type: "boolean" },
       "no-well-known": { type: "boolean" },
     },
@@ -69,7 +78,12 @@ export function readOptions(args: string[]): Options {
     problemOf: typeof urlProblem,
   ): URL | undefined => (values[name] === undefined ? undefined : urlArgument(values[name], `--${name}`, problemOf));
   const internalUrl = optionalUrl("internal-url", serverAddressProblem);
+  const tokenCheck = values["token-check"]?.trim();
+  if (tokenCheck !== undefined && tokenCheck !== "userinfo" && tokenCheck !== "introspection")
+    throw new InputError("--token-check must be userinfo or introspection.");
   return {
+    sessionCookie: values["session-cookie"]?.trim() || undefined,
+    tokenCheck,
     issuer: issuerIn(issuerUrl),
     clientId: required(values["client-id"]?.trim(), "--client-id"),
     sites: readSites(values.site),

@@ -1,22 +1,22 @@
 // What `init` prints: the steps that are left, in order.
 import { isIP } from "node:net";
 import { join } from "node:path";
-import { KEYCLOAK_CLIENT_SETTINGS } from "../../bridge/provider.js";
+import { KEYCLOAK, type Preset } from "../../bridge/presets.js";
+import { KEYCLOAK_CLIENT_SETTINGS } from "../../bridge/problems.js";
 import { CALLBACK_PATH, WELL_KNOWN_PATH } from "../../common/protocol/routes.js";
 import { wellKnownOrigin } from "../../bridge/domains.js";
 import { isLoopback } from "../../server/config/urls.js";
 import { SERVE_DEFAULTS } from "../command.js";
 import { configUrlOf, type Plan } from "./bridge-config.js";
 import { KEYCLOAK_CLIENT_FILE } from "./keycloak-client.js";
-import { KEYCLOAK, type KnownProvider } from "./providers.js";
-import { NGINX_HEADER_ROOM, type Routes } from "./proxies.js";
+import { NGINX_HEADER_ROOM, NGINX_STATUS_FILE, type Routes } from "./proxies.js";
 
 export const redirectUriOf = ({ origin, basePath }: Pick<Plan, "origin" | "basePath">): string =>
   origin + basePath + CALLBACK_PATH;
 
 const inShell = (text: string): string => (/^[\w:/.@=-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`);
 
-function clientStep(plan: Plan, provider: KnownProvider | undefined, out: string): string[] {
+function clientStep(plan: Plan, provider: Preset | undefined, out: string): string[] {
   const client = `a confidential client ${JSON.stringify(plan.clientId)} with the code flow and the redirect URI ${redirectUriOf(plan)}`;
   if (provider !== KEYCLOAK) {
     return [
@@ -58,8 +58,8 @@ function listenFlags(upstream: string): string {
 
 export function remainingSteps(
   plan: Plan,
-  provider: KnownProvider | undefined,
-  { out, hasWellKnown, hasHeaderRoom, upstream }: Routes & { out: string },
+  provider: Preset | undefined,
+  { out, hasWellKnown, hasHeaderRoom, upstream, loginPath }: Routes & { out: string },
 ): string {
   const { id, origins } = plan.sites[0]!;
   const inHtml = id.replace(/[&"<]/g, (character) => `&#${character.charCodeAt(0)};`);
@@ -75,6 +75,9 @@ export function remainingSteps(
     [
       `Add the routes to the proxy of ${plan.origin}, from nginx.conf, Caddyfile or traefik.yml.`,
       ...(hasHeaderRoom ? [] : [`If nginx -t calls ${NGINX_HEADER_ROOM} a duplicate, remove it from nginx.conf.`]),
+      ...(loginPath
+        ? [`For nginx, also include ${NGINX_STATUS_FILE}. It and traefik.yml say where their header goes.`]
+        : []),
     ],
     ...wellKnownStep(plan, hasWellKnown),
     ["Check it:", `  npx fedcm-button doctor ${configUrlOf(plan)} --client-id ${inShell(id)} --origin ${origins[0]}`],

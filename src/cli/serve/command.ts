@@ -7,6 +7,7 @@ import { createHandler } from "../../server/http/handler.js";
 import { toNodeHandler } from "../../server/index.js";
 import { EXIT, InputError, parseArguments, required, SERVE_DEFAULTS, type Command } from "../command.js";
 import { filesOf, load, type Sources } from "./load.js";
+import { limitSlowClients } from "./slow-clients.js";
 import { Reloader } from "./reloader.js";
 
 const HEALTH_PATH = "/healthz";
@@ -16,8 +17,11 @@ const SHUTDOWN_MS = { button: 3000, bridge: 30_000 };
 const MAX_HEADER_BYTES = 65_536;
 /** Past Node's own 511, a burst's connections would be dropped, and tried again a second later. */
 const BACKLOG = 4096;
-/** On a machine with much memory, V8 lets garbage pile up: a few bursts would take 240 MB, and with these take under 150. */
-const SMALL_HEAP = "--heap-growing-percent=50 --semi-space-growth-factor=1";
+/**
+ * On a machine with much memory, V8 lets garbage pile up: a few bursts would take 240 MB, and with these take under 150.
+ * The last spares the 20 MB that optimizing undici's WebAssembly parser takes.
+ */
+const SMALL_HEAP = "--heap-growing-percent=25 --semi-space-growth-factor=1 --liftoff-only";
 
 interface Options extends Sources {
   host: string;
@@ -52,6 +56,7 @@ function readOptions(args: string[]): Options {
 
 async function listen(listener: RequestListener, host: string, port: number, flag: string): Promise<Server> {
   const server = createServer({ maxHeaderSize: MAX_HEADER_BYTES }, listener).listen({ host, port, backlog: BACKLOG });
+  limitSlowClients(server);
   await once(server, "listening").catch((error: Error) => {
     throw new Error(`${error.message}. Choose another ${flag} or --host.`);
   });
@@ -74,6 +79,7 @@ const health = createHandler((path) => (path === HEALTH_PATH ? healthy : undefin
 
 async function serve(options: Options): Promise<void> {
   const { host, port, metricsPort } = options;
+  setFlagsFromString(SMALL_HEAP);
   // A full disk or a closed pipe costs a line of the log, and must not end the process.
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
   const reloader = new Reloader(filesOf(options));
@@ -81,8 +87,6 @@ async function serve(options: Options): Promise<void> {
   const observer = metrics?.observer;
 
   let loaded = await load(options, { observer });
-  // By now the young generation has grown a little. At its first size, views are some 3% slower.
-  setFlagsFromString(SMALL_HEAP);
   let listener = toNodeHandler(loaded.handler, health);
   metrics?.addSites(loaded.config);
 

@@ -60,11 +60,10 @@ interface Context {
 
 async function loadBridge(config: FileConfig, earlierScripts: string[], context: Context): Promise<StartedBridge> {
   const { startBridge } = await import("../../bridge/start.js");
-  const { sendByNode } = await import("../../bridge/oidc/send-by-node.js");
   const clientSecret = await readSecret(SECRETS.client);
   const keys = await readSecret(SECRETS.keys);
   const cookieKeys = keys ? keys.split(",").map((key) => key.trim()) : [];
-  const outside = { send: sendByNode, observer: context.observer, earlier: context.earlier?.bridge };
+  const outside = { observer: context.observer, earlier: context.earlier?.bridge };
   return startBridge(config, { clientSecret, cookieKeys, earlierScripts }, outside).catch((error: Error) => {
     throw new InputError(error.message);
   });

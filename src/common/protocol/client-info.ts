@@ -1,5 +1,4 @@
 import { queryOf } from "../web-url.js";
-import type { LearningSites } from "./learning.js";
 import { CLIENT_PATH } from "./routes.js";
 
 /** What anyone may know about a client. */
@@ -7,18 +6,16 @@ export interface ClientInfo {
   origins: string[];
   /** The client's `initiateLoginUri`, with `iss` added. */
   login?: string | undefined;
-  /** The way there through a bridge, which learns the visitor's name on it. */
-  enter?: string | undefined;
   /** Present if the provider is a bridge. */
   bridge?: {
     firstParty: boolean;
-    frameLearnsOn?: LearningSites | undefined;
-    /** The client's origins that share the provider's registrable domain. */
-    ownSiteOrigins?: string[];
-    /** Only in a live answer. */
-    isProviderDown?: boolean;
-    /** Only for the script of version 0.4: where a click that opens no dialog goes through the bridge. */
-    origins: string[];
+    /** The bridge asks its provider for a new session's name inside a page view. */
+    asksOnView: boolean;
+    /** Only in a live answer: the provider is down, or nothing can confirm a session there. */
+    isProviderDown?: boolean | undefined;
+    /** With any other values here, a pinned script of 0.4 or 0.5 would send clicks to a redirect that is gone. */
+    frameLearnsOn: "any-site";
+    origins: [];
   };
 }
 

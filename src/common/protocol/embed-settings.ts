@@ -1,6 +1,5 @@
 import { DEFAULT_COLOR, initial, isDark, type Brand } from "../look/brand.js";
 import { genericLabels, type LabelOverrides } from "../labels/catalog.js";
-import type { LearningSites } from "./learning.js";
 import { DEFAULT_BASE_PATH } from "./routes.js";
 
 /** The part of a provider's config that sites may see. */
@@ -33,7 +32,8 @@ export interface EmbedSettings {
   handOff: true | undefined;
   /** A site has bundled the element, and has not said whether its provider is a bridge. */
   mayBeBridge?: boolean;
-  frameLearnsOn?: LearningSites | undefined;
+  /** As in `ClientInfo`, where the script knows it. */
+  asksOnView?: boolean | undefined;
   topLevelNonce: true | undefined;
   personalizeWithCookies: true | undefined;
   /** By locale, the sentences joined by tabs, with a line break for the brand's name. That compresses best. */

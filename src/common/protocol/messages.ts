@@ -10,6 +10,8 @@ export const UPDATE = "fedcm-button:update";
 export const REFRESH = "fedcm-button:refresh";
 /** The pointer or the focus has come to the button, so a click may follow. */
 export const NEAR = "fedcm-button:near";
+/** The page's window has the focus again. The visitor may have logged out in another. */
+export const RETURNED = "fedcm-button:returned";
 /** The site's own login starts now, so a bridge's frame is to record the click. The page waits for no answer. */
 export const RECORD_CLICK = "fedcm-button:record-click";
 /** Only earlier scripts send it, which move the focus into the frame. */

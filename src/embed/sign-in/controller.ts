@@ -9,7 +9,7 @@ import type { Attempt, Source } from "./attempt.js";
 import { hasActiveMode, viaDialog } from "./dialog.js";
 import { failure, type Outcome } from "./outcome.js";
 import {
-  checkBeforeClick,
+  checksBeforeClick,
   dialogKeepsFailing,
   historyAfter,
   NO_HISTORY,
@@ -21,13 +21,12 @@ import {
 import { viaPopup } from "./popup.js";
 import { postToken } from "./post-token.js";
 import { once, readLoginUri, readRequest } from "./request.js";
-import { findLogin, recordClick, viaBridge, viaSiteLogin } from "./site-login.js";
+import { findLogin, recordClick, viaSiteLogin } from "./site-login.js";
 
 const STEPS: Record<Step, (attempt: Attempt) => Promise<Outcome>> = {
   dialog: viaDialog,
   "site-login": viaSiteLogin,
   popup: viaPopup,
-  bridge: viaBridge,
   "record-click": recordClick,
 };
 
@@ -75,12 +74,11 @@ export class Controller {
       hasPopup: settings.popup,
       hasLoginUrl: !!(host.fallbackUrl || login),
       isBridge: onBridge,
-      isFirstParty: !!bridge?.firstParty,
       // Until the bridge and the frame have spoken, what the config allows is assumed.
-      frameUsesCookies: !!(settings.personalizeWithCookies || bridge?.frameLearnsOn),
-      frameLearnsOn: (bridge ?? settings).frameLearnsOn,
-      isOwnSite: !!bridge?.ownSiteOrigins?.includes(location.origin),
-      frameGetsCookies: frameGetsCookies(settings),
+      getsNameWithoutDialog:
+        onBridge &&
+        !!((bridge ?? settings).asksOnView ?? settings.personalizeWithCookies) &&
+        frameGetsCookies(settings),
     };
   }
 
@@ -150,9 +148,8 @@ export class Controller {
     }
     await findLogin(attempt);
     const situation = this.situation(attempt);
-    const freshness = checkBeforeClick(situation);
-    if (!freshness) return { situation };
-    const info = await askAboutClient(settings, host.clientId!, freshness);
+    if (!checksBeforeClick(situation)) return { situation };
+    const info = await askAboutClient(settings, host.clientId!, "live");
     const isUp = info && !info.bridge?.isProviderDown;
     return { situation: isUp ? this.situation(attempt) : { ...situation, mayUseProvider: false } };
   }

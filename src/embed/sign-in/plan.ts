@@ -1,7 +1,5 @@
 // Which ways of signing in an attempt tries, in what order, and when it stops. The controller only carries this out.
 // The manual's table of what a click does is written from it.
-import type { Freshness } from "../../common/protocol/client-info.js";
-import { frameCanLearn, needsRedirect, type RedirectPlace } from "../../common/protocol/learning.js";
 import type { UxMode } from "../host.js";
 import type { Outcome } from "./outcome.js";
 
@@ -10,18 +8,17 @@ export type Step =
   | "dialog"
   /** The provider's own popup, which gives a token. */
   | "popup"
-  /** The site's login, by way of the bridge, which learns the visitor's name on the way. */
-  | "bridge"
   /** A message to a bridge's frame, so that it looks for the name at its next view, and may show it on this site. */
   | "record-click"
   | "site-login";
 
-export interface Situation extends RedirectPlace {
+export interface Situation {
   isPrompt: boolean;
   handsOff: boolean;
   uxMode: UxMode;
   /** The site has set `mediation="required"`. */
   wantsChooser: boolean;
+  hasFedcm: boolean;
   hasActiveMode: boolean;
   /** The last dialogs all ended without a sign-in, so they may not work for this visitor. */
   dialogKeepsFailing: boolean;
@@ -31,8 +28,8 @@ export interface Situation extends RedirectPlace {
   /** There is a `fallback-url` or an `initiateLoginUri`. */
   hasLoginUrl: boolean;
   isBridge: boolean;
-  /** The site is the bridge's operator's own. */
-  isFirstParty: boolean;
+  /** The bridge will ask its provider at the next view, and the browser will then let this site's frame show the name. */
+  getsNameWithoutDialog: boolean;
 }
 
 const wantsDialog = ({ uxMode, hasFedcm }: Situation): boolean => uxMode === "auto" && hasFedcm;
@@ -40,25 +37,14 @@ const wantsDialog = ({ uxMode, hasFedcm }: Situation): boolean => uxMode === "au
 /** Without active mode, the dialog never opens for a visitor who is logged out. */
 const isDialogReliable = (situation: Situation): boolean => situation.hasActiveMode && !situation.dialogKeepsFailing;
 
-/**
- * Only the site's own request knows what it wants from the provider. So the bridge logs the visitor in ahead of it only
- * where the frame cannot learn the name afterwards.
- */
-function stepsBeforeLoginOnBridge(situation: Situation): Step[] {
-  const redirect: Step[] = needsRedirect(situation) ? ["bridge"] : [];
-  const record: Step[] = situation.frameUsesCookies ? ["record-click"] : [];
-  if (situation.isFirstParty) return [...redirect, ...record];
-  if (frameCanLearn(situation) && !situation.wantsChooser) return record;
-  if (wantsDialog(situation)) return isDialogReliable(situation) ? ["dialog", ...record] : record;
-  const mayRedirect = situation.uxMode === "redirect" || (situation.isOwnSite && situation.frameUsesCookies);
-  return mayRedirect ? [...redirect, ...record] : record;
-}
-
 function stepsBeforeLogin(situation: Situation): Step[] {
   const { hasPopup, uxMode } = situation;
   if (!situation.mayUseProvider) return [];
-  if (situation.isBridge) return stepsBeforeLoginOnBridge(situation);
-  if (situation.handsOff) return wantsDialog(situation) && isDialogReliable(situation) ? ["dialog"] : [];
+  if (situation.handsOff) {
+    const isNeedless = situation.getsNameWithoutDialog && !situation.wantsChooser;
+    const dialog: Step[] = wantsDialog(situation) && isDialogReliable(situation) && !isNeedless ? ["dialog"] : [];
+    return situation.isBridge ? [...dialog, "record-click"] : dialog;
+  }
 
   const steps: Step[] = [];
   const isLastResort = !hasPopup && !situation.hasLoginUrl;
@@ -73,16 +59,9 @@ export function plan(situation: Situation): Step[] {
   return [...stepsBeforeLogin(situation), "site-login"];
 }
 
-/**
- * A click that would take the visitor to a bridge's pages first asks whether they work. No other click waits.
- * The dialog's popup needs the provider too, and the redirect finds that out by itself.
- */
-export function checkBeforeClick(situation: Situation): Freshness | undefined {
-  if (!situation.isBridge || situation.isPrompt) return undefined;
-  const [first] = plan(situation);
-  if (first === "dialog") return "live";
-  return first === "bridge" ? "revalidated" : undefined;
-}
+/** A bridge's dialog may open a popup on the bridge and the provider, so it first asks whether they work. No other click waits. */
+export const checksBeforeClick = (situation: Situation): boolean =>
+  situation.isBridge && !situation.isPrompt && plan(situation)[0] === "dialog";
 
 /** The step that follows one that has ended so. With none, the attempt is over. */
 export function stepAfter(situation: Situation, step: Step, ending: Outcome["kind"]): Step | undefined {

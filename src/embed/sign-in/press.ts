@@ -1,7 +1,7 @@
 // Clicks the site's control as the visitor would have.
 
 /** Sets an attribute, and returns a function that puts the page's own value back. */
-export function override(element: Element, name: string, value: string): () => void {
+function override(element: Element, name: string, value: string): () => void {
   const own = element.getAttribute(name);
   element.setAttribute(name, value);
   return () => (own === null ? element.removeAttribute(name) : element.setAttribute(name, own));

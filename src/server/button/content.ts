@@ -9,7 +9,7 @@ import early from "../../frame/early.ts?bundle";
 import style from "../../frame/page.css?bundle";
 import page from "../../frame/page.ts?bundle";
 import login from "../../login/script.ts?bundle";
-import { frameLearnsOn, providerOrigin, type CheckedConfig } from "../config/config.js";
+import { asksOnView, providerOrigin, type CheckedConfig } from "../config/config.js";
 import { digest, fingerprint } from "../http/digest.js";
 import { Html, markup } from "../http/html.js";
 import { pagePolicy } from "../page-headers.js";
@@ -24,7 +24,7 @@ const calledWith = (name: string, value: unknown, { code }: { code: string }): s
 export function embedScript(config: CheckedConfig): string {
   const { originTrialTokens: tokens, bridge } = config;
   const trials = tokens.length ? `${calledWith("TOKENS", tokens, originTrials)};` : "";
-  const settings = { ...embedSettings({ ...config, handOff: !!bridge }), frameLearnsOn: frameLearnsOn(config) };
+  const settings = { ...embedSettings({ ...config, handOff: !!bridge }), asksOnView: bridge && asksOnView(config) };
   return `${COMPILE_HINT}\n${trials}${calledWith("SETTINGS", settings, embed)}`;
 }
 
@@ -59,8 +59,8 @@ export async function pinInfo(config: CheckedConfig, script: string): Promise<st
   });
 }
 
-/** The frame in one language. It is the same for all clients but a bridge's first-party ones, so it is compressed once however many there are. */
-export function framePage(config: CheckedConfig, labels: Catalog, locale: string, isFirstParty = false): string {
+/** The frame in one language. It is the same for all clients, so it is compressed once however many there are. */
+export function framePage(config: CheckedConfig, labels: Catalog, locale: string): string {
   const { name, logo, color } = config.brand;
   const attributes = Object.entries({
     "config-url": config.configURL,
@@ -69,17 +69,14 @@ export function framePage(config: CheckedConfig, labels: Catalog, locale: string
     "brand-color": color,
     "picture-origins": config.pictureOrigins.join(" "),
     "user-info-url": config.personalizeWithCookies ? `.${USER_INFO_PATH}` : undefined,
-    "data-bridge": config.bridge && config.personalizeWithCookies && (isFirstParty ? "first" : "second"),
+    "data-bridge": config.bridge && (config.bridge.checkKeepsSessionAlive ? "keeps-alive" : "on"),
     locale,
     labels: JSON.stringify({ [locale]: labels[locale] }),
   }).map(([attribute, value]) => value && markup` ${attribute}="${value}"`);
 
-  // A bridge's dialog relies on the frame's check of the session cookie.
-  const renews = config.bridge?.sessionCookie && markup` data-renews`;
-
   return [
     markup`<!doctype html><html lang="${locale}"><meta charset="utf-8"><title>${name}</title>`,
-    markup`<style>${new Html(style.code)}</style><body data-locales="${Object.keys(labels).join(" ")}"${renews}>`,
+    markup`<style>${new Html(style.code)}</style><body data-locales="${Object.keys(labels).join(" ")}">`,
     markup`<fedcm-personalized-button${attributes}></fedcm-personalized-button>`,
     markup`<script>${new Html(early.code)}</script><script>${new Html(page.code)}</script>`,
   ]

@@ -2,7 +2,7 @@ import { buttonLabels } from "../../common/labels/catalog.js";
 import { matchLocale } from "../../common/labels/locale.js";
 import { CLIENT_PATH, FRAME_PATH, LABELS_PATH, LOGIN_SCRIPT_PATH } from "../../common/protocol/routes.js";
 import { checkConfig, clientFinder, type Client, type Config } from "../config/config.js";
-import { createAsset, type Asset } from "../http/asset.js";
+import { createAsset } from "../http/asset.js";
 import { checksum } from "../http/digest.js";
 import { READ, textReply, type HeaderMap, type Incoming, type Reply, type Route } from "../http/exchange.js";
 import { createHandler, reporter, type ErrorHook, type Handler } from "../http/handler.js";
@@ -52,10 +52,7 @@ export function createButtonHandler<Context = unknown>(
     },
   });
 
-  const framesFor = (isFirstParty: boolean): Map<string, Asset> =>
-    new Map(locales.map((tag) => [tag, createAsset(() => framePage(config, labels, tag, isFirstParty))]));
-  const frames = framesFor(false);
-  const firstPartyFrames = config.bridge ? framesFor(true) : frames;
+  const frames = new Map(locales.map((tag) => [tag, createAsset(() => framePage(config, labels, tag))]));
   const sharedHeaders = frameHeaders(config);
   const policyStart = framePolicyStart(config);
   const frame = perClient(async (incoming, client, query) => {
@@ -66,9 +63,7 @@ export function createButtonHandler<Context = unknown>(
       sharedHeaders,
       cachingFor(client, incoming, "Referer"),
     );
-    const page = (client.firstParty ? firstPartyFrames : frames).get(
-      matchLocale(query.get("locale"), locales) ?? locales[0]!,
-    )!;
+    const page = frames.get(matchLocale(query.get("locale"), locales) ?? locales[0]!)!;
     // With the ancestors in the ETag, a cache that revalidates learns of a change to them.
     return { ...(await page(incoming, headers, `-${checksum(ancestors)}`)), without: ["X-Frame-Options"] };
   });

@@ -1,6 +1,5 @@
 import { genericLabels } from "../../common/labels/catalog.js";
 import { matchLocale } from "../../common/labels/locale.js";
-import type { LearningSites } from "../../common/protocol/learning.js";
 import { configError, parseOrExplain } from "./problems.js";
 import { configSchema, lookedUpClient } from "./schema.js";
 import type { ClientOutput, ConfigInput, ConfigOutput } from "./shapes.js";
@@ -30,6 +29,11 @@ export function checkConfig<Context>(config: Config<Context>): CheckedConfig {
   if (checked.loginUrl && new URL(checked.loginUrl).origin !== origin) {
     throw configError("config", [`loginUrl is on another origin than configURL. Browsers need it on ${origin}.`]);
   }
+  const checkUrl = checked.bridge?.sessionCheck?.url;
+  if (checkUrl && [checked.bridge!.issuer, new URL(checkUrl, origin)].some((url) => new URL(url).origin !== origin)) {
+    const problem = `bridge.sessionCheck gets the visitor's cookies, so its url and the issuer must both be on ${origin}.`;
+    throw configError("config", [problem]);
+  }
   const firstParty = checked.bridge ? -1 : checked.clients.findIndex((client) => client.firstParty);
   if (firstParty >= 0) throw configError("config", [`clients[${firstParty}].firstParty needs "bridge". Remove it.`]);
   const missing = checked.locales?.filter((tag) => !matchLocale(tag, Object.keys(genericLabels(checked.labels))));
@@ -41,11 +45,9 @@ export function checkConfig<Context>(config: Config<Context>): CheckedConfig {
 
 export const providerOrigin = ({ configURL }: { configURL: string }): string => new URL(configURL).origin;
 
-/** Without the session cookie to go by, every view of a stranger would cost the provider a request. */
-export function frameLearnsOn({ personalizeWithCookies, bridge }: CheckedConfig): LearningSites | undefined {
-  if (!personalizeWithCookies || !bridge?.sessionCookie || bridge.frameLogin === "off") return undefined;
-  return bridge.sessionCookieSameSite === "None" ? "any-site" : "own-site";
-}
+/** Whether a bridge asks its provider for a new session's name inside a page view. */
+export const asksOnView = ({ personalizeWithCookies, bridge }: CheckedConfig): boolean =>
+  !!personalizeWithCookies && !!bridge?.sessionCookie && bridge.frameLogin !== "off";
 
 /** Nothing is kept for an unknown id, so made-up ids cost no memory. */
 export function clientFinder({ clients }: CheckedConfig): FindClient {

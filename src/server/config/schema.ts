@@ -58,7 +58,7 @@ export const clientSchema = z.strictObject({
   ),
   initiateLoginUri: optional(secureUrl, "The site's route that starts its login. It gets `iss`."),
   firstParty: laterFlag(
-    "On a bridge: the operator's own site, on any domain. It shows whoever is logged in at the provider, and its click opens no dialog.",
+    "On a bridge: the operator's own site, on any domain. It may show whoever is logged in at the provider, even if they have never used it.",
   ),
   privacyPolicyUrl: optional(secureUrl, "Linked in the dialog and the popup."),
   termsOfServiceUrl: optional(secureUrl, "Linked in the dialog and the popup."),
@@ -135,32 +135,74 @@ const bridgeSchema = z
     ),
     sessionCookie: optional(
       z.string().check(z.regex(/^[\w!#$%&'*+.^`|~-]+$/, 'is not a cookie\'s name. Write one such as "sessionid".')),
-      "The provider's own session cookie. The name is shown only while its value is the one first seen.",
+      "The provider's own session cookie. A name belongs to one value of it. Without it, the bridge sends the provider no cookie.",
     ),
     sessionCookieSameSite: optional(
       z.enum(["None", "Lax", "Strict"], 'must be "None", "Lax" or "Strict".'),
-      'That cookie\'s `SameSite`, as the provider sets it. With `None`, the frame can learn the name on other domains too. By default `"None"` for Keycloak\'s cookie, else `"Lax"`.',
+      "That cookie's `SameSite`, as the provider sets it. With `None`, the dialog checks it on other domains too. By default the known provider's, else `\"Lax\"`.",
     ),
     frameLogin: optional(
       z.enum(["plain", "prompt-none", "off"], 'must be "plain", "prompt-none" or "off".'),
-      'How the frame logs in to learn the name: with a `plain` authorization request, with `prompt-none`, or `off`. By default `"prompt-none"` for the cookies of Keycloak and Dex, else `"plain"`.',
+      "How the bridge asks who is logged in, with the visitor's cookies: by a `plain` authorization request, with `prompt-none`, or `off`. By default the known provider's, else `\"plain\"`.",
     ),
     tokenCheck: optional(
       z.enum(["userinfo", "introspection"], 'must be "userinfo" or "introspection".'),
-      "`userinfo` or `introspection`. The name is shown only while the bridge's token is live.",
+      "`userinfo` or `introspection`: confirms a session by the bridge's access token. It is ignored unless tokens end with the session.",
+    ),
+    tokensEndWithSession: optional(
+      z.boolean(),
+      "Whether the provider refuses an access token once its session has ended in any way. By default the known provider's, else `false`.",
+    ),
+    sessionCheck: z.optional(
+      z.strictObject({
+        url: described(
+          checkedText(/^\s*(\/|[Hh][Tt][Tt][Pp][Ss]?:)/, (text) =>
+            /^\/(?![/\\])/.test(text) ? undefined : urlProblem(text),
+          ),
+          "Confirms a session by a `GET` with the visitor's cookies, in place of any other check. A path or a URL on the provider's origin.",
+        ),
+        status: optional(
+          z
+            .number()
+            .check(
+              z.refine(
+                (status) => Number.isInteger(status) && status >= 200 && status < 500,
+                "is no status from 200 to 499.",
+              ),
+            ),
+          "The status that means logged in. By default any 2xx.",
+        ),
+        field: optional(
+          line(256),
+          "A path in the answer's JSON, such as `data.username`, that must equal the visitor's `claim`.",
+        ),
+        claim: claim("the value of `field`", "sub"),
+      }),
+    ),
+    checkKeepsSessionAlive: optional(
+      z.boolean(),
+      "Whether the check resets the provider's idle timer. An open page then does not ask by itself. By default the known provider's, else true of any check that sends cookies.",
+    ),
+    addressHeader: optional(
+      z.string().check(z.regex(/^[\w-]+$/, 'is not a header\'s name. Write one such as "X-Real-IP".')),
+      "The header in which your proxy gives the bridge the visitor's address. The provider then gets it as `X-Forwarded-For`, with the visitor's cookies.",
     ),
     maxAge: described(
       z._default(
         z.number().check(z.gte(60, "is under 60 seconds. Raise it."), z.lte(34_560_000, "is over 400 days. Lower it.")),
         28_800,
       ),
-      "Seconds after which the name is forgotten, whatever the checks say.",
+      "Seconds after which the bridge forgets a visitor, and must ask the provider anew.",
     ),
   })
   .check(
     z.refine(
       ({ sessionCookie, tokenCheck }) => !!(sessionCookie || tokenCheck),
       "has no check, so a name would outlive a logout. Add sessionCookie, tokenCheck or both.",
+    ),
+    z.refine(
+      ({ sessionCookie, sessionCheck }) => !!sessionCookie || !sessionCheck,
+      "has sessionCheck without sessionCookie. Name that cookie, or remove the key.",
     ),
     z.refine(
       ({ sessionCookie, sessionCookieSameSite }) => !!sessionCookie || !sessionCookieSameSite,
@@ -209,7 +251,7 @@ export const configSchema = z.strictObject({
   legacyChrome: flag(false, "Also emit the names that Chrome 116 to 119 used."),
   topLevelNonce: laterFlag("Also send the nonce as FedCM's older top-level field, for providers that read only that."),
   personalizeWithCookies: laterFlag(
-    "The frame asks the provider with its cookies where `getUserInfo` is missing. A bridge then also learns the name without a click.",
+    "The frame asks the provider with its cookies where `getUserInfo` is missing. A bridge then also asks for a new session's name inside a page view.",
   ),
   labels: described(z._default(z.record(languageTag, labels), {}), "Labels to override or add, by language tag."),
   locales: optional(

@@ -69,7 +69,7 @@ export interface Adapter<A extends Account = Account, Context = unknown> {
   /** Takes the client off the account's approved clients. It may return the id of the account that it chose. */
   disconnect?(request: DisconnectRequest<A, Context>): Awaitable<string | void>;
   /** Set-Cookie lines for the answer to a request that one of the functions above has been given. */
-  cookies?(request: Request): string[] | undefined;
+  cookies?(request: Request): Awaitable<string[] | undefined>;
   /** Called when the adapter throws or returns something wrong. By default it logs. */
   onError?: ErrorHook<Context>;
 }

@@ -37,7 +37,8 @@ export function createFedcmHandler<A extends Account, Context = unknown>(
 
   const withCookies = ({ methods, reply }: Route): Route => ({
     methods,
-    reply: async (incoming) => Object.assign(await reply(incoming), { cookies: adapter.cookies!(incoming.request()) }),
+    reply: async (incoming) =>
+      Object.assign(await reply(incoming), { cookies: await adapter.cookies!(incoming.request()) }),
   });
 
   function mount(name: string, route: Route): string {

@@ -1,0 +1,187 @@
+// The browser's login popup, which the dialog opens when it has no account. Whatever goes wrong, the dialog leads on.
+import { createClosingPage, loginStatusHeaders, type Ending } from "../server/index.js";
+import { NO_RETURN, now, POPUP_STATE_PREFIX, PROBLEMS_HEADER, type Reply } from "../server/internal.js";
+import { tagOf, type Hints } from "./cookies/table.js";
+import type { Http } from "./log.js";
+import type { LoginCount } from "./observer.js";
+import { Problem } from "./problems.js";
+import { newSecrets } from "./provider/client.js";
+import { explainAuthorizationError } from "./provider/explain.js";
+import { isOutage } from "./provider/http.js";
+import { isPage, type Bridge, type BridgeRequest } from "./request.js";
+import { ask, redeemForPopup } from "./session/ask.js";
+import { accept, identify } from "./session/identify.js";
+import { textWithin } from "./session/profile.js";
+import { digestSession, forget, isSameSession, readStored, sessionValues } from "./session/stored.js";
+import type { BridgeConfig } from "./settings.js";
+
+const HINT_BYTES = 255;
+/** A proxy refuses a request whose cookies are too large. Past this many unfinished logins, the oldest give way. */
+const MAX_LOGINS = 8;
+const PROBE_REUSE_MS = 1000;
+/** The `state` holds the site's hints, encrypted, so that they outlive the login's cookie. */
+const STATE = { kind: "state", seconds: 86_400 };
+
+/** Where a request that the visitor sees as a page ends. The doctor is told of the `problem`. */
+export type PageResult = ({ location: string } | { ending: Ending; status?: number }) & { problem?: Error | undefined };
+
+const PRESS_AGAIN = "Go back to the site and press its button again.";
+const EXPIRED = { error: "expired", reason: `This page is old or has been used. ${PRESS_AGAIN}` };
+const FAILED = { error: "server_error", reason: PRESS_AGAIN };
+
+/** Where a fetch or a frame ended would tell its maker whether the visitor is logged in. */
+export const NOT_A_PAGE: PageResult = { ending: { error: "invalid_request" }, status: 400 };
+/** Any site can open this page, and a way back would tell it that the bridge knows the visitor. */
+const DONE: PageResult = { ending: { returnTo: NO_RETURN } };
+
+export function pageReplies(config: BridgeConfig): (result: PageResult, http: Http) => Reply {
+  const closingPage = createClosingPage(config);
+  return (result, http) => {
+    const page = "ending" in result ? closingPage(result.ending, http.header("accept-language")) : undefined;
+    const goesToDialog = "ending" in result && ("returnTo" in result.ending || "closesPopup" in result.ending);
+    const headers = {
+      ...page?.headers,
+      ...("location" in result && { Location: result.location }),
+      // The page's script sets the login status and closes the window. A header would let Chrome sign a returning visitor
+      // in before that, and leave the window open. But Chrome 116 to 119 lack the call that the script makes.
+      ...(goesToDialog && config.legacyChrome && loginStatusHeaders("logged-in", config)),
+      ...(result.problem instanceof Problem && { [PROBLEMS_HEADER]: result.problem.code }),
+      "Cache-Control": "no-store",
+      // The callback's URL has a code in it, and the page before it may name the visitor.
+      "Referrer-Policy": "no-referrer",
+    };
+    return { status: "location" in result ? 303 : (result.status ?? 200), headers, body: page?.body };
+  };
+}
+
+/** The popup closes all the same, and the dialog offers a way on that names nobody. Only an ordinary tab shows the text. */
+const withoutName = (problem: Error | undefined, ending = FAILED): PageResult => ({
+  ending: { ...ending, closesPopup: true },
+  status: ending === EXPIRED ? 400 : 200,
+  problem,
+});
+
+/** Counts and logs a login that has ended before any code. Visitors cause some, so those are logged seldom. */
+function noteFailure({ bridge, http }: BridgeRequest, result: LoginCount, problem: Error): Error {
+  bridge.observer.login("popup", result);
+  const topic = result === "failed" ? undefined : `login ${result}`;
+  bridge.log.warn({ effect: "The bridge's login failed, so the visitor gets no name", problem, topic }, http);
+  return problem;
+}
+
+const loginIdOf = (state: string): string => tagOf(state, 22);
+
+/** Nothing but the popup's code then ties a name to the session cookie: a token says nothing of cookies. */
+const trustsPopupsCode = ({ provider }: Bridge): boolean =>
+  provider.frameLogin === "off" && provider.check.by === "token" && !!provider.sessionCookie;
+
+/** Anyone can cause this request, so its result is shared. */
+async function requireAuthorizationPage({ oidc, memory }: Bridge): Promise<void> {
+  const findProblem = (): Promise<Error | undefined> =>
+    oidc.tryAuthorization().then(
+      () => undefined,
+      (problem: Error) => problem,
+    );
+  const problem = await memory.probes.get("authorization", findProblem, () => Date.now() + PROBE_REUSE_MS);
+  if (problem) throw problem;
+}
+
+async function startLogin(request: BridgeRequest, hints: Hints, isRepeat?: true): Promise<URL> {
+  const { bridge, cookies } = request;
+  const { oidc, cipher } = bridge;
+  // The bridge would never hear of a visitor whom it sent to a provider that is down, has moved, or shows an error page.
+  const outage = await oidc.findOutage();
+  if (outage && (!oidc.metadata || isOutage(outage))) throw outage;
+  oidc.transport.requireNoPause("login");
+  const unfinished = cookies.ids("login");
+  if (unfinished.length && !isRepeat) await requireAuthorizationPage(bridge);
+
+  const secrets = newSecrets(POPUP_STATE_PREFIX + (await cipher.encrypt(STATE.kind, hints, now() + STATE.seconds)));
+  for (const id of unfinished.slice(0, 1 - MAX_LOGINS)) cookies.remove("login", id);
+  const session = trustsPopupsCode(bridge) ? digestSession(sessionValues(request)) : undefined;
+  cookies.write(
+    "login",
+    { nonce: secrets.nonce, verifier: secrets.verifier, session, isRepeat },
+    { id: loginIdOf(secrets.state) },
+  );
+  return oidc.authorizationUrl(secrets, hints.loginHint ? { login_hint: hints.loginHint } : {});
+}
+
+export async function openPopup(request: BridgeRequest, query: URLSearchParams): Promise<PageResult> {
+  const { bridge, cookies, http } = request;
+  if (!isPage(http)) return NOT_A_PAGE;
+  const [loginHint, domainHint] = ["login_hint", "domain_hint"].map((name) => textWithin(query.get(name), HINT_BYTES));
+  const hints = { loginHint, domainHint };
+  const backToDialog = (result: PageResult): PageResult => (cookies.write("popup", hints), result);
+
+  if ((await identify(request)).is === "confirmed") return backToDialog(DONE);
+  if (bridge.oidc.metadata && bridge.provider.check.by === "nothing") return backToDialog(withoutName(undefined));
+  return startLogin(request, hints).then(
+    ({ href }) => ({ location: href }),
+    (problem: Error) => backToDialog(withoutName(noteFailure(request, "failed", problem))),
+  );
+}
+
+/** Anyone can write this query. Without the login's cookie, nothing here may ask the provider about the visitor. */
+async function finishLogin(
+  request: BridgeRequest,
+  query: URLSearchParams,
+  state: string,
+  hints: Hints,
+): Promise<PageResult> {
+  const { bridge, cookies } = request;
+  const { sessionCookie, frameLogin } = bridge.provider;
+  const login = (await cookies.open("login", loginIdOf(state)))?.value;
+  cookies.remove("login", loginIdOf(state));
+  if (!login)
+    return withoutName(
+      noteFailure(request, "expired", new Problem("login_cookie", "a callback came without its cookie")),
+      EXPIRED,
+    );
+
+  const [error, hasSession] = [query.get("error"), sessionValues(request).length > 0];
+  if (error === "access_denied") {
+    const problem = new Problem("access_denied", "the provider answers access_denied");
+    // With no sign of a session this is a cancel at the login page, which is no news for the log.
+    if (hasSession) noteFailure(request, "cancelled", problem);
+    else bridge.observer.login("popup", "cancelled");
+    return { ending: { isCancelled: true }, problem };
+  }
+  // Someone else may have just logged in.
+  forget(request);
+  if (error) return withoutName(noteFailure(request, "failed", explainAuthorizationError(error)));
+  if (sessionCookie && !hasSession) {
+    const cause = `the cookie ${sessionCookie} does not reach ${bridge.config.basePath}/`;
+    return withoutName(noteFailure(request, "failed", new Problem("session_cookie", cause)));
+  }
+  // The code may be older than the session cookie that came with it. A bridge that can ask leaves it unused.
+  // One that cannot sends the visitor round again, unless that cookie was the same before the code as after it.
+  if (trustsPopupsCode(bridge) && !isSameSession(sessionValues(request), login.session)) {
+    const fail = (problem: Error): PageResult => withoutName(noteFailure(request, "failed", problem));
+    if (login.isRepeat) return fail(new Problem("session_cookie", `the cookie ${sessionCookie} changes at each login`));
+    return startLogin(request, hints, true).then(({ href }) => ({ location: href }), fail);
+  }
+  const finding = await (frameLogin === "off"
+    ? redeemForPopup(request, query, { ...login, state })
+    : ask(request, { lane: "login", nonce: login.nonce }));
+  accept(request, finding, (await readStored(request)).sites);
+  if (finding.is === "found") return { ...DONE, problem: finding.problem };
+  const unrepeatable = new Problem(
+    "needs_page",
+    "the provider shows a page to the bridge's own request, right after a login",
+  );
+  return withoutName(finding.problem ?? noteFailure(request, "failed", unrepeatable));
+}
+
+export async function answerCallback(request: BridgeRequest, query: URLSearchParams): Promise<PageResult> {
+  const { bridge, cookies, http } = request;
+  const state = query.get("state") ?? "";
+  if (!bridge.oidc.metadata && state) await bridge.oidc.findOutage();
+  // A login that began as a page goes on, whatever a service worker has made of its headers since.
+  if (!isPage(http) && !cookies.text("login", loginIdOf(state))) return NOT_A_PAGE;
+  const hints = (await bridge.cipher.decrypt<Hints>(STATE.kind, state.slice(POPUP_STATE_PREFIX.length)))?.value;
+  if (!hints) return { ending: EXPIRED, status: 400 };
+  const result = bridge.oidc.metadata ? await finishLogin(request, query, state, hints) : withoutName(undefined);
+  if ("ending" in result && !("isCancelled" in result.ending)) cookies.write("popup", hints);
+  return result;
+}
