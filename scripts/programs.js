@@ -70,6 +70,7 @@ export const findMaven = () => find("MAVEN_PATH", ["mvn"]);
 export const findGo = () => find("GO_PATH", ["go"], ["/usr/local/go/bin/go"]);
 export const findCaddy = () => find("CADDY_PATH", ["caddy"]);
 export const findAuthelia = () => find("AUTHELIA_PATH", ["authelia"]);
+export const findPocketId = () => find("POCKET_ID_PATH", ["pocket-id"]);
 
 /** Up to 2.45 Dex keeps no session, and Debian's package of that name is another program. */
 export function findDex() {

@@ -22,9 +22,10 @@ export function oneTimePassword() {
   return String((digest.readUInt32BE(digest.at(-1) % 16) % 2 ** 31) % 1e6).padStart(6, "0");
 }
 
-/** For `deploy`. The clients in `twoFactor` keep the default policy. `proxyLines` are as the manual has them. */
+/** For `deploy`. The clients in `twoFactor` keep the default policy. */
 export const authelia = ({ twoFactor = [], proxyLines = "" } = {}) => ({
   logoutPath: "/logout",
+  keepsCookie: true,
   loggedOut: /Remember me/,
   buttons: { login: ["#sign-in-button"], logout: [] },
   async start(t, port, origin, clients) {
@@ -65,6 +66,6 @@ export const authelia = ({ twoFactor = [], proxyLines = "" } = {}) => ({
     const register = ["storage", "user", "totp", "generate", "ada", "--secret", TOTP_SECRET.text, "--config", path];
     const { code, stderr } = await run(findAuthelia(), register);
     assert.equal(code, 0, stderr);
-    return { proxyLines: proxyLines.replace("authelia:9091", `127.0.0.1:${port}`).replace("example.com", domain) };
+    return { proxyLines };
   },
 });

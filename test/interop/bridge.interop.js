@@ -17,9 +17,7 @@ for (const [name, kind] of Object.entries(PLAIN_PROVIDERS)) {
       journey(await start.visitor(t, deployment, {}), deployment, true),
     );
 
-    await t.test("by the redirect, with them allowed", async (t) => {
-      deployment.attributes = 'ux-mode="redirect"';
-      t.after(() => (deployment.attributes = ""));
+    await t.test("by the site's own login, with them allowed", async (t) => {
       await journey(await Visitor.arrive(t, await withThirdPartyCookies(t), deployment), deployment, false);
     });
 

@@ -29,11 +29,11 @@ const SITES = ["shop", "blog", "app", "wiki"];
 
 /**
  * `kind` describes the provider, as PLAIN_PROVIDERS do. Its `start` may resolve with `proxyLines` for the proxy, and with the
- * `loginOrigin` of its login page. Without `hosts` everything is plain HTTP on loopback.
+ * `loginOrigin` of its login page and a way to `rename` Ada. `moreLines` go in the proxy too. Without `hosts` everything is plain HTTP on loopback.
  * `edit` has changes to bridge.json, by dotted path. `beside` is a deployment whose host this one shares. nginx strips `prefix`.
  */
 export async function deploy(t, kind, options = {}) {
-  const { hosts, proxy = "nginx", initArgs = [], edit = {}, hasOwnHost, beside, prefix = "" } = options;
+  const { hosts, proxy = "nginx", initArgs = [], edit = {}, hasOwnHost, beside, prefix = "", moreLines = "" } = options;
   const [front, back, port] = [await freePort(), kind.port ?? (await freePort()), await freePort()];
   const issuerOrigin =
     beside?.issuerOrigin ?? (hosts ? `https://${hosts.provider}:${front}` : `http://localhost:${front}`);
@@ -47,7 +47,7 @@ export async function deploy(t, kind, options = {}) {
     client("fedcm-button", `${origin}${kind.basePath ?? "/button"}/callback`),
     ...SITES.map((id) => client(id, `${sites[id].origin}/callback`)),
   ];
-  const { proxyLines, loginOrigin } = (await kind.start(t, back, issuerOrigin, clients)) ?? {};
+  const { proxyLines = "", loginOrigin, rename } = (await kind.start(t, back, issuerOrigin, clients)) ?? {};
 
   const out = await scratch(t);
   let stopProxy =
@@ -65,7 +65,14 @@ export async function deploy(t, kind, options = {}) {
   await stopProxy();
   const log = join(out, "provider.log");
   const folders = [...(beside?.folders ?? []), ...(hasOwnHost ? [] : [out])];
-  stopProxy = await PROXIES[proxy](t, { origin: issuerOrigin, upstream, folders, log, prefix, proxyLines });
+  stopProxy = await PROXIES[proxy](t, {
+    origin: issuerOrigin,
+    upstream,
+    folders,
+    log,
+    prefix,
+    proxyLines: proxyLines + moreLines,
+  });
   await kind.importClient?.(out);
 
   const path = join(out, "bridge.json");
@@ -76,9 +83,10 @@ export async function deploy(t, kind, options = {}) {
   }
   await writeFile(path, text);
   const config = parse(text);
+  const secretOf = (clientId) => kind.secretOf?.(clientId) ?? SECRET;
   const command = [process.execPath, CLI, "serve", "--config", path, "--port", port];
   const output = await serve(t, `http://127.0.0.1:${port}/healthz`, command, {
-    env: { ...env, FEDCM_BRIDGE_CLIENT_SECRET: SECRET, FEDCM_BRIDGE_COOKIE_KEYS: KEY },
+    env: { ...env, FEDCM_BRIDGE_CLIENT_SECRET: secretOf("fedcm-button"), FEDCM_BRIDGE_COOKIE_KEYS: KEY },
   });
 
   // The sites run in this process, which does not trust the certificate, so they go round the proxy.
@@ -100,10 +108,12 @@ export async function deploy(t, kind, options = {}) {
     config,
     configPath: path,
     bridge: `http://127.0.0.1:${port}`,
+    upstream,
     output,
     printed,
     issuerOrigin: issuerOrigin + prefix,
     loginOrigin,
+    rename,
     provider: origin,
     folders,
     stopProxy,
@@ -114,7 +124,7 @@ export async function deploy(t, kind, options = {}) {
     deployment[id] = site.origin;
     site.server.on("request", (...exchange) => {
       const { attributes, head, params = kind.siteParams, listener } = deployment;
-      const clientSecret = kind.secretOf?.(clientId) ?? SECRET;
+      const clientSecret = secretOf(clientId);
       const own = createSite({ ...siteOptions, origin: site.origin, clientId, clientSecret, attributes, head, params });
       // A test may serve the shop itself.
       return id === "shop" && listener ? listener(...exchange, own) : own(...exchange);
@@ -140,6 +150,6 @@ export async function deploy(t, kind, options = {}) {
   deployment.doctor = async (cookie) =>
     (await deployment.findings(cookie))
       .filter(({ status }) => status === "fail")
-      .map(({ check, mend }) => `${check}: ${mend}`);
+      .map(({ check, fix }) => `${check}: ${fix}`);
   return deployment;
 }

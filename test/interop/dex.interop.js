@@ -8,6 +8,7 @@ import { cli } from "./deployment.js";
 import { dex, NEEDS_DEX } from "./dex.js";
 import { ADA, GENERIC } from "./journey.js";
 import { deployOverHttps, frameLoginFinding, LIKE_THE_LINK, testJourney } from "./provider-journey.js";
+import { testSessions } from "./sessions.js";
 
 /** As init says. No site shares a session with another. */
 const sharing = (id) => (id === "fedcm-button" ? ["shop", "blog", "app", "wiki"] : ["fedcm-button"]);
@@ -15,11 +16,12 @@ const sharing = (id) => (id === "fedcm-button" ? ["shop", "blog", "app", "wiki"]
 test("Dex", NEEDS_DEX, async (t) => {
   const deployment = await deployOverHttps(t, dex({ sharing }));
   assert.match(deployment.printed, /^The provider is Dex\./);
-  await testJourney(t, deployment, { learnsOn: "own-site", asksAgain: true });
+  await testJourney(t, deployment, { asksAgain: true });
   assert.equal(await frameLoginFinding(deployment), "ok: Passed.");
+  await testSessions(t, deployment, { reuseSeconds: 60 });
 });
 
-test("with ssoSharedWithDefault and a second connector, the frame learns the name", NEEDS_DEX, async (t) => {
+test("with ssoSharedWithDefault and a second connector, the bridge gets the name", NEEDS_DEX, async (t) => {
   const connectors = [{ type: "mockCallback", id: "other", name: "Other" }];
   const kind = dex({ changes: { sessions: { ssoSharedWithDefault: "all" }, connectors } });
   const deployment = await deployOverHttps(t, { ...kind, siteParams: { connector_id: "local" } });
@@ -28,7 +30,7 @@ test("with ssoSharedWithDefault and a second connector, the frame learns the nam
   await views(browser, deployment.app, ADA);
 });
 
-test("without sharing, Dex's own domain gets no name, and another a second password", NEEDS_DEX, async (t) => {
+test("without sharing, the button is generic, and the click is the link's", NEEDS_DEX, async (t) => {
   const deployment = await deployOverHttps(t, dex());
   const browser = await chromium(t);
   await views(browser, deployment.app, GENERIC);
@@ -36,7 +38,7 @@ test("without sharing, Dex's own domain gets no name, and another a second passw
   await views(browser, deployment.app, GENERIC);
   await logOutAtProvider(browser, deployment);
   await views(browser, deployment.shop, GENERIC);
-  assert.deepEqual(await signInByButton(browser, deployment, "ada"), { clicks: 4, windows: 1 });
+  assert.deepEqual(await signInByButton(browser, deployment, "ada"), LIKE_THE_LINK);
 });
 
 test("Dex's approval screen keeps the button generic, and the log says why", NEEDS_DEX, async (t) => {

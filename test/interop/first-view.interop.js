@@ -33,7 +33,7 @@ for (const [provider, kindOf, needs] of [
     const { app, wiki, blog, shop } = deployment;
     assert.deepEqual(
       deployment.config.clients.map(({ firstParty }) => !!firstParty),
-      [false, false, true, false],
+      [false, true, true, false],
     );
 
     for (const [name, { launch, needs }] of Object.entries(BROWSERS)) {
@@ -96,20 +96,15 @@ for (const [provider, kindOf, needs] of [
           },
         );
 
-        await t.test(
-          "on another domain it has the name in later sessions only where the frame gets the cookie",
-          async () => {
-            await views(browser, shop, GENERIC);
-            await signInByButton(browser, deployment, "bob");
-            await logOutAtProvider(browser, deployment);
-            await views(browser, shop, GENERIC);
-            await logInByLink(browser, deployment, blog, "bob");
-            const getsCookie = provider === "Keycloak" && name === "Chromium";
-            await views(browser, shop, getsCookie ? BOB : GENERIC);
-            const cost = await signInByButton(browser, deployment, "bob");
-            if (getsCookie || name !== "Chromium") assert.deepEqual(cost, ONE_CLICK);
-          },
-        );
+        await t.test("on another domain it has the name in later sessions in Chromium alone", async () => {
+          await views(browser, shop, GENERIC);
+          await signInByButton(browser, deployment, "bob");
+          await logOutAtProvider(browser, deployment);
+          await views(browser, shop, GENERIC);
+          await logInByLink(browser, deployment, blog, "bob");
+          await views(browser, shop, name === "Chromium" ? BOB : GENERIC);
+          assert.deepEqual(await signInByButton(browser, deployment, "bob"), ONE_CLICK);
+        });
 
         await t.test(
           "the site sees the same for a stranger, a visitor who is being learnt, and a known one",

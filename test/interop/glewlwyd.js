@@ -85,6 +85,8 @@ async function seed(api, origin, clients) {
       ...methods,
     });
   }
+  const ada = { email: "ada@example.com", scope: ["openid", "g_profile"], enabled: true };
+  return { rename: (name) => send("user/ada", { ...ada, name }, "PUT") };
 }
 
 export async function startGlewlwyd(t, port, origin, clients) {
@@ -110,5 +112,5 @@ export async function startGlewlwyd(t, port, origin, clients) {
   const packaged = (await readFile("/etc/glewlwyd/glewlwyd.conf", "utf8")).split("\n").filter(isKept);
   await writeFile(settings, [...packaged, ...Object.entries(own).map((pair) => pair.join("=")), ""].join("\n"));
   await serve(t, `http://127.0.0.1:${port}/config`, [findGlewlwyd(), `--config-file=${settings}`]);
-  await seed(`http://127.0.0.1:${port}/api`, origin, clients);
+  return seed(`http://127.0.0.1:${port}/api`, origin, clients);
 }

@@ -4,8 +4,8 @@ import { profileOf } from "./users.js";
 
 const LOGIN_FORM = `<form method="post"><input name="username"><input name="password" type="password"><button>Log in</button></form>`;
 
-/** `extra` is added to each login that it accepts. */
-export function hydraLoginApp(adminUrl, extra) {
+/** `extra` is added to each login that it accepts, and `changedClaims` to that user's ID token. */
+export function hydraLoginApp(adminUrl, extra, changedClaims) {
   /** Each takes Hydra's request and the visitor's form. It returns what to accept, or nothing to show the form. */
   const steps = {
     login({ skip, subject }, form) {
@@ -14,7 +14,7 @@ export function hydraLoginApp(adminUrl, extra) {
     },
     consent: ({ subject, requested_scope }) => ({
       grant_scope: requested_scope,
-      session: { id_token: profileOf(subject) },
+      session: { id_token: { ...profileOf(subject), ...changedClaims[subject] } },
     }),
     logout: () => ({}),
   };

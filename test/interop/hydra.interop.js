@@ -1,40 +1,52 @@
 // The bridge on Ory Hydra, with a small login app.
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { SECRET } from "../support/bridge.js";
 import { scratch } from "../support/cli.js";
+import { freePort } from "../support/ports.js";
 import { chromium, logInByLink, signInByButton, views } from "./browsers.js";
 import { cli, deploy } from "./deployment.js";
 import { hydra, NEEDS_HYDRA } from "./hydra.js";
 import { ADA, GENERIC } from "./journey.js";
-import { deployOverHttps, frameLoginFinding, LIKE_THE_LINK, ONE_CLICK, testJourney } from "./provider-journey.js";
-
-const ELSEWHERE = { appHost: "login.example.localhost" };
+import { deployOverHttps, LIKE_THE_LINK, ONE_CLICK, testJourney } from "./provider-journey.js";
+import { testSessions } from "./sessions.js";
 
 test("Hydra, with its login app on the same origin", NEEDS_HYDRA, async (t) => {
   const deployment = await deployOverHttps(t, hydra());
   assert.match(deployment.printed, /^The provider is Hydra\./);
-  await testJourney(t, deployment, { learnsOn: "any-site", asksAgain: true });
+  await testJourney(t, deployment, { asksAgain: true });
+  await testSessions(t, deployment, { reuseSeconds: 60 });
 });
 
-test("Hydra, with its login app on another origin", NEEDS_HYDRA, async (t) => {
-  const deployment = await deployOverHttps(t, hydra(ELSEWHERE));
-  assert.match(deployment.printed, /The login app is on https:\/\/login\.example\.localhost:\d+, where the frame/);
-  await testJourney(t, deployment, { learnsOn: "none" });
-  assert.match(await frameLoginFinding(deployment), /^ok: .*Leave bridge\.frameLogin off/);
-});
+test(
+  "with Hydra's login app on another origin nothing can confirm a session, so init refuses",
+  NEEDS_HYDRA,
+  async (t) => {
+    const port = await freePort();
+    const origin = `http://localhost:${port}`;
+    const client = { client_id: "fedcm-button", client_secret: SECRET, redirect_uris: [`${origin}/button/callback`] };
+    await hydra({ appHost: "127.0.0.1" }).start(t, port, origin, [client]);
+    const args = ["--issuer", origin, "--site", "shop=https://shop.example", "--out", await scratch(t)];
+    const { code, stderr } = await cli(["init", "--client-id", "fedcm-button", ...args]);
+    assert.equal(code, 1);
+    assert.match(stderr, /Nothing can confirm a session at Hydra.*The login app is on http:\/\/127\.0\.0\.1:/);
+  },
+);
 
-test("the doctor warns of a frame's login that cannot reach the login app", NEEDS_HYDRA, async (t) => {
-  const deployment = await deployOverHttps(t, hydra(ELSEWHERE), { edit: { "bridge.frameLogin": undefined } });
-  assert.match(await frameLoginFinding(deployment), /^warn: .*The login app is on https:.* Set it to "off"/);
-});
-
-test("before the client exists the frame's login is off, and then the doctor offers it", NEEDS_HYDRA, async (t) => {
-  const deployment = await deployOverHttps(t, hydra(), { edit: { "bridge.frameLogin": "off" } });
-  const args = ["--issuer", deployment.issuerOrigin, "--site", "shop=https://shop.example", "--out", await scratch(t)];
-  const { stdout } = await cli(["init", "--client-id", "not-yet", ...args]);
-  assert.match(stdout, /login is off.*\n.*lacks the bridge's client/);
-  assert.match(await frameLoginFinding(deployment), /^ok: .*you can set bridge\.frameLogin to "plain"/);
-});
+test(
+  "with the bridge's login off, as 0.5 wrote it, there is no name, and the log and the doctor say why",
+  NEEDS_HYDRA,
+  async (t) => {
+    const deployment = await deployOverHttps(t, hydra(), { edit: { "bridge.frameLogin": "off" } });
+    const browser = await chromium(t);
+    for (const cost of [LIKE_THE_LINK, ONE_CLICK]) {
+      await views(browser, deployment.app, GENERIC);
+      assert.deepEqual(await signInByButton(browser, deployment, "ada"), cost);
+    }
+    assert.match(deployment.output(), /Nothing can confirm a session at Hydra.*frameLogin is "off"/);
+    assert.match(`${await deployment.doctor()}`, /^bridge\.check/);
+  },
+);
 
 test("in development mode, Hydra's cookie has another name", NEEDS_HYDRA, async (t) => {
   const deployment = await deploy(t, hydra());
@@ -52,11 +64,12 @@ test("Hydra refuses prompt=none to a client that skips consent", NEEDS_HYDRA, as
   assert.match(deployment.output(), /consent_required/);
 });
 
-test("with extend_session_lifespan the button is generic, and the click is the link's", NEEDS_HYDRA, async (t) => {
+test("with extend_session_lifespan, which rewrites the cookie, the name still shows", NEEDS_HYDRA, async (t) => {
   const deployment = await deployOverHttps(t, hydra({ accept: { extend_session_lifespan: true } }));
   const browser = await chromium(t);
+  await views(browser, deployment.app, GENERIC);
   for (const cost of [LIKE_THE_LINK, ONE_CLICK]) {
-    await views(browser, deployment.app, GENERIC);
     assert.deepEqual(await signInByButton(browser, deployment, "ada"), cost);
+    await views(browser, deployment.app, ADA);
   }
 });

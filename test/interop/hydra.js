@@ -29,7 +29,9 @@ export const hydra = ({ appHost, accept } = {}) => ({
   async start(t, port, origin, clients) {
     const adminPort = await freePort();
     const adminUrl = `http://127.0.0.1:${adminPort}/admin`;
-    const app = await listen(t, hydraLoginApp(adminUrl, accept), appHost);
+    const changedClaims = {};
+    const rename = (name) => (changedClaims.ada = { name, given_name: name });
+    const app = await listen(t, hydraLoginApp(adminUrl, accept, changedClaims), appHost);
     const pages = `${appHost ? app.origin : origin}/account`;
     const config = {
       dsn: "memory",
@@ -53,6 +55,8 @@ export const hydra = ({ appHost, accept } = {}) => ({
       const response = await fetch(`${adminUrl}/clients`, { method: "POST", body });
       assert.equal(response.status, 201, await response.text());
     }
-    return appHost ? { loginOrigin: app.origin } : { proxyLines: `location /account/ { proxy_pass ${app.origin}; }` };
+    return appHost
+      ? { loginOrigin: app.origin }
+      : { rename, proxyLines: `location /account/ { proxy_pass ${app.origin}; }` };
   },
 });

@@ -1,7 +1,7 @@
 // What a visitor does in Chromium, on any deployment of the bridge.
 import assert from "node:assert/strict";
 import { firefox, NEEDS_FIREFOX } from "../support/firefox.js";
-import { becomes, eventually } from "../support/wait.js";
+import { becomes, eventually, sleep } from "../support/wait.js";
 import { NEEDS_WEBKIT, webkit } from "../support/webkit.js";
 
 export const GENERIC = "Sign in with Example";
@@ -74,6 +74,8 @@ export async function shows(visitor, site, label) {
 export async function logOut({ context }, { kind, issuerOrigin }) {
   const tab = await context.newPage();
   await kind.logOut(tab, issuerOrigin);
+  // The cookie has not changed, and the check is reused for so long.
+  if (kind.keepsCookie) await sleep(5000);
   await tab.close();
 }
 
@@ -109,12 +111,11 @@ export async function journey(visitor, deployment, byDialog) {
   await logOut(visitor, deployment);
   assert.equal((await signIn(visitor, deployment, blog, "bob", { by: "link" })).passwords, 1);
   // No frame has asked since, and the last one's check has run out, so the click is the first to find out.
-  await visitor.context.clearCookies({ name: "fedcm_bridge_checked" });
+  await visitor.context.clearCookies({ name: /_checked$/ });
   const { attributes } = deployment;
-  // Without a frame, only the dialog or the redirect can record the click.
-  const needsFrame = !byDialog && !attributes;
-  if (!needsFrame) deployment.attributes = `personalize="off" ${byDialog ? 'mediation="required"' : attributes}`;
-  await signsIn(shop, "bob", 0, { by: needsFrame ? "button" : "frameless" });
+  // Without a frame, only the dialog can record the click.
+  if (byDialog) deployment.attributes = 'personalize="off" mediation="required"';
+  await signsIn(shop, "bob", 0, { by: byDialog ? "frameless" : "button" });
   deployment.attributes = attributes;
   await shows(visitor, shop, BOB);
 

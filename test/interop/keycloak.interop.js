@@ -9,6 +9,7 @@ import { becomes, sleep } from "../support/wait.js";
 import { deploy, HOSTS } from "./deployment.js";
 import { ADA, BOB, GENERIC, journey, logOut, shows, signIn, testOtherBrowsers } from "./journey.js";
 import { NEEDS_KEYCLOAK, useKeycloak } from "./keycloak.js";
+import { cookieHeader } from "./sessions.js";
 
 const test = (name, work, options) => hooks.test(name, { skip: NEEDS_KEYCLOAK.skip || options?.skip }, work);
 const start = useChromium(hooks, TLS.chromeFlag);
@@ -22,16 +23,12 @@ async function arrive(t, { realm, client, ...options } = {}) {
   return { ...deployment, deployment, visitor: await start.visitor(t, deployment, {}) };
 }
 
-async function cookieHeader({ context }, { config }) {
-  return (await context.cookies(config.configURL)).map(({ name, value }) => `${name}=${value}`).join("; ");
-}
-
 test("the journey, with the default settings", async (t) => {
   const deployment = await deploy(t, await newRealm(), { hosts: HOSTS });
   await t.test("by the dialog, with third-party cookies blocked", async (t) => {
     const visitor = await start.visitor(t, deployment, {});
     await journey(visitor, deployment, true);
-    assert.deepEqual(await deployment.doctor(await cookieHeader(visitor, deployment)), []);
+    assert.deepEqual(await deployment.doctor(await cookieHeader({ visitor }, deployment)), []);
   });
   for (const [way, attributes] of Object.entries({
     "the site's own login": "",
@@ -58,6 +55,7 @@ for (const [proxy, find] of [
       const deployment = await deploy(t, kind, { hosts: HOSTS, proxy, initArgs: ["--internal-url", kind.origin] });
       await journey(await start.visitor(t, deployment, {}), deployment, true);
       assert.deepEqual([await deployment.doctor(), logLines(deployment)], [[], []]);
+      assert.equal((await deployment.findings()).find(({ check }) => check === "bridge.login-status").status, "ok");
     },
     { skip: !find() && !process.env.CI && `${proxy} is not installed` },
   );
@@ -74,7 +72,10 @@ test('the name goes when the browser is closed, and with "Remember me" it stays'
     await before.context.close();
 
     const after = await Visitor.arrive(t, browser, deployment);
-    assert.match(await cookieHeader(after, deployment), /(?=.*KEYCLOAK_SESSION=)(?=.*fedcm_bridge_visitor=)/);
+    assert.match(
+      await cookieHeader({ visitor: after }, deployment),
+      /(?=.*KEYCLOAK_SESSION=)(?=.*fedcm_bridge_visitor=)/,
+    );
     await shows(after, deployment.shop, isRemembered ? ADA : GENERIC);
     await after.context.close();
   }
@@ -97,6 +98,8 @@ test("the name outlasts the realm's access tokens, and goes at the idle timeout 
     realm: { accessTokenLifespan: 5, ssoSessionIdleTimeout: 25 },
   });
   await signIn(visitor, deployment, shop, "ada");
+  // The view after a sign-in reads the profile again.
+  await shows(visitor, shop, ADA);
   const sessions = async () =>
     (await kind.admin("GET", `${await kind.userPath("ada")}/sessions`)).map(({ lastAccess }) => lastAccess);
   const [lastAccess] = await sessions();
@@ -183,15 +186,15 @@ test("lightweight access tokens end signed in, with a name", async (t) => {
 });
 
 test("a client without the settings that init names still signs in, and the log and the doctor name each", async (t) => {
-  for (const [client, label, fix] of [
-    [(client) => (client.protocolMappers = []), GENERIC, /Audience mapper/],
-    [(client) => (client.attributes = {}), ADA, /Access Token Lifespan/],
+  for (const [client, label, email, fix] of [
+    [(client) => (client.protocolMappers = []), GENERIC, "", /Audience mapper/],
+    [(client) => (client.attributes = {}), ADA, "ada@example.com", /Access Token Lifespan/],
   ]) {
     const { visitor, deployment, shop } = await arrive(t, { client });
-    assert.deepEqual(await signIn(visitor, deployment, shop, "ada"), { passwords: 1, offered: ["ada@example.com"] });
+    assert.deepEqual(await signIn(visitor, deployment, shop, "ada"), { passwords: 1, offered: [email] });
     await shows(visitor, shop, label);
     assert.match(logLines(deployment)[0], fix);
-    assert.match(`${await deployment.doctor(await cookieHeader(visitor, deployment))}`, fix);
+    assert.match(`${await deployment.doctor(await cookieHeader({ visitor }, deployment))}`, fix);
   }
 });
 

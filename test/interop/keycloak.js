@@ -54,6 +54,8 @@ export function useKeycloak({ after }) {
         }));
         const base = await readJson(join(ROOT, "examples/keycloak/realm.json"));
         await keycloak.admin("POST", "", { ...base, realm, clients, ...changes });
+        const profile = { email: "ada@example.com", lastName: "Lovelace" };
+        return { rename: async (firstName) => admin("PUT", await userPath("ada"), { ...profile, firstName }) };
       },
       async importClient(folder) {
         const client = { ...(await readJson(join(folder, "keycloak-client.json"))), secret: SECRET };

@@ -6,6 +6,17 @@ import { ROOT, scratch } from "../support/cli.js";
 import { serve } from "../support/serve.js";
 import { startGlewlwyd } from "./glewlwyd.js";
 
+/** oidc-provider's own rule, and no consent for the bridge's client, as init asks. */
+async function loadExistingGrant({ oidc: { result, session, client, provider } }) {
+  const { clientId } = client;
+  const id = result?.consent?.grantId ?? session.grantIdFor(clientId);
+  if (id || clientId !== "fedcm-button") return id && provider.Grant.find(id);
+  const grant = new provider.Grant({ clientId, accountId: session.accountId });
+  grant.addOIDCScope("openid profile email");
+  await grant.save();
+  return grant;
+}
+
 /** By their names in the manual. `fields` are the login form's, and `next` is a control that leads on from any other page. */
 export const PLAIN_PROVIDERS = {
   "django-oauth-toolkit 1.7": {
@@ -23,6 +34,7 @@ export const PLAIN_PROVIDERS = {
         origin,
         JSON.stringify(clients),
       ]);
+      return { rename: (name) => fetch(`http://127.0.0.1:${port}/rename-ada/?name=${name}`) };
     },
   },
 
@@ -30,10 +42,18 @@ export const PLAIN_PROVIDERS = {
     fields: ["#username", "#password", "#loginbut"],
     next: ["input[type=checkbox]:not(:checked)", "button:has-text('Grant access')", "button:has-text('Continue')"],
     issuerPath: "/api/oidc",
+    keepsCookie: true,
     siteParams: { scope: "openid", g_continue: "" },
     async logOut(page, origin) {
       await page.goto(`${origin}/config`);
       await page.evaluate(() => fetch("/api/auth/", { method: "DELETE" }).then(({ ok }) => ok));
+    },
+    /** Its session takes a second user, and keeps its cookie's value. */
+    async addUser(page, origin, username) {
+      await page.goto(`${origin}/config`);
+      const init = { method: "POST", headers: { "Content-Type": "application/json" } };
+      const body = JSON.stringify({ username, password: `${username}-password` });
+      await page.evaluate((request) => fetch("/api/auth/", request).then(({ ok }) => ok), { ...init, body });
     },
     start: startGlewlwyd,
   },
@@ -46,10 +66,12 @@ export const PLAIN_PROVIDERS = {
       await Promise.all([page.waitForNavigation(), page.click("[name=logout]")]);
     },
     start(t, port, origin, clients) {
-      const { provider, users } = plainProvider(t, origin, clients);
+      const { provider, users } = plainProvider(t, origin, clients, { loadExistingGrant });
+      provider.proxy = true;
       users.set("bob", { sub: "bob", name: "Bob", email: "bob@example.com" });
       const server = provider.listen(port, "127.0.0.1");
       t.after(() => server.close().closeAllConnections());
+      return { rename: (given_name) => Object.assign(users.get("ada"), { given_name }) };
     },
   },
 };

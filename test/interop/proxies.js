@@ -1,7 +1,8 @@
 // Real proxies in front of a provider. Each includes the files that `init` wrote, as they are, and returns a way to stop it.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { copyFile, mkdir, writeFile } from "node:fs/promises";
+import { existsSync } from "node:fs";
+import { copyFile, mkdir, readFile, writeFile } from "node:fs/promises";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { findCaddy, findTraefik } from "../../scripts/programs.js";
@@ -23,13 +24,19 @@ async function startProcess(t, port, file, args, cwd) {
   return stop;
 }
 
+const nginxFiles = (folder) =>
+  ["nginx.conf", "nginx-login-status.conf"].map((name) => join(folder, name)).filter(existsSync);
+
 /** Each takes the public `origin`, the provider's `upstream` origin, and the `folders` that init wrote. */
 export const PROXIES = {
   nginx: (t, { origin, upstream, folders, log = "off", prefix = "", proxyLines = "" }) =>
     startNginx(
       t,
       new URL(origin).port,
-      `${folders.map((folder) => `include ${folder}/nginx.conf;`).join("")}${proxyLines}
+      `${folders
+        .flatMap(nginxFiles)
+        .map((file) => `include ${file};`)
+        .join("")}${proxyLines}
       location ${prefix}/ {
         access_log ${log}; proxy_pass ${upstream}${prefix && "/"}; proxy_set_header X-Forwarded-Prefix "${prefix}"; proxy_buffer_size 16k; proxy_buffers 4 16k;
         proxy_set_header Host $http_host; proxy_set_header X-Forwarded-Proto $scheme; proxy_set_header X-Forwarded-Host $http_host;
@@ -55,9 +62,17 @@ export const PROXIES = {
   async Traefik(t, { origin, upstream, folders, tls = {}, args: more = [] }) {
     const [cwd, { hostname, port }] = [await scratch(t), new URL(origin)];
     await mkdir(join(cwd, "routes"));
+    const files = await Promise.all(folders.map((folder) => readFile(join(folder, "traefik.yml"), "utf8")));
+    const provider = { rule: `Host(\`${hostname}\`)`, service: "provider", tls: tls ?? undefined };
+    // As the comment in each file says.
+    const copies = files.flatMap((text, index) => {
+      const [, middleware, condition] = /one more middleware: (.+)\n.*one more condition: (.+)/.exec(text) ?? [];
+      const copy = { ...provider, rule: `${provider.rule} && ${condition}`, priority: 500, middlewares: [middleware] };
+      return middleware ? [[`login-${index}`, copy]] : [];
+    });
     const own = {
       http: {
-        routers: { provider: { rule: `Host(\`${hostname}\`)`, service: "provider", tls: tls ?? undefined } },
+        routers: { provider, ...Object.fromEntries(copies) },
         services: { provider: { loadBalancer: { servers: [{ url: upstream }] } } },
       },
       tls: {

@@ -55,7 +55,7 @@ function clientProperties({ client_id, redirect_uris }) {
 let providerJar;
 
 /** Spring Authorization Server, for `deploy`. With `hasProfiles`, a token customizer adds each user's name and email. */
-export const spring = ({ hasProfiles = false, contextPath = "" } = {}) => ({
+export const spring = ({ hasProfiles = false, contextPath = "", properties } = {}) => ({
   issuerPath: contextPath,
   basePath: `${contextPath}/button`,
   logoutPath: `${contextPath}/logout`,
@@ -66,6 +66,7 @@ export const spring = ({ hasProfiles = false, contextPath = "" } = {}) => ({
     await startSpringApp(t, await (providerJar ??= buildSpringApp("spring-provider")), port, {
       ...Object.fromEntries(clients.flatMap(clientProperties)),
       ...(contextPath && { "server.servlet.context-path": contextPath }),
+      ...properties,
       "profile-claims": hasProfiles,
     });
   },

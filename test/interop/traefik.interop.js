@@ -20,14 +20,30 @@ const options = { skip: !findTraefik() && !process.env.CI && "Traefik is not ins
 async function behindTraefik(t, settings) {
   const port = await freePort();
   const origin = `https://${HOSTS.provider}:${port}`;
-  const document = { issuer: origin, authorization_endpoint: `${origin}/a`, token_endpoint: `${origin}/t` };
+  const document = {
+    issuer: origin,
+    authorization_endpoint: `${origin}/a`,
+    token_endpoint: `${origin}/t`,
+    userinfo_endpoint: `${origin}/u`,
+  };
   const provider = await listen(t, ({ url }, response) =>
     response.end(url === "/" ? "provider" : JSON.stringify(document)),
   );
   const bridge = await listen(t, (_, response) => response.end("bridge"));
   const out = await scratch(t);
   const addresses = ["--issuer", origin, "--internal-url", provider.origin, "--bridge-url", bridge.origin];
-  await cli("init", ...addresses, "--client-id", "a", "--site", "a=https://a.example", "--out", out);
+  await cli(
+    "init",
+    ...addresses,
+    "--client-id",
+    "a",
+    "--site",
+    "a=https://a.example",
+    "--token-check",
+    "userinfo",
+    "--out",
+    out,
+  );
   await PROXIES.Traefik(t, { origin, upstream: provider.origin, folders: [out], ...settings });
 
   return async (path, { get = getSecure, host = HOSTS.provider, ...tls } = {}) => {

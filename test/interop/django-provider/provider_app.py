@@ -29,7 +29,7 @@ settings.configure(
     TEMPLATES=[
         {
             "BACKEND": "django.template.backends.django.DjangoTemplates",
-            "OPTIONS": {"loaders": [("django.template.loaders.locmem.Loader", PAGES)]},
+            "OPTIONS": {"loaders": [("django.template.loaders.locmem.Loader", PAGES), "django.template.loaders.app_directories.Loader"]},
         }
     ],
     OAUTH2_PROVIDER={
@@ -44,10 +44,14 @@ django.setup()
 
 from django.contrib.auth import get_user_model
 from django.core.management import call_command
+from django.db.backends.sqlite3.base import DatabaseWrapper
 from django.http import HttpResponse
 from django.urls import include, path
 from oauth2_provider.models import get_application_model
 from oauth2_provider.oauth2_validators import OAuth2Validator
+
+# On SQLite, one of any two token requests at once would fail. This has it wait, as transaction_mode does from Django 5.1.
+DatabaseWrapper._start_transaction_under_autocommit = lambda self: self.cursor().execute("BEGIN IMMEDIATE")
 
 
 class WithProfile(OAuth2Validator):
@@ -60,9 +64,15 @@ def anonymous_session(request):
     return HttpResponse("Started")
 
 
+def rename_ada(request):
+    get_user_model().objects.filter(username="ada").update(first_name=request.GET["name"])
+    return HttpResponse("Renamed")
+
+
 urlpatterns = [
     path("accounts/", include("django.contrib.auth.urls")),
     path("o/", include("oauth2_provider.urls")),
+    path("rename-ada/", rename_ada),
     path("anonymous-session/", anonymous_session),
 ]
 
