@@ -1,24 +1,18 @@
 // The bridge's accounts route beside oauth2-proxy's /oauth2/userinfo. Each decrypts a session cookie and answers with JSON.
-import { hkdfSync } from "node:crypto";
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { compactDecrypt, CompactEncrypt } from "jose";
 import { findOauth2Proxy, findWrk } from "../scripts/programs.js";
 import { Agent } from "../test/support/agent.js";
-import { KEY, SECRET } from "../test/support/bridge.js";
+import { SECRET } from "../test/support/bridge.js";
 import { scratch } from "../test/support/cli.js";
 import { freePort } from "../test/support/ports.js";
 import { budget } from "./figures.js";
 import { memoryMb, onCore, startProcess, startServe } from "./processes.js";
 import { rates } from "./serving.js";
 
-/** The last row has more cookies than a run has requests. `least` is the budget, as a share of oauth2-proxy's rate. */
-const ROWS = {
-  "500 visitors who come back": { count: 500, least: 1 },
-  "every cookie is new": { count: 30_000, least: 0.6 },
-};
+const RETURNING = 500;
 
-/** Its smallest session, without the tokens, as the bridge's has none. It logs no request, as the bridge does not. */
+/** Its smallest session, without the tokens. It logs no request, as the bridge does not. */
 async function startOauth2Proxy(t, setUp, port) {
   const flags = {
     provider: "oidc",
@@ -43,64 +37,37 @@ async function startOauth2Proxy(t, setUp, port) {
   return { ...server, cookie: await agent.jar.getCookieString(server.origin) };
 }
 
-/** Cookie headers with one content, each encrypted anew. */
-async function bridgeCookies({ origin }, agent, count) {
-  const key = new Uint8Array(hkdfSync("sha256", KEY, origin, "fedcm-button bridge", 32));
-  const own = (await agent.jar.serialize()).cookies.filter((cookie) => /_(visitor|sites)$/.test(cookie.key));
-  const contents = await Promise.all(own.map(({ value }) => compactDecrypt(value, key)));
-  const encrypt = async ({ plaintext, protectedHeader }, index) =>
-    `${own[index].key}=${await new CompactEncrypt(plaintext).setProtectedHeader(protectedHeader).encrypt(key)}`;
-  const lines = [];
-  while (lines.length < count)
-    lines.push(["sid=ada-secret-session", ...(await Promise.all(contents.map(encrypt)))].join("; "));
-  return lines;
-}
-
 async function asFile(t, lines) {
   const path = join(await scratch(t), "cookies");
   await writeFile(path, lines.join("\n"));
   return path;
 }
 
-/** Keycloak shares the two cores. Each visitor costs it an introspection every five seconds. */
-async function onKeycloak(t, servers, theirs, { config, cookies, path }) {
+/** The provider shares the two cores. Each visitor costs it a check every five seconds. */
+async function compare(t, name, oauth2Proxy, theirs, { config, cookies, path }) {
   const metricsPort = await freePort();
   const bridge = await startServe(t, config, { args: ["--metrics-port", metricsPort] });
-  const ours = { ...theirs, path, cookies: await asFile(t, cookies.slice(0, 500)) };
-  const row = await rates({ ...servers, bridge }, (server) => (server === "bridge" ? ours : theirs));
+  const ours = { ...theirs, path, cookies: await asFile(t, cookies.slice(0, RETURNING)) };
+  const row = await rates({ "oauth2-proxy": oauth2Proxy, bridge }, (server) => (server === "bridge" ? ours : theirs));
   const metrics = await (await fetch(`http://127.0.0.1:${metricsPort}/metrics`)).text();
-  budget("on Keycloak, every answer has the name", metrics.includes('fedcm_bridge_views_total{result="generic"} 0\n'));
   const size = await memoryMb(bridge.pid);
-  budget(`on Keycloak, the bridge's ${size} MB resident are under 150`, size < 150);
-  return row;
+  console.table({ [`${name}, ${RETURNING} visitors who come back`]: row });
+  budget("every answer has the name", metrics.includes('fedcm_bridge_views_total{result="generic"} 0\n'));
+  budget("at least oauth2-proxy's rate", row.ratio >= 1);
+  budget(`${size} MB resident are under 150 (oauth2-proxy has ${await memoryMb(oauth2Proxy.pid)})`, size < 150);
 }
 
-export async function besideOauth2Proxy(t, setUp, agent, proxyPort, startKeycloak) {
+export async function besideOauth2Proxy(t, setUp, proxyPort, withLaxCookie, startKeycloak) {
   if (!findWrk() || !findOauth2Proxy()) return console.log("Skipped: wrk or oauth2-proxy is not installed.");
-  const servers = {
-    "oauth2-proxy": await startOauth2Proxy(t, setUp, proxyPort),
-    bridge: await startServe(t, setUp.config),
+  const oauth2Proxy = await startOauth2Proxy(t, setUp, proxyPort);
+  const theirs = {
+    launcher: onCore(1),
+    more: { "Sec-Fetch-Site": "same-origin" },
+    path: "/oauth2/userinfo",
+    // oauth2-proxy keeps no cookie in memory, so it does the same work for one cookie as for many.
+    cookies: await asFile(t, [oauth2Proxy.cookie]),
   };
-  const shared = { launcher: onCore(1), more: { "Sec-Fetch-Site": "same-origin" } };
-  // oauth2-proxy keeps no cookie in memory, so it does the same work for one cookie as for many.
-  const theirs = { ...shared, path: "/oauth2/userinfo", cookies: await asFile(t, [servers["oauth2-proxy"].cookie]) };
-  setUp.world.requests.length = 0;
-
-  const rows = {};
-  for (const [name, { count }] of Object.entries(ROWS)) {
-    const ours = {
-      ...shared,
-      path: "/button/fedcm/accounts",
-      cookies: await asFile(t, await bridgeCookies(setUp, agent, count)),
-    };
-    rows[name] = await rates(servers, (server) => (server === "bridge" ? ours : theirs));
-  }
-  budget("no request to the provider", !setUp.world.requests.length);
+  await compare(t, "a Lax cookie, on oidc-provider", oauth2Proxy, theirs, withLaxCookie);
   const keycloak = await startKeycloak();
-  if (keycloak) rows["init's config for Keycloak, 500 visitors"] = await onKeycloak(t, servers, theirs, keycloak);
-  console.table(rows);
-  for (const [name, { least }] of Object.entries(ROWS))
-    budget(`${least} of oauth2-proxy's rate: ${name}`, rows[name].ratio >= least);
-  const [theirSize, ourSize] = await Promise.all(Object.values(servers).map((server) => memoryMb(server.pid)));
-  budget(`the bridge's ${ourSize} MB resident are under 150 (oauth2-proxy has ${theirSize})`, ourSize < 150);
+  if (keycloak) await compare(t, "init's config for Keycloak", oauth2Proxy, theirs, keycloak);
 }

@@ -16,7 +16,7 @@ async function arrive(t, browser, { personalizeWithCookies, firstParty }) {
     hosts: { site: "localhost" },
   };
   const setUp = await startBridge({ ...t, mock: { method() {} } }, options);
-  const { world, origin } = setUp;
+  const { world } = setUp;
   const visitor = await Visitor.arrive(t, browser, world);
   const agent = await setUp.logIn();
   await setUp.shareSession(agent, visitor);
@@ -32,19 +32,13 @@ async function arrive(t, browser, { personalizeWithCookies, firstParty }) {
   await setUp.restart();
   await visitor.cdp.send("Network.clearBrowserCache");
   await visitor.context.addInitScript(probe);
-  world.intercept = () => sleep(DELAY_MS);
+  world.intercept = (_, __, { headers }) => headers["sec-fetch-dest"] && sleep(DELAY_MS);
 
-  const forget = () => visitor.context.clearCookies({ name: "fedcm_bridge_visitor" });
-  /** The frame's request alone, from a page of the provider's. */
-  async function timeFetch() {
-    await visitor.page.goto(`${origin}/button/bridge.json`);
-    return visitor.page.evaluate(async () => {
-      const started = performance.now();
-      await (await fetch("/button/fedcm/user-info?client_id=shop&learn")).json();
-      return performance.now() - started;
-    });
-  }
-  return { view: () => timeView(visitor, url), forget, timeFetch };
+  let sessions = 0;
+  /** The bridge takes another value of this cookie for another session. */
+  const renewSession = () =>
+    visitor.context.addCookies([{ name: "sid", value: `session-${sessions++}`, url: setUp.origin, sameSite: "Lax" }]);
+  return { view: () => timeView(visitor, url), renewSession };
 }
 
 export async function firstView(t) {
@@ -59,24 +53,19 @@ export async function firstView(t) {
     "later view, without personalizeWithCookies": plain.view,
     "later view": other.view,
     "later view, first-party": own.view,
-    "first view, first-party": () => own.forget().then(own.view),
-    "the frame's request alone": own.timeFetch,
-    "the same with the code flow": () => own.forget().then(own.timeFetch),
+    "first view, first-party": () => own.renewSession().then(own.view),
   };
   const samples = await interleave(Object.keys(cases), ROUNDS, (name) => cases[name]());
-  const [today, later, ownLater, first, request, flow] = Object.values(samples).map((values) => round(median(values)));
+  const [today, later, ownLater, first] = Object.values(samples).map((values) => round(median(values)));
   console.log(
-    `Warm cache, ${DELAY_MS} ms for each request to the provider's origin, the bridge's own too, medians of ${ROUNDS}`,
+    `Warm cache, ${DELAY_MS} ms for each of the browser's requests to the provider's origin, medians of ${ROUNDS}`,
   );
   console.table(
     Object.fromEntries(Object.entries(samples).map(([name, values]) => [name, { ms: round(median(values)) }])),
   );
+  budget(`a first view takes ${round(first / ownLater, 2)} times as long as a later one`, first <= 1.3 * ownLater);
   // Half a round trip is left for noise, so that one more would be caught.
   const slack = DELAY_MS / 2;
-  budget(
-    `a first view adds ${first - ownLater} ms, and the code flow takes ${flow - request}`,
-    first - ownLater <= flow - request + slack,
-  );
   budget(
     "later views take no round trip more than without personalizeWithCookies",
     Math.max(later, ownLater) <= today + slack,

@@ -8,7 +8,7 @@ import { sleep } from "../test/support/wait.js";
 import { listen, startWorld } from "../test/support/world.js";
 import { budget, withCleanUp } from "./figures.js";
 
-/** Long enough for the frame's login, on a busy machine. */
+/** Long enough for the bridge's code flow, on a busy machine. */
 const NAME_MS = 2500;
 const VISITORS = ["Logged out", "Logged in, new here", "Returning"];
 

@@ -14,6 +14,11 @@ export const onCore = (core) => ["taskset", "-c", `${core}`];
 export const memoryMb = async (pid, field = "VmRSS") =>
   round(new RegExp(`${field}:\\s+(\\d+)`).exec(await readFile(`/proc/${pid}/status`, "utf8"))[1] / 1024);
 
+export async function cpuMs(pid) {
+  const fields = (await readFile(`/proc/${pid}/stat`, "utf8")).split(") ")[1].split(" ");
+  return 10 * (Number(fields[11]) + Number(fields[12]));
+}
+
 export async function startProcess(t, port, command, { env, isPinned = true } = {}) {
   const [file, ...args] = [...(isPinned ? onCore(0) : []), ...command];
   const child = spawn(file, args, { env: { ...process.env, ...env }, stdio: "ignore" });
