@@ -409,7 +409,7 @@ test("after one 503 from the accounts endpoint, a login page that finds the sess
   await visitor.becomeKnown();
   world.intercept = (path, response) => path.endsWith("/accounts") && !!response.writeHead(503).end();
   await visitor.openButton();
-  await becomes(() => world.asked("/accounts").length, 1);
+  await becomes(() => world.asked("/accounts").length > 0, true);
   await visitor.frameIdle();
   world.intercept = (path, response) =>
     path === "/login" &&

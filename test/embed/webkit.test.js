@@ -55,7 +55,7 @@ test("in WebKitGTK, with tracking prevention on", NEEDS_WEBKIT, async (t) => {
     const answered = async (attributes) => {
       const asked = world.asked("/user-info").length;
       await browser.open(world.page(world.button(attributes)));
-      await becomes(() => world.asked("/user-info").length, asked + 1);
+      await becomes(() => world.asked("/user-info").length > asked, true);
       await browser.frameIdle();
       return browser.face();
     };

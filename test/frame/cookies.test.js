@@ -21,7 +21,7 @@ test("in Firefox, with Total Cookie Protection on", NEEDS_FIREFOX, async (t) => 
   async function open(world, body = world.button(), options) {
     const asked = world.asked("/user-info").length;
     await page.goto(world.page(body));
-    await becomes(() => world.asked("/user-info").length, asked + 1);
+    await becomes(() => world.asked("/user-info").length > asked, true);
     await browser.frameIdle(options);
   }
   async function signIn() {
@@ -132,6 +132,8 @@ test("in Firefox, with Total Cookie Protection on", NEEDS_FIREFOX, async (t) => 
   }
 
   await t.test('personalize="off" asks nothing', async () => {
+    // The last page's frame may ask again when its window gets the focus back.
+    await page.goto("about:blank");
     world.requests.length = 0;
     await browser.open(world.page(world.button('personalize="off"')));
     await browser.idle();

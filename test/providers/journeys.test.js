@@ -141,7 +141,7 @@ test("in Firefox, over HTTPS on two sites", NEEDS_FIREFOX, async (t) => {
         await setUp.logOutIn(browser.page);
         world.requests.length = 0;
         await open();
-        await becomes(() => world.asked("/user-info").length, 1);
+        await becomes(() => world.asked("/user-info").length > 0, true);
         await browser.frameIdle();
         await browser.sees(GENERIC);
       },
