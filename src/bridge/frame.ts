@@ -11,7 +11,7 @@ import {
 import { USER_INFO_HEADERS, userInfoReply, type ClientInfo, type Incoming, type Reply } from "../server/internal.js";
 import { isSameSite } from "./domains.js";
 import { isFetch, type Bridge, type BridgeRequest } from "./request.js";
-import { identify, noteSignIn } from "./session/identify.js";
+import { asksAboutNewSessions, identify, noteSignIn } from "./session/identify.js";
 
 const OUTAGE = "outage at a click";
 
@@ -71,7 +71,7 @@ export async function answerClientInfo(bridge: Bridge, incoming: Incoming): Prom
     bridge: {
       firstParty: !!client.firstParty,
       isProviderDown: isLive ? await isDialogInVain(bridge, incoming) : undefined,
-      asksOnView: !!bridge.config.personalizeWithCookies && bridge.provider.frameLogin !== "off",
+      asksOnView: asksAboutNewSessions(bridge),
       frameLearnsOn: "any-site",
       origins: [],
     },

@@ -9,7 +9,7 @@ import { newSecrets } from "./provider/client.js";
 import { explainAuthorizationError } from "./provider/explain.js";
 import { isOutage } from "./provider/http.js";
 import { isPage, type Bridge, type BridgeRequest } from "./request.js";
-import { ask, redeemForPopup } from "./session/ask.js";
+import { ask, LOGIN_FAILED, redeemForPopup } from "./session/ask.js";
 import { accept, identify } from "./session/identify.js";
 import { textWithin } from "./session/profile.js";
 import { digestSession, forget, isSameSession, readStored, sessionValues } from "./session/stored.js";
@@ -65,7 +65,7 @@ const withoutName = (problem: Error | undefined, ending = FAILED): PageResult =>
 function noteFailure({ bridge, http }: BridgeRequest, result: LoginCount, problem: Error): Error {
   bridge.observer.login("popup", result);
   const topic = result === "failed" ? undefined : `login ${result}`;
-  bridge.log.warn({ effect: "The bridge's login failed, so the visitor gets no name", problem, topic }, http);
+  bridge.log.warn({ effect: LOGIN_FAILED, problem, topic }, http);
   return problem;
 }
 
@@ -131,6 +131,7 @@ async function finishLogin(
 ): Promise<PageResult> {
   const { bridge, cookies } = request;
   const { sessionCookie, frameLogin } = bridge.provider;
+  const fail = (problem: Error): PageResult => withoutName(noteFailure(request, "failed", problem));
   const login = (await cookies.open("login", loginIdOf(state)))?.value;
   cookies.remove("login", loginIdOf(state));
   if (!login)
@@ -149,15 +150,14 @@ async function finishLogin(
   }
   // Someone else may have just logged in.
   forget(request);
-  if (error) return withoutName(noteFailure(request, "failed", explainAuthorizationError(error)));
+  if (error) return fail(explainAuthorizationError(error));
   if (sessionCookie && !hasSession) {
     const cause = `the cookie ${sessionCookie} does not reach ${bridge.config.basePath}/`;
-    return withoutName(noteFailure(request, "failed", new Problem("session_cookie", cause)));
+    return fail(new Problem("session_cookie", cause));
   }
   // The code may be older than the session cookie that came with it. A bridge that can ask leaves it unused.
   // One that cannot sends the visitor round again, unless that cookie was the same before the code as after it.
   if (trustsPopupsCode(bridge) && !isSameSession(sessionValues(request), login.session)) {
-    const fail = (problem: Error): PageResult => withoutName(noteFailure(request, "failed", problem));
     if (login.isRepeat) return fail(new Problem("session_cookie", `the cookie ${sessionCookie} changes at each login`));
     return startLogin(request, hints, true).then(({ href }) => ({ location: href }), fail);
   }
@@ -166,11 +166,8 @@ async function finishLogin(
     : ask(request, { lane: "login", nonce: login.nonce }));
   accept(request, finding, (await readStored(request)).sites);
   if (finding.is === "found") return { ...DONE, problem: finding.problem };
-  const unrepeatable = new Problem(
-    "needs_page",
-    "the provider shows a page to the bridge's own request, right after a login",
-  );
-  return withoutName(finding.problem ?? noteFailure(request, "failed", unrepeatable));
+  if (finding.is === "failed") return withoutName(finding.problem);
+  return fail(new Problem("needs_page", "the provider shows a page to the bridge's own request, right after a login"));
 }
 
 export async function answerCallback(request: BridgeRequest, query: URLSearchParams): Promise<PageResult> {

@@ -22,10 +22,7 @@ const MAX_ANSWER_BYTES = 262_144;
 
 const OPEN_TO_ANYONE: Endpoint[] = ["discovery", "authorization", "session_check"];
 
-/** The statuses with which OAuth itself says no. */
-export const OAUTH_REFUSALS = [400, 401, 403];
-
-export const OVERLOADED = new NotAsked("overloaded", "more requests are waiting than the provider answers in time");
+const OVERLOADED = new NotAsked("overloaded", "more requests are waiting than the provider answers in time");
 const BACKING_OFF = new NotAsked("unreachable", "the last requests to the provider failed");
 
 export interface Message {

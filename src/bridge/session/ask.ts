@@ -13,6 +13,8 @@ import type { Allowance, Finding } from "./memory.js";
 import { jsonBytes, profileOf } from "./profile.js";
 import { digestSession, sessionValues } from "./stored.js";
 
+export const LOGIN_FAILED = "The bridge's login failed, so the visitor gets no name";
+
 const MAX_REDIRECTS = 8;
 /** Encrypted, this makes a cookie of under 3,900 bytes. */
 const MAX_BYTES = 2700;
@@ -160,19 +162,12 @@ function share(
     const { problem } = finding;
     bridge.oidc.rediscoverSoon(problem);
     if (!(problem instanceof NotAsked)) bridge.observer.login(flow, finding.is === "found" ? "success" : "failed");
-    const effect =
-      finding.is === "found"
-        ? "The name will go before the session ends"
-        : "The bridge's login failed, so the visitor gets no name";
+    const effect = finding.is === "found" ? "The name will go before the session ends" : LOGIN_FAILED;
     // Every page view could repeat a problem.
     if (problem) bridge.log.warn({ effect, problem, topic: `login ${problem.code}` }, http);
     if (finding.is !== "found") return finding;
-    const confirmation = { is: "active", at: finding.at } as const;
-    void bridge.memory.confirmations.get(
-      finding.visitor.id!,
-      async () => confirmation,
-      () => reuseEnd(bridge.provider, finding.at),
-    );
+    const { visitor, at } = finding;
+    bridge.memory.confirmations.set(visitor.id!, { is: "active", at }, reuseEnd(bridge.provider, at));
     return finding;
   }
   const until = (finding: Finding): number =>

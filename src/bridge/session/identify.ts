@@ -2,7 +2,7 @@
 import { carriesLaxCookies } from "../../server/index.js";
 import { now } from "../../server/internal.js";
 import type { StoredSites } from "../cookies/table.js";
-import type { BridgeRequest } from "../request.js";
+import type { Bridge, BridgeRequest } from "../request.js";
 import { ask } from "./ask.js";
 import { confirm, readProfileAgain } from "./confirm.js";
 import { decide, type Evidence } from "./decide.js";
@@ -56,9 +56,11 @@ export function accept(request: BridgeRequest, finding: Finding, sites: StoredSi
   return { is: "confirmed", visitor };
 }
 
+export const asksAboutNewSessions = ({ config, provider }: Bridge): boolean =>
+  !!config.personalizeWithCookies && provider.frameLogin !== "off";
+
 async function askAnew(request: BridgeRequest, sites: StoredSites): Promise<Identity> {
-  const { config, provider } = request.bridge;
-  if (!config.personalizeWithCookies || provider.frameLogin === "off") return nobody(request);
+  if (!asksAboutNewSessions(request.bridge)) return nobody(request);
   return accept(request, await ask(request, { lane: "newSession" }), sites);
 }
 

@@ -34,7 +34,7 @@ export type Finding =
 export type Confirmation = { is: "active"; at: number } | { is: "ended" } | { is: "unknown" };
 
 /** Results that callers share while they are under way, and then reuse for a time. */
-export class Recent<Value> {
+class Recent<Value> {
   /** `until` is infinite while the work runs. */
   readonly #entries: LRUCache<string, { result: Promise<Value>; until: number }>;
 
@@ -50,6 +50,11 @@ export class Recent<Value> {
     this.#entries.set(key, entry);
     void entry.result.then((value) => (entry.until = until(value)));
     return entry.result;
+  }
+
+  /** For a result that has come by another way. */
+  set(key: string, value: Value, until: number): void {
+    this.#entries.set(key, { result: Promise.resolve(value), until });
   }
 }
 
