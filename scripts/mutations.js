@@ -241,7 +241,7 @@ export const MUTATIONS = [
   ["bridge/load", "reuse|alone|replayed|one line|Retry-After|hangs|slowly",
     ["bridge/session/identify.ts", "mayReuse: false", "mayReuse: true"],
     ["bridge/session/identify.ts", "mayReuse: !!request.bridge.provider.sessionCookie", "mayReuse: true"],
-    ["bridge/log.ts", "++written.lines > lines", "topic && ++written.lines > lines"],
+    ["bridge/log.ts", "lines.isSpent(key)", "topic && lines.isSpent(key)"],
     ["bridge/provider/http.ts", "this.#pauses.set(scope, { until, problem: paused });", ""],
     ["bridge/provider/http.ts", "running: 64", "running: 6400"],
   ],

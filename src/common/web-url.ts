@@ -16,3 +16,7 @@ export const pictureUrl = (text: string | undefined, base?: string): URL | undef
 /** A query string of the values that are set. */
 export const queryOf = (values: object): string =>
   `?${new URLSearchParams(Object.entries(values).filter(([, value]) => value != null))}`;
+
+/** Where the answer to a request for `url` redirects, if it does and the target is a web URL. */
+export const redirectTarget = (url: URL, status: number, location: string | null | undefined): URL | undefined =>
+  status >= 300 && status < 400 ? webUrl(location, url.href) : undefined;

@@ -17,4 +17,4 @@ export { isPageRequest } from "./http/lax-cookies.js";
 export type { ClientInfo } from "../common/protocol/client-info.js";
 export { HAND_OFF_TOKEN } from "../common/protocol/hand-off.js";
 export * from "../common/protocol/routes.js";
-export { webUrl } from "../common/web-url.js";
+export { redirectTarget, webUrl } from "../common/web-url.js";

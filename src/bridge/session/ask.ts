@@ -1,7 +1,8 @@
 // The bridge's code flow: server to server with the visitor's cookies, or for a code that the popup has brought.
 import { hash, randomBytes } from "node:crypto";
 import { parseSetCookie } from "cookie";
-import { now, webUrl } from "../../server/internal.js";
+import { now, redirectTarget } from "../../server/internal.js";
+import type { Allowance } from "../allowance.js";
 import { cookieHeader, type Cookie } from "../cookies/jar.js";
 import type { StoredVisitor } from "../cookies/table.js";
 import { NotAsked, Problem } from "../problems.js";
@@ -9,7 +10,7 @@ import { newSecrets, type Claims, type FlowSecrets, type Tokens } from "../provi
 import { nameOf, type Answer, type Lane } from "../provider/http.js";
 import type { BridgeRequest } from "../request.js";
 import { askWithCookies, fieldText, passesCheck, readSession, reuseEnd } from "./checks.js";
-import type { Allowance, Finding } from "./memory.js";
+import type { Finding } from "./memory.js";
 import { jsonBytes, profileOf } from "./profile.js";
 import { digestSession, sessionValues } from "./stored.js";
 
@@ -44,7 +45,7 @@ async function authorize(
     const answer = await askWithCookies(request, url, cookies, { endpoint: "authorization", lane });
     const { status, headers } = answer;
     if ([400, 404].includes(status)) throw new Problem("error_page", `${nameOf(url)} answers ${status}`, status);
-    const location = status >= 300 && status < 400 ? webUrl(headers.location, url.href) : undefined;
+    const location = redirectTarget(url, status, headers.location as string | undefined);
     const next = location && new URL(oidc.transport.addresses.public(location.href));
     if (next?.origin !== url.origin) return undefined;
     if (next.origin + next.pathname === oidc.settings.redirectUri) return next.searchParams;

@@ -1,6 +1,7 @@
 // What one replica remembers for a moment, to spare the provider. No request depends on it, and all of it is bounded.
 import { LRUCache } from "lru-cache";
 import type { Account } from "../../server/index.js";
+import { Allowance } from "../allowance.js";
 import type { StoredSites, StoredVisitor } from "../cookies/table.js";
 import type { Problem } from "../problems.js";
 import type { OwnSites } from "./sites.js";
@@ -55,27 +56,6 @@ class Recent<Value> {
   /** For a result that has come by another way. */
   set(key: string, value: Value, until: number): void {
     this.#entries.set(key, { result: Promise.resolve(value), until });
-  }
-}
-
-/** So many uses for each key in so long. */
-export class Allowance {
-  readonly #windows = new LRUCache<string, { uses: number; until: number }>({ max: 5000 });
-
-  constructor(
-    readonly uses: number,
-    readonly ms: number,
-  ) {}
-
-  isSpent(key: string): boolean {
-    const window = this.#windows.get(key);
-    return !!window && Date.now() < window.until && window.uses >= this.uses;
-  }
-
-  spend(key: string): void {
-    const window = this.#windows.get(key);
-    if (window && Date.now() < window.until) window.uses++;
-    else this.#windows.set(key, { uses: 1, until: Date.now() + this.ms });
   }
 }
 

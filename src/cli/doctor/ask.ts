@@ -1,7 +1,7 @@
 import { fetch, type RequestInit } from "undici";
 import { Problem } from "../../bridge/problems.js";
 import { headersOf, readJson, receiveWithin } from "../../bridge/provider/http.js";
-import { redirectTarget } from "../redirect.js";
+import { redirectTarget } from "../../common/web-url.js";
 import type { Examination } from "./examination.js";
 
 const MAX_BYTES = 1_048_576;

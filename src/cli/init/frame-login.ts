@@ -5,7 +5,7 @@ import { addressesOf } from "../../bridge/provider/addresses.js";
 import { send, TIMEOUT_MS } from "../../bridge/provider/http.js";
 import type { Problem } from "../../bridge/problems.js";
 import { findFrameLogin, type FrameLoginFinding } from "../frame-login.js";
-import { redirectTarget } from "../redirect.js";
+import { redirectTarget } from "../../common/web-url.js";
 import type { Options } from "./options.js";
 
 interface Client extends Pick<Options, "clientId" | "internalUrl"> {
