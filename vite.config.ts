@@ -1,13 +1,15 @@
 import { createHash } from "node:crypto";
 import { readFile } from "node:fs/promises";
-import { builtinModules } from "node:module";
 import { minify } from "terser";
-import { build, defineConfig, esmExternalRequirePlugin, type Plugin, type Rolldown } from "vite";
+import { build, defineConfig, type Plugin, type Rolldown } from "vite";
 
 // Recent targets, so that nothing is rewritten into longer code. The sources use only what docs/browsers.md lists.
 const TARGETS = { target: "es2022", cssTarget: "chrome123" };
 
-async function buildInline(entry: string): Promise<string> {
+const NOTICES = "THIRD-PARTY-LICENSES.md";
+
+/** Resolves with the code, and with the licences of the libraries in it, if it has any. */
+async function buildInline(entry: string): Promise<{ code: string; notices: string | undefined }> {
   const isStyle = entry.endsWith(".css");
   // The server puts these in a function of its own, so they need no other.
   const isWrapped = entry.includes("/src/embed/");
@@ -17,6 +19,7 @@ async function buildInline(entry: string): Promise<string> {
     build: {
       ...TARGETS,
       write: false,
+      license: { fileName: NOTICES },
       modulePreload: false,
       rolldownOptions: {
         input: entry,
@@ -25,17 +28,21 @@ async function buildInline(entry: string): Promise<string> {
       },
     },
   });
-  const [file] = (result as Rolldown.RolldownOutput).output;
-  if (isStyle) return String((file as unknown as Rolldown.OutputAsset).source).trim();
+  const { output } = result as Rolldown.RolldownOutput;
+  const asset = (ending: string): string =>
+    String((output.find(({ fileName }) => fileName.endsWith(ending)) as Rolldown.OutputAsset).source);
+  const notices = /^## [^]*/m.exec(asset(NOTICES))?.[0];
+  if (isStyle) return { code: asset(".css").trim(), notices };
   // Terser's output compresses better, and it finds a little more after Vite's own minifier.
   // No function here is called with `new`.
   const compress = { passes: 3, unsafe_arrows: true };
-  return (await minify(file.code, { ecma: 2020, toplevel: isWrapped, compress })).code!;
+  return { code: (await minify(output[0].code, { ecma: 2020, toplevel: isWrapped, compress })).code!, notices };
 }
 
 /** `import bundle from "./entry.ts?bundle"` builds that entry for the browser, so the server reads no files. */
 function inlineBundles(): Plugin {
   const prefix = "\0bundle:";
+  const licences = new Set<string | undefined>();
   return {
     name: "inline-bundles",
     enforce: "pre",
@@ -47,10 +54,15 @@ function inlineBundles(): Plugin {
     },
     async load(id) {
       if (!id.startsWith(prefix)) return null;
-      const code = await buildInline(id.slice(prefix.length, -".js".length));
+      const { code, notices } = await buildInline(id.slice(prefix.length, -".js".length));
+      licences.add(notices);
       if (/<\/(script|style)|<script/i.test(code)) this.error(`${id} would end its inline element early.`);
       const hash = `sha256-${createHash("sha256").update(code).digest("base64")}`;
       return `export default ${JSON.stringify({ code, hash })};`;
+    },
+    generateBundle() {
+      const heading = "# Licences\n\nThe pages and scripts that this package serves contain these libraries.\n\n";
+      this.emitFile({ type: "asset", fileName: NOTICES, source: heading + [...licences].sort().join("") });
     },
   };
 }
@@ -60,10 +72,7 @@ const dependencies = { ...manifest.dependencies, ...manifest.peerDependencies };
 
 export default defineConfig({
   plugins: [inlineBundles()],
-  // A library that is no dependency is bundled, with only the parts that are used, and never in a browser's variant.
-  resolve: { mainFields: ["module", "main"], conditions: ["module", "import"] },
   build: {
-    license: { fileName: "THIRD-PARTY-LICENSES.md" },
     ...TARGETS,
     minify: false,
     sourcemap: true,
@@ -83,8 +92,6 @@ export default defineConfig({
       },
     },
     rolldownOptions: {
-      // Bundled CommonJS libraries `require` Node's modules by their bare names.
-      plugins: [esmExternalRequirePlugin({ external: [...builtinModules] })],
       external: [/^node:/, ...Object.keys(dependencies).map((name) => new RegExp(`^${name}(/|$)`))],
       checks: { pluginTimings: false },
       output: {

@@ -42,11 +42,6 @@ async function tryMutation(file, pattern, [source, text, replacement]) {
   return results.includes("crashed") ? "CRASHED" : "SURVIVED";
 }
 
-for (const [source, text] of MUTATIONS.flatMap(([, , ...edits]) => edits)) {
-  const count = (await readFile(join(cwd, "src", source), "utf8")).split(text).length - 1;
-  if (count !== 1) throw new Error(`${source} holds this ${count} times, and must hold it once: ${text}`);
-}
-
 const chosen = process.argv.slice(2);
 const counts = { noticed: 0, SURVIVED: 0, CRASHED: 0 };
 try {

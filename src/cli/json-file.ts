@@ -1,23 +1,18 @@
-// Reads JSON as people save it: any Unicode encoding, with comments and trailing commas.
+// Reads JSON as people save it: in UTF-8 or with a byte-order mark, and with comments and trailing commas.
+import { legacyHookDecode } from "@exodus/bytes/encoding-lite.js";
 import { parseTree, printParseErrorCode, type Node, type ParseError } from "jsonc-parser";
 import { InputError } from "./command.js";
-
-/** JSON starts with an ASCII character, so a zero byte marks UTF-16 even without a byte-order mark. */
-function encodingOf([first, second]: Uint8Array): string {
-  if (first === 0 || (first === 0xfe && second === 0xff)) return "utf-16be";
-  return second === 0 || (first === 0xff && second === 0xfe) ? "utf-16le" : "utf-8";
-}
 
 function place(text: string, offset: number): string {
   const lines = text.slice(0, offset).split(/\r\n|\r|\n/);
   return `line ${lines.length}, column ${lines.at(-1)!.length + 1}`;
 }
 
+/** Throws if a character would be lost. */
 export function decode(bytes: Uint8Array): string {
-  const encoding = encodingOf(bytes);
-  const text = new TextDecoder(encoding).decode(bytes);
+  const text = legacyHookDecode(bytes);
   const broken = text.search(/[\0\ufffd]/);
-  if (broken >= 0) throw new Error(`${place(text, broken)} is not ${encoding.toUpperCase()}. Save the file as UTF-8.`);
+  if (broken >= 0) throw new Error(`${place(text, broken)} is not UTF-8. Save the file as UTF-8.`);
   return text;
 }
 
@@ -48,14 +43,6 @@ export function parseJson(text: string, { hasSecrets = false } = {}): Node {
   }
   refuseRepeatedKeys(tree!, text);
   return tree!;
-}
-
-/** A text in the encoding of `original`, with a byte-order mark if that had one. */
-export function encodeLike(text: string, original: Uint8Array): Buffer {
-  const encoding = encodingOf(original);
-  const hasMark = new TextDecoder(encoding, { ignoreBOM: true }).decode(original.subarray(0, 4)).startsWith("\ufeff");
-  const bytes = Buffer.from(hasMark ? `\ufeff${text}` : text, encoding === "utf-8" ? "utf8" : "utf16le");
-  return encoding === "utf-16be" ? bytes.swap16() : bytes;
 }
 
 /** Runs `read`, and has any error of its name the file. */

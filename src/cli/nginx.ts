@@ -5,7 +5,6 @@ import { framePolicyStart, PINNED_NAME } from "../server/button/content.js";
 import { DATA_HEADERS, frameHeaders, PINNED_HEADERS, SCRIPT_HEADERS } from "../server/button/headers.js";
 import { UNKNOWN_CLIENT_FRAME, UNKNOWN_CLIENT_INFO } from "../server/button/refusals.js";
 import type { Client } from "../server/config/config.js";
-import { ACCEPTS } from "../server/http/asset.js";
 import type { HeaderMap, Reply } from "../server/http/exchange.js";
 import { InputError } from "./command.js";
 import type { FileConfig } from "./config-file.js";
@@ -48,16 +47,19 @@ function headerLines({ "Content-Type": type, ...headers }: HeaderMap, always = "
   ];
 }
 
+/** Matches an Accept-Encoding that lists this encoding, and not with `q=0`. */
+const accepts = (encoding: string): string => String.raw`(^|,)\s*${encoding}\s*(,|$|;(?!\s*q=0(\.0*)?\s*(,|$)))`;
+
 /** Picks a precompressed copy, since nginx's brotli module is seldom installed. */
 const compressed = (file: string): string[] => [
   'set $fedcm_encoding "";',
   'set $fedcm_suffix "";',
   ...[
-    ["gzip", ACCEPTS.gzip.source, ".gz"],
-    ["br", ACCEPTS.br.source, ".br"],
+    ["gzip", ".gz"],
+    ["br", ".br"],
   ].map(
-    ([encoding, pattern, suffix]) =>
-      `if ($http_accept_encoding ~* ${quote(pattern!, "")}) { set $fedcm_encoding ${encoding}; set $fedcm_suffix ${suffix}; }`,
+    ([encoding, suffix]) =>
+      `if ($http_accept_encoding ~* ${quote(accepts(encoding!), "")}) { set $fedcm_encoding ${encoding}; set $fedcm_suffix ${suffix}; }`,
   ),
   "add_header Content-Encoding $fedcm_encoding;",
   `rewrite ^ ${file}$fedcm_suffix break;`,

@@ -21,7 +21,6 @@ for (const [name, content] of Object.entries({
   CRLF: text.replaceAll("\n", "\r\n"),
   "UTF-16LE": Buffer.from(`\ufeff${text}`, "utf16le"),
   "UTF-16BE": Buffer.from(`\ufeff${text}`, "utf16le").swap16(),
-  "UTF-16 with no mark": Buffer.from(text, "utf16le"),
   "origins spelt otherwise": text.replace('["https://shop.example"]', '["HTTPS://SHOP.example:443/"]'),
 })) {
   test(`a format 1 file opens whole: ${name}`, async (t) => assert.deepEqual(await read(t, content), clean));
@@ -29,6 +28,7 @@ for (const [name, content] of Object.entries({
 
 for (const [name, content, message] of [
   ["a legacy code page", Buffer.from(text, "latin1"), /line 8, column 26 is not UTF-8\. Save the file as UTF-8/],
+  ["UTF-16 and no mark", Buffer.from(text, "utf16le"), /line 1, column 2 is not UTF-8\. Save the file as UTF-8/],
   ["a missing comma", text.replace('"version": 1,', '"version": 1'), /line 5, column 3 is not JSON: comma expected/],
   [
     "curly quotes",

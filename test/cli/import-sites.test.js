@@ -210,7 +210,7 @@ test("on bad input the cause is named, no secret is shown, and the file stays wh
   assert.deepEqual((await readdir(run.folder)).sort(), ["clients.json", "config.json"]);
 });
 
-test("the file keeps its layout, line ends, encoding, mode and link", async (t) => {
+test("the file keeps its layout, line ends, mode and link, and is written as UTF-8", async (t) => {
   const entry = (id) => `{ "id": "${id}", "origins": ["https://${id}.example"] }`;
   for (const [before, after] of [
     ["[]", `[\n    ${entry("a")}\n  ]`],
@@ -218,14 +218,15 @@ test("the file keeps its layout, line ends, encoding, mode and link", async (t) 
     [`[\n\t\t${entry("b")},\n\t]`, `[\n\t\t${entry("b")},\n\t\t${entry("a")},\n\t]`],
     [`[${entry("b")}]`, `[${entry("b")},\n    ${entry("a")}\n  ]`],
   ]) {
-    for (const save of [
-      (text) => Buffer.from(text),
-      (text) => Buffer.from(`\ufeff${text.replaceAll("\n", "\r\n")}`),
-      (text) => Buffer.from(`\ufeff${text}`, "utf16le"),
+    for (const [mark, newline, encoding] of [
+      ["", "\n", "utf8"],
+      ["\ufeff", "\r\n", "utf8"],
+      ["\ufeff", "\n", "utf16le"],
     ]) {
-      const run = await importer(t, save(configWith(before)));
+      const textWith = (clients) => configWith(clients).replace("Example", "Exämple").replaceAll("\n", newline);
+      const run = await importer(t, Buffer.from(mark + textWith(before), encoding));
       await run([client("a")]);
-      assert.deepEqual(await readFile(run.path), save(configWith(after)));
+      assert.deepEqual(await readFile(run.path), Buffer.from(textWith(after)));
     }
   }
 

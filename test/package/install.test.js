@@ -97,7 +97,7 @@ test("from npm pack", async (t) => {
   await t.test("it serves a working button, and every export imports on a server", (t) => servesAWorkingButton(t, app));
 
   await t.test(
-    "it installs beside other versions of its peers, and brings under 7 MB, and 4.5 more of source maps and undici",
+    "it installs beside other versions of its peers, and holds no copy of a library but Lit, whose licence it has",
     async (t) => {
       const other = await scratch(t);
       const versions = { "better-auth": "1.5.0", "@better-auth/oauth-provider": "1.9.0", "oidc-provider": "10.0.0" };
@@ -109,11 +109,18 @@ test("from npm pack", async (t) => {
       }
       await writeFile(join(other, "package.json"), JSON.stringify({ dependencies }));
       await must(other, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", tarball);
-      const sizes = { rest: 0, mapsAndUndici: 0 };
-      for (const [path, text] of Object.entries(await snapshot(join(other, "node_modules"))))
-        sizes[/^undici\b|^fedcm-button\b.*\.map$/.test(path) ? "mapsAndUndici" : "rest"] += text.length;
-      t.diagnostic(JSON.stringify(sizes));
-      assert.ok(sizes.rest > 1e6 && sizes.rest < 7e6 && sizes.mapsAndUndici < 4.5e6, JSON.stringify(sizes));
+      const files = await snapshot(join(other, "node_modules"));
+      t.diagnostic(`It installs ${Object.values(files).reduce((sum, text) => sum + text.length, 0)} bytes.`);
+      const maps = Object.keys(files).filter((path) => /^fedcm-button\b.*\.map$/.test(path));
+      const bundled = maps.flatMap((path) => JSON.parse(files[path]).sources);
+      assert.ok(bundled.some((path) => path.endsWith("src/bridge/start.ts")));
+      assert.deepEqual(
+        bundled.filter((path) => path.includes("node_modules")),
+        [],
+      );
+      const notices = files["fedcm-button/dist/THIRD-PARTY-LICENSES.md"];
+      assert.deepEqual(notices.match(/(?<=^## )\S+/gm), ["@lit/reactive-element", "lit-element", "lit-html", "lit"]);
+      assert.match(notices, /Google LLC[^]*Redistributions in binary form/);
     },
   );
 

@@ -4,7 +4,7 @@ import { getNodeValue } from "jsonc-parser";
 import { realmName } from "../../bridge/provider/describe.js";
 import { EXIT, InputError, parseArguments, required, type Command } from "../command.js";
 import { configWarnings, parseConfig } from "../config-file.js";
-import { decode, encodeLike, namingFile, parseJson } from "../json-file.js";
+import { decode, namingFile, parseJson } from "../json-file.js";
 import { findSites, type Findings } from "./keycloak-clients.js";
 import { merge } from "./merge.js";
 
@@ -78,10 +78,10 @@ export const importSitesCommand: Command = {
     // A pipe may be slow, so the config is read afterwards. An edit that was made meanwhile then stays.
     const sourceName = source === "-" ? "Standard input" : source;
     const json = await namingFile(sourceName, () => readClients(source));
-    const { bytes, text, config } = await namingFile(path, async () => {
+    const { text, config } = await namingFile(path, async () => {
       const bytes = await readFile(path);
       const text = decode(bytes);
-      return { bytes, text, config: parseConfig(text) };
+      return { text, config: parseConfig(text) };
     });
     if (values["first-party"] && !config.bridge) throw new InputError(`--first-party needs "bridge" in ${path}.`);
     const own = { clientId: config.bridge?.clientId, realm: config.bridge && realmName(config.bridge.issuer) };
@@ -93,7 +93,7 @@ export const importSitesCommand: Command = {
     const warnings = [...doubts, ...configWarnings(parseConfig(merged.text))];
 
     const isChanged = merged.text !== text;
-    if (isChanged && !values["dry-run"]) await replaceFile(path, encodeLike(merged.text, bytes));
+    if (isChanged && !values["dry-run"]) await replaceFile(path, Buffer.from(merged.text));
     const ending = isChanged ? `${values["dry-run"] ? "Would write" : "Wrote"} ${path}.` : `${path} is up to date.`;
     console.log([...findings.skipped, ...merged.report, ending].join("\n"));
     for (const warning of warnings) console.error(`fedcm-button: ${warning}`);

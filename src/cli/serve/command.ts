@@ -8,7 +8,7 @@ import { toNodeHandler } from "../../server/index.js";
 import { EXIT, InputError, parseArguments, required, SERVE_DEFAULTS, type Command } from "../command.js";
 import { filesOf, load, type Sources } from "./load.js";
 import { limitSlowClients } from "./slow-clients.js";
-import { Reloader } from "./reloader.js";
+import { watchForReloads } from "./reloader.js";
 
 const HEALTH_PATH = "/healthz";
 /** A bridge's callback may wait for the token endpoint, the signing keys and userinfo, ten seconds each. */
@@ -82,7 +82,7 @@ async function serve(options: Options): Promise<void> {
   setFlagsFromString(SMALL_HEAP);
   // A full disk or a closed pipe costs a line of the log, and must not end the process.
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
-  const reloader = new Reloader(filesOf(options));
+  const startReloading = watchForReloads(filesOf(options));
   const metrics = metricsPort === undefined ? undefined : (await import("./metrics.js")).createMetrics();
   const observer = metrics?.observer;
 
@@ -114,7 +114,7 @@ async function serve(options: Options): Promise<void> {
     const server = await listen((request, response) => listener(request, response), host, port, "--port");
     console.log(`Serving ${originOf(server, host)}${loaded.config.basePath}/embed.js`);
     if (metricsServer) console.log(`Metrics are at ${originOf(metricsServer, host)}/metrics`);
-    void reloader.run(reload);
+    startReloading(reload);
     await stopped;
     await shutDown(server, SHUTDOWN_MS[loaded.bridge ? "bridge" : "button"]);
   } finally {

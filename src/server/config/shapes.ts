@@ -1,4 +1,4 @@
-// The config's types follow from its schema. The build writes them out in full, so that users need no zod.
+// The config's types follow from its schema. The build writes them out in full, so that a user's compiler need not load zod's.
 import type * as z from "zod/mini";
 import type { clientSchema, configSchema } from "./schema.js";
 

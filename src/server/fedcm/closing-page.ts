@@ -1,5 +1,6 @@
 // The last page of a login or a continuation. Its script closes the popup, so it is seen only in an ordinary tab or
 // after a failure.
+import Negotiator from "negotiator";
 import { LOGIN_SCRIPT_PATH, NO_RETURN } from "../../common/protocol/routes.js";
 import { checkConfig, type Config } from "../config/config.js";
 import { markup, type Html } from "../http/html.js";
@@ -29,8 +30,7 @@ export function createClosingPage<Context>(input: Config<Context>): ClosingPage 
   const closesAtOnce = script(markup`data-return-to="${NO_RETURN}"`);
 
   return (ending, acceptLanguage) => {
-    // Browsers list their languages best first.
-    const layout = layoutFor(acceptLanguage?.split(",", 20).map((range) => range.split(";")[0]) ?? []);
+    const layout = layoutFor(new Negotiator({ headers: { "accept-language": acceptLanguage ?? "" } }).languages());
     if ("error" in ending) {
       const failure = layout.failure({ code: ending.error, reason: ending.reason });
       return { headers, body: layout.page(ending.closesPopup ? closesAtOnce : undefined, failure) };

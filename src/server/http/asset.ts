@@ -1,3 +1,4 @@
+import Negotiator from "negotiator";
 import { fingerprint } from "./digest.js";
 import type { HeaderMap, Incoming, Reply } from "./exchange.js";
 
@@ -8,16 +9,15 @@ interface Encoded {
   body: Uint8Array;
 }
 
-export const ACCEPTS = {
-  br: /(^|,)\s*br\s*(,|$|;(?!\s*q=0(\.0*)?\s*(,|$)))/i,
-  gzip: /(^|,)\s*gzip\s*(,|$|;(?!\s*q=0(\.0*)?\s*(,|$)))/i,
-};
-
 function chooseEncoding(incoming: Incoming): Encoding {
   if (incoming.compressesItself) return "identity";
-  const accepted = incoming.header("accept-encoding") ?? "";
-  if (incoming.brotli && ACCEPTS.br.test(accepted)) return "br";
-  return ACCEPTS.gzip.test(accepted) && typeof CompressionStream !== "undefined" ? "gzip" : "identity";
+  const offered: Encoding[] = [];
+  if (incoming.brotli) offered.push("br");
+  if (typeof CompressionStream !== "undefined") offered.push("gzip");
+  const accepted = new Negotiator({ headers: { "accept-encoding": incoming.header("accept-encoding") } }).encodings(
+    offered,
+  );
+  return offered.find((encoding) => accepted.includes(encoding)) ?? "identity";
 }
 
 async function encode(text: string, encoding: Encoding, incoming: Incoming): Promise<Uint8Array> {
