@@ -73,7 +73,6 @@ export async function answerClientInfo(bridge: Bridge, incoming: Incoming): Prom
       isProviderDown: isLive ? await isDialogInVain(bridge, incoming) : undefined,
       asksOnView: asksAboutNewSessions(bridge),
       frameLearnsOn: "any-site",
-      origins: [],
     },
   };
   const caching = isLive ? { "Cache-Control": "no-store" } : cachingFor(info, incoming, "Origin");

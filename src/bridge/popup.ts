@@ -1,6 +1,6 @@
 // The browser's login popup, which the dialog opens when it has no account. Whatever goes wrong, the dialog leads on.
 import { createClosingPage, loginStatusHeaders, type Ending } from "../server/index.js";
-import { NO_RETURN, now, POPUP_STATE_PREFIX, PROBLEMS_HEADER, type Reply } from "../server/internal.js";
+import { now, POPUP_STATE_PREFIX, PROBLEMS_HEADER, type Reply } from "../server/internal.js";
 import { tagOf, type Hints } from "./cookies/table.js";
 import type { Http } from "./log.js";
 import type { LoginCount } from "./observer.js";
@@ -32,7 +32,7 @@ const FAILED = { error: "server_error", reason: PRESS_AGAIN };
 /** Where a fetch or a frame ended would tell its maker whether the visitor is logged in. */
 export const NOT_A_PAGE: PageResult = { ending: { error: "invalid_request" }, status: 400 };
 /** Any site can open this page, and a way back would tell it that the bridge knows the visitor. */
-const DONE: PageResult = { ending: { returnTo: NO_RETURN } };
+const DONE: PageResult = { ending: { returnTo: undefined } };
 
 export function pageReplies(config: BridgeConfig): (result: PageResult, http: Http) => Reply {
   const closingPage = createClosingPage(config);

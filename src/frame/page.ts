@@ -3,7 +3,6 @@ import { fetchClientInfo, type ClientInfo } from "../common/protocol/client-info
 import { pickLocale } from "../common/labels/locale.js";
 import {
   CLICK,
-  FOCUS,
   HELLO,
   messageFrom,
   NEAR,
@@ -92,7 +91,6 @@ addEventListener("message", (event) => {
   if (type === REFRESH) watcher.onChange();
   if (type === RETURNED) watcher.onReturn();
   if (type === NEAR) watcher.onApproach();
-  if (type === FOCUS) button.focus();
   if (type === UPDATE && options) {
     embedded = true;
     showLook((name) => options[name]);

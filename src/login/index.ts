@@ -24,7 +24,7 @@ export async function setLoginStatus(status: LoginStatus, options: LegacySwitch 
  * Call it once the visitor has logged in. It sets the login status. Then it closes the browser's login popup, or takes
  * the provider's popup back to its account chooser. An ordinary tab stays as it is.
  *
- * @param returnTo The `return_to` parameter that the login page was opened with. By default, this page's own.
+ * @param returnTo The `return_to` parameter that the login page was opened with. By default, this page's own. Empty for none.
  */
 export async function closeLoginPopup(returnTo?: string | null): Promise<void> {
   if (typeof location === "undefined") return;

@@ -12,9 +12,8 @@ const added = new WeakSet<HTMLScriptElement>();
 
 /** Whether another provider has this tag, or will once its script has run. */
 function isTaken(tag: string, folder: string): boolean {
-  const defined = customElements.get(tag) as { base?: string; configURL?: string } | undefined;
-  // Scripts before version 0.4 have no `base`.
-  if (defined) return !folder.startsWith(`${defined.base ?? new URL(defined.configURL ?? folder).origin}/`);
+  const defined = customElements.get(tag) as { base?: string } | undefined;
+  if (defined) return folder !== `${defined.base}/`;
   const isEmbed = (script: HTMLScriptElement): boolean => added.has(script) || /\/button\/embed\./.test(script.src);
   return [...document.scripts].some((script) => isEmbed(script) && tagOf(script) === tag);
 }

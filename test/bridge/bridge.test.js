@@ -543,7 +543,7 @@ test("the doctor's fixes fit a cookie from the wrong path, an unknown client and
   const setUp = await startBridge(t);
   async function mends(clientId, env) {
     const findings = await doctorFindings(setUp, clientId, env);
-    return Object.fromEntries(findings.filter(({ mend }) => mend).map(({ check, mend }) => [check, mend]));
+    return Object.fromEntries(findings.filter(({ fix }) => fix).map(({ check, fix }) => [check, fix]));
   }
   assert.match((await mends("shop", { FEDCM_COOKIE: "sid=ada" }))["accounts.list"], /a request under \/button\//);
   assert.match((await mends("shopp"))["frame.status"], /client "shopp", and that it is under clients/);

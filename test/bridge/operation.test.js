@@ -349,7 +349,7 @@ test("the doctor checks a bridge's opener policy, the login status, the path of 
   async function findings(env) {
     const args = [CLI, "doctor", config.configURL, "--client-id", "shop", "--origin", site, "--json"];
     const all = JSON.parse((await run(process.execPath, args, { env })).stdout).findings;
-    return Object.fromEntries(all.map(({ check, status, mend }) => [check, `${status} ${mend ?? ""}`]));
+    return Object.fromEntries(all.map(({ check, status, fix }) => [check, `${status} ${fix ?? ""}`]));
   }
   world.intercept = (path, response) => {
     response.setHeader("Cross-Origin-Opener-Policy", "same-origin");

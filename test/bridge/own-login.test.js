@@ -186,15 +186,10 @@ test("disconnect() takes back a recorded click, and on a first-party site says t
   await visitor.sees(/Ada/);
 });
 
-for (const [release, attributes, byDialog] of [
-  ["6e1ee23", "", true],
-  ["6d79401", "", false],
-  ["6d79401", 'ux-mode="redirect"', false],
-  ["6d79401", 'client-id="shop"', false],
-]) {
-  test(`release ${release}'s embed.js reaches the site's login, and shows the name, with today's bridge ${attributes}`, async (t) => {
+for (const attributes of ["", 'ux-mode="redirect"', 'client-id="shop"']) {
+  test(`the released embed.js reaches the site's login, and shows the name, with today's bridge ${attributes}`, async (t) => {
     const { world, visitor, markup, arrives } = await arrive(t);
-    const released = await readFile(new URL(`../fixtures/embed-${release}.txt`, import.meta.url), "utf8");
+    const released = await readFile(new URL("../fixtures/embed-6d79401.txt", import.meta.url), "utf8");
     async function open() {
       await visitor.open(markup(attributes));
       await visitor.page.addScriptTag({ content: released.replaceAll("https://idp.example", world.provider) });
@@ -202,7 +197,6 @@ for (const [release, attributes, byDialog] of [
     }
     await open();
     await visitor.click();
-    if (byDialog) await visitor.choose();
     await arrives();
     await present(async () => (await visitor.context.cookies()).some(({ name }) => name.endsWith("sites")));
     await open();

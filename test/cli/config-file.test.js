@@ -11,7 +11,8 @@ const { readConfigFile } = await source("src/cli/config-file.ts");
 
 const text = await readFile(join(ROOT, "test/fixtures/config-v1.jsonc"), "utf8");
 const clean = parse(text);
-const LATER_KEYS = ["locales", "bridge", "topLevelNonce", "personalizeWithCookies"];
+const LATER_DEFAULTS = { topLevelNonce: false, personalizeWithCookies: false };
+const LATER_KEYS = ["locales", "bridge", ...Object.keys(LATER_DEFAULTS)];
 const read = async (t, content) => readConfigFile(await writeConfig(await scratch(t), content));
 
 for (const [name, content] of Object.entries({
@@ -23,7 +24,8 @@ for (const [name, content] of Object.entries({
   "UTF-16BE": Buffer.from(`\ufeff${text}`, "utf16le").swap16(),
   "origins spelt otherwise": text.replace('["https://shop.example"]', '["HTTPS://SHOP.example:443/"]'),
 })) {
-  test(`a format 1 file opens whole: ${name}`, async (t) => assert.deepEqual(await read(t, content), clean));
+  test(`a format 1 file opens whole: ${name}`, async (t) =>
+    assert.deepEqual(await read(t, content), { ...clean, ...LATER_DEFAULTS }));
 }
 
 for (const [name, content, message] of [

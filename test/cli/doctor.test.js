@@ -130,7 +130,7 @@ FAULTS.forEach(([expected, path, alter], index) => {
   test(`fault ${index}, at ${path}, gives ${expected || "no finding"} and nothing else`, async (t) => {
     const findings = await findingsAt(await startFaultyProvider(t, SITE, path, alter), SITE);
     assert.equal(problemsIn(findings).join(", "), expected);
-    assert.ok(findings.every((finding) => !/fail|warn/.test(finding.status) || finding.mend));
+    assert.ok(findings.every((finding) => !/fail|warn/.test(finding.status) || finding.fix));
   });
 });
 

@@ -316,7 +316,7 @@ for (const library of ["oidc-provider", "oidc-provider-9"]) {
     const returnTo = async (target) => {
       const agent = new Agent(setUp);
       const page = await agent.visit(`${setUp.loginUrl}?${new URLSearchParams({ return_to: target })}`);
-      return /data-return-to="(.*?)"/.exec((await setUp.relogIn(agent, page, "ada")).text)[1];
+      return /data-no-return|data-return-to="(.*?)"/.exec((await setUp.relogIn(agent, page, "ada")).text)[1] ?? "";
     };
     assert.deepEqual(
       [await returnTo('/button/popup?a="'), await returnTo("/session/end")],

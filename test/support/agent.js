@@ -33,7 +33,7 @@ export class Agent {
     if (url.origin !== this.setUp.origin) return { url, text: "" };
     const response = await this.send(url, init);
     const text = await response.text();
-    if (/login\.js" data-return-to/.test(text)) this.status = "logged-in";
+    if (/login\.js[^>]* data-(no-)?return/.test(text)) this.status = "logged-in";
     // To Node's fetch, better-auth gives its redirects as JSON.
     const location = response.headers.get("location") ?? (text.startsWith('{"redirect":true') && JSON.parse(text).url);
     return location ? this.visit(new URL(location, url)) : { url, text, status: response.status };

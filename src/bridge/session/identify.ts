@@ -57,7 +57,7 @@ export function accept(request: BridgeRequest, finding: Finding, sites: StoredSi
 }
 
 export const asksAboutNewSessions = ({ config, provider }: Bridge): boolean =>
-  !!config.personalizeWithCookies && provider.frameLogin !== "off";
+  config.personalizeWithCookies && provider.frameLogin !== "off";
 
 async function askAnew(request: BridgeRequest, sites: StoredSites): Promise<Identity> {
   if (!asksAboutNewSessions(request.bridge)) return nobody(request);

@@ -27,7 +27,7 @@ async function fetchPart(exam: Examination, subject: string, url: URL, andAlso =
 
 const maySniff = ({ headers }: Answer): boolean => !/nosniff/i.test(headers.get("x-content-type-options") ?? "");
 
-/** Whether the body, decoded as a browser would, has a text that every release puts in it. */
+/** Whether the body, decoded as a browser would, has a text that the button puts in it. */
 function checkContent(exam: Examination, subject: string, { url, bytes }: Answer, mark: string): boolean {
   const isGzip = bytes[0] === 0x1f && bytes[1] === 0x8b;
   const fault = isGzip ? `${url} is still gzip once it is decoded.` : `${url} is not the button's ${subject}.`;

@@ -8,8 +8,6 @@ export interface Finding {
   status: "ok" | "warn" | "fail" | "skip";
   message: string;
   fix?: string;
-  /** The same as `fix`, under its name before version 0.4. */
-  mend?: string;
 }
 
 export interface Deployment {

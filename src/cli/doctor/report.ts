@@ -30,7 +30,7 @@ export function tidyFindings(findings: Finding[], cookie: string | undefined): F
   return distinct.map(({ fix, ...finding }) => ({
     ...finding,
     message: hide(finding.message),
-    ...(fix && { fix: hide(fix), mend: hide(fix) }),
+    ...(fix && { fix: hide(fix) }),
   }));
 }
 

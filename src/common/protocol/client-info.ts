@@ -13,9 +13,8 @@ export interface ClientInfo {
     asksOnView: boolean;
     /** Only in a live answer: the provider is down, or nothing can confirm a session there. */
     isProviderDown?: boolean | undefined;
-    /** With any other values here, a pinned script of 0.4 or 0.5 would send clicks to a redirect that is gone. */
+    /** With any other value, a pinned script of 0.5 would send clicks to a redirect that is gone. */
     frameLearnsOn: "any-site";
-    origins: [];
   };
 }
 

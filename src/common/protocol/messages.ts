@@ -1,4 +1,4 @@
-// A cached embed.js talks to newer frames and popups. Add messages and fields; never change or remove one.
+// A cached or pinned embed.js talks to newer frames and popups, so keep what the released script sends and reads.
 
 /** Frame to site. Neither depends on who is looking. A bridge's READY has `getsCookies`, with `personalizeWithCookies`. */
 export const READY = "fedcm-button:ready";
@@ -14,8 +14,6 @@ export const NEAR = "fedcm-button:near";
 export const RETURNED = "fedcm-button:returned";
 /** The site's own login starts now, so a bridge's frame is to record the click. The page waits for no answer. */
 export const RECORD_CLICK = "fedcm-button:record-click";
-/** Only earlier scripts send it, which move the focus into the frame. */
-export const FOCUS = "fedcm-button:focus";
 
 /**
  * Popup to site. OPENED proves that the two are still linked.

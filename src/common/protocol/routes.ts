@@ -26,6 +26,3 @@ export const WELL_KNOWN_PATH = "/.well-known/web-identity";
 
 /** The query parameter that tells the provider's login page where the popup goes on. */
 export const RETURN_TO = "return_to";
-
-/** A way back that `login.js` of every release ignores. Given none, it follows the `return_to` of the page's own URL. */
-export const NO_RETURN = "about:blank";

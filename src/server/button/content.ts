@@ -48,8 +48,8 @@ export async function pinInfo(config: CheckedConfig, script: string): Promise<st
   const settings: ScriptFacts = {
     popup: config.popup,
     handOff: !!config.bridge,
-    topLevelNonce: !!config.topLevelNonce,
-    personalizeWithCookies: !!config.personalizeWithCookies,
+    topLevelNonce: config.topLevelNonce,
+    personalizeWithCookies: config.personalizeWithCookies,
     logo: webUrl(config.brand.logo)?.href,
   };
   return JSON.stringify({

@@ -47,7 +47,7 @@ export const providerOrigin = ({ configURL }: { configURL: string }): string => 
 
 /** Whether a bridge asks its provider for a new session's name inside a page view. */
 export const asksOnView = ({ personalizeWithCookies, bridge }: CheckedConfig): boolean =>
-  !!personalizeWithCookies && !!bridge?.sessionCookie && bridge.frameLogin !== "off";
+  personalizeWithCookies && !!bridge?.sessionCookie && bridge.frameLogin !== "off";
 
 /** Nothing is kept for an unknown id, so made-up ids cost no memory. */
 export function clientFinder({ clients }: CheckedConfig): FindClient {

@@ -16,10 +16,6 @@ const optional = <Schema extends z.ZodMiniType>(schema: Schema, text: string): z
 const flag = (byDefault: boolean, text: string): z.ZodMiniDefault<z.ZodMiniBoolean<boolean>> =>
   described(z._default(z.boolean(), byDefault), text);
 
-/** A flag that came after the format was released. It is off when absent, and an earlier file reads as it always did. */
-const laterFlag = (text: string): z.ZodMiniOptional<z.ZodMiniBoolean<boolean>> =>
-  optional(z.boolean(), text).check(z.meta({ default: false }));
-
 const line = (limit: number): z.ZodMiniString<string> =>
   z.string().check(
     z.regex(/\S/, "is empty. Give it a value."),
@@ -57,8 +53,9 @@ export const clientSchema = z.strictObject({
     "The site's origins. Only they may show the frame or get a token.",
   ),
   initiateLoginUri: optional(secureUrl, "The site's route that starts its login. It gets `iss`."),
-  firstParty: laterFlag(
-    "On a bridge: the operator's own site, on any domain. It may show whoever is logged in at the provider, even if they have never used it.",
+  firstParty: optional(
+    z.boolean(),
+    "On a bridge: the operator's own site, on any domain. It may show whoever is logged in at the provider, even if they have never used it. By default `false`.",
   ),
   privacyPolicyUrl: optional(secureUrl, "Linked in the dialog and the popup."),
   termsOfServiceUrl: optional(secureUrl, "Linked in the dialog and the popup."),
@@ -249,8 +246,12 @@ export const configSchema = z.strictObject({
   popup: flag(false, "Offer the popup of `createFedcmHandler` to browsers without FedCM."),
   useOtherAccount: flag(true, 'Offer "use another account" in the dialog and the popup.'),
   legacyChrome: flag(false, "Also emit the names that Chrome 116 to 119 used."),
-  topLevelNonce: laterFlag("Also send the nonce as FedCM's older top-level field, for providers that read only that."),
-  personalizeWithCookies: laterFlag(
+  topLevelNonce: flag(
+    false,
+    "Also send the nonce as FedCM's older top-level field, for providers that read only that.",
+  ),
+  personalizeWithCookies: flag(
+    false,
     "The frame asks the provider with its cookies where `getUserInfo` is missing. A bridge then also asks for a new session's name inside a page view.",
   ),
   labels: described(z._default(z.record(languageTag, labels), {}), "Labels to override or add, by language tag."),

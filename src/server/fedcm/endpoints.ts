@@ -108,7 +108,6 @@ export const assertionEndpoint = (service: FedcmService): Route =>
       handOff,
       via: "fedcm",
     });
-    if (isBrowsersChoice) return { token: CHOOSE_ACCOUNT_TOKEN };
     return "token" in result ? result : { continue_on: result.continueOn };
   });
 
