@@ -2,7 +2,7 @@
 import type { Client, Visit } from "../server/index.js";
 import { isPageRequest } from "../server/internal.js";
 import { CookieJar } from "./cookies/jar.js";
-import type { CookieCipher } from "./cookies/keys.js";
+import type { CookieCipher } from "./cookies/cipher.js";
 import type { CookieRules } from "./cookies/table.js";
 import type { Http, Log } from "./log.js";
 import type { Observer } from "./observer.js";

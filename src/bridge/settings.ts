@@ -1,11 +1,11 @@
 import { checkConfig, type CheckedConfig, type Client, type Config, type ErrorHook } from "../server/index.js";
 import { SetUpError } from "./problems.js";
-import { MIN_KEY_LENGTH, splitKeys } from "./cookies/keys.js";
+import { keyProblems } from "./cookies/keys.js";
 
 export interface BridgeOptions {
   /** The secret of the bridge's client at the provider. White space around it is ignored. */
   clientSecret: string;
-  /** Texts of 32 characters or more. The first encrypts, and all decrypt. */
+  /** Keys of 32 or more characters of hex or base64. The first encrypts, and all decrypt. */
   cookieKeys: string[];
   /** Hears of problems at the provider. By default it logs them, without any cookie, token or profile. */
   onError?: ErrorHook;
@@ -31,17 +31,13 @@ export function checkSettings(input: Config, { clientSecret, cookieKeys }: Parti
   const config = checkConfig(input);
   const secret = typeof clientSecret === "string" ? clientSecret.trim() : "";
   const isList = Array.isArray(cookieKeys) && cookieKeys.every((key) => typeof key === "string");
-  const keys = isList ? splitKeys(cookieKeys) : [];
-  const short = keys.findIndex((key) => key.length < MIN_KEY_LENGTH);
   const problems = [
     !config.bridge && 'The config has no "bridge". Add it, with issuer, clientId and a check.',
     typeof config.clients === "function" && "clients is a function. The bridge needs a list.",
     config.loginUrl && "loginUrl is set, and the bridge has a login page of its own. Remove it.",
     !secret && "The client secret is missing. Set FEDCM_BRIDGE_CLIENT_SECRET, or in code clientSecret.",
     /[\r\n]/.test(secret) && "The client secret has more than one line. Give the secret alone.",
-    !keys.length && "There is no cookie key. Set FEDCM_BRIDGE_COOKIE_KEYS, or in code the list cookieKeys.",
-    short >= 0 &&
-      `Cookie key ${short + 1} is too short. Use ${MIN_KEY_LENGTH} characters or more, as from: openssl rand -hex 32`,
+    ...keyProblems(isList ? cookieKeys : []),
   ].filter(Boolean);
   if (problems.length)
     throw new SetUpError(`The bridge cannot start:\n${problems.map((line) => `  - ${line}`).join("\n")}`);

@@ -2,7 +2,8 @@
 import { isDeepStrictEqual } from "node:util";
 import { createButtonHandler, createFedcmHandler, joinHandlers, type Config, type Handler } from "../server/index.js";
 import { CALLBACK_PATH } from "../server/internal.js";
-import { CookieCipher, isComment, splitKeys } from "./cookies/keys.js";
+import { CookieCipher } from "./cookies/cipher.js";
+import { decryptionKeysIn, keysIn } from "./cookies/keys.js";
 import { cookieRules } from "./cookies/table.js";
 import { createAdapter } from "./dialog.js";
 import { Log } from "./log.js";
@@ -19,10 +20,14 @@ import { checkSettings, routeUrl, type BridgeConfig, type BridgeOptions } from "
 export interface StartedBridge {
   /** With what the preset supplies, as the script and the frame are made from it. */
   config: BridgeConfig;
-  cookieKeyCount: number;
+  cookieKeys: string[];
   handler: Handler;
   oidc: OidcClient;
 }
+
+const KEY_IN_USE_IS_GONE =
+  "The new cookie keys lack the one that encrypts now, so visitors would lose their sites. Put it back as a further " +
+  "line, and rotate as docs/operating.md says. To drop it all the same, restart the bridge.";
 
 /** What would keep names from showing. Rejects with a SetUpError if waiting will not fix that. */
 async function findProviderProblem(oidc: OidcClient): Promise<Problem | undefined> {
@@ -61,7 +66,7 @@ function withPreset(
 
 /**
  * `earlier` is the bridge that this one replaces. With the same client, what it knows of the provider carries over.
- * With another, this rejects unless the provider takes that client.
+ * With another, this rejects unless the provider takes that client. It also rejects if it could not read that bridge's cookies.
  */
 export async function startBridge(
   input: Config,
@@ -69,6 +74,8 @@ export async function startBridge(
   { earlier, observer = NO_OBSERVER }: { earlier?: StartedBridge | undefined; observer?: Observer | undefined } = {},
 ): Promise<StartedBridge> {
   const config = checkSettings(input, options);
+  const cookieKeys = keysIn(options.cookieKeys);
+  if (earlier && !cookieKeys.includes(earlier.cookieKeys[0]!)) throw new SetUpError(KEY_IN_USE_IS_GONE);
   const log = new Log(options.onError);
   const warn = (message: string): void => log.write(message, { request: () => new Request(config.configURL) });
 
@@ -94,7 +101,7 @@ export async function startBridge(
     sites: new Map(config.clients.map((site) => [site.id, site])),
     approvals: approvalsAmong(config.clients),
     oidc,
-    cipher: new CookieCipher(options.cookieKeys, config.bridge.issuer),
+    cipher: new CookieCipher(decryptionKeysIn(options.cookieKeys), config.bridge.issuer),
     memory: new Memory(),
     log,
     observer,
@@ -105,9 +112,6 @@ export async function startBridge(
     const cause = `The provider's cookies have the path ${cookiePath}, so they do not reach ${config.basePath}/`;
     warn(`${cause} and no name can show. ${cookiePathFix(cookiePath)}`);
   }
-  const keys = splitKeys(options.cookieKeys);
-  if (keys.some(isComment))
-    warn('A cookie key starts with "# ". The keys take no comments, and such a key is easy to guess. Remove it.');
   if (problem) warn(startWarning(problem));
 
   const served = withPreset(config, bridge.provider);
@@ -116,5 +120,5 @@ export async function startBridge(
     createButtonHandler(served, options),
     createFedcmHandler(served, { ...createAdapter(bridge), onError: options.onError }),
   );
-  return { config: served, cookieKeyCount: keys.length, handler, oidc };
+  return { config: served, cookieKeys, handler, oidc };
 }

@@ -216,6 +216,19 @@ test("two tabs both finish, and a callback that is replayed, foreign or late say
   assert.equal(failureOn(await agent.visit(last)), "expired");
 });
 
+test("the state of the popup's login, which the provider logs, shows no hint and no URL", async (t) => {
+  const setUp = await startBridge(t);
+  const query = `login_hint=ada@example.com&domain_hint=navy.example&return_to=${setUp.site}/orders`;
+  const answer = await new Agent(setUp).send(`${setUp.origin}/button/fedcm/login?${query}`);
+  const state = new URL(answer.headers.get("location")).searchParams.get("state");
+  const decoded = state
+    .replace("fedcm-popup-", "")
+    .split(".")
+    .map((part) => Buffer.from(part, "base64url"));
+  assert.equal(JSON.parse(decoded[0]).enc, "A256GCM");
+  assert.doesNotMatch([state, ...decoded].join(), /example|orders|127\.0/);
+});
+
 test("the site's hints never keep the dialog from offering the account", async (t) => {
   const agent = await (await startBridge(t)).logIn();
   await agent.visit("/button/fedcm/login?login_hint=Ada@Example.com&domain_hint=a.example");
@@ -351,7 +364,7 @@ test("a rotation forgets nobody, and a cookie that is tampered with or swapped m
   const setUp = await startBridge(t, COOKIE_CHECK);
   const agent = await setUp.logIn();
   await agent.token();
-  const [stayedAway, loggedOut, next] = [await agent.copy(), await agent.copy(), `${KEY} 2`];
+  const [stayedAway, loggedOut, next] = [await agent.copy(), await agent.copy(), `${KEY}2`];
   await loggedOut.jar.setCookie("sid=; Max-Age=0", setUp.origin);
   for (const cookieKeys of [[next, KEY], [next]]) {
     await setUp.restart({ cookieKeys });
@@ -378,7 +391,7 @@ test("a rotation does not move a cookie's end", async (t) => {
     const secret = new Uint8Array(hkdfSync("sha256", key, setUp.origin, "fedcm-button bridge", 32));
     return JSON.parse(Buffer.from((await compactDecrypt(value, secret)).plaintext)).exp;
   }
-  const [end, next] = [await endUnder(KEY), `${KEY} 2`];
+  const [end, next] = [await endUnder(KEY), `${KEY}2`];
   await setUp.restart({ cookieKeys: [next, KEY] });
   tickAtEachReading(t);
   await agent.userInfo();
@@ -400,7 +413,8 @@ async function withCookiesOf(t, name) {
     clients: ["shop", "blog"].map((id) => ({ id, origins: [`https://${id}.example`] })),
     bridge: { issuer, internalUrl, clientId: "b", sessionCookie: "sid" },
   };
-  const handler = await createBridgeHandler(config, { clientSecret: SECRET, cookieKeys: [KEY] });
+  const keyOfThatTime = `old:${btoa("a cookie key of the tests with 32 characters")}`;
+  const handler = await createBridgeHandler(config, { clientSecret: SECRET, cookieKeys: [KEY, keyOfThatTime] });
   const forwarded = { "X-Forwarded-Host": new URL(issuer).host };
   const toProvider = (url, init) =>
     fetch(`${url}`.replace(issuer, internalUrl), { ...init, headers: { ...init.headers, ...forwarded } });
@@ -499,7 +513,7 @@ test("each mistake in set-up is refused with its fix", async (t) => {
     [{ maxAge: "60" }, {}, /must be a number/],
     [{}, { clientSecret: "" }, /Set FEDCM_BRIDGE_CLIENT_SECRET/],
     [{}, { cookieKeys: [] }, /Set FEDCM_BRIDGE_COOKIE_KEYS/],
-    [{}, { cookieKeys: [KEY, "short"] }, /key 2 is too short/],
+    [{}, { cookieKeys: [KEY, "short"] }, /Line 1 of cookieKeys\[1\] is not a key/],
     [{ issuer: `${origin}/` }, {}, /and discovery says.*Make them the same/],
     [{ discoveryUrl: `${origin}/less` }, {}, /no userinfo_endpoint. Choose another/],
   ]) {

@@ -1,13 +1,11 @@
 // The bridge as operators run it: secrets, addresses, claims, a slow or limited provider, and the process itself.
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
-import { hkdfSync } from "node:crypto";
 import { once } from "node:events";
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { test } from "node:test";
 import { createBridgeHandler } from "fedcm-button/bridge";
-import { CompactEncrypt } from "jose";
 import { getGlobalDispatcher, MockAgent, setGlobalDispatcher } from "undici";
 import { Agent } from "../support/agent.js";
 import { answerAt, isOut, KEY, ourCookies, SECRET, shown, startBridge, UNRECOGNISED } from "../support/bridge.js";
@@ -19,7 +17,7 @@ import { listen } from "../support/world.js";
 
 const ADA = ["ada@example.com"];
 const COOKIE_CHECK = { bridge: { sessionCookie: "sid" } };
-const [OLD, NEW] = ["a", "b"].map((letter) => letter.repeat(64));
+const NEW = "b".repeat(64);
 
 test("another app's cookie of the same name does not keep Ada's name up for Bob, in either order", async (t) => {
   const setUp = await startBridge(t, COOKIE_CHECK);
@@ -43,56 +41,11 @@ test("a dialog that gets only the other app's cookie still offers the account th
   assert.equal((await (await setUp.logIn("ada", agent)).accounts())[0].email, ADA[0]);
 });
 
-test("a secret may end in a line break, and keys may be typed in several ways", async (t) => {
+test("a secret may end in a line break, and has only one line", async (t) => {
   const setUp = await startBridge(t, COOKIE_CHECK);
-  for (const keys of [
-    `${NEW}\n${OLD}\n`,
-    `${NEW}\r\n\r\n${OLD}`,
-    `${NEW} ${OLD}`,
-    `${NEW};${OLD}`,
-    `"${NEW}" "${OLD}"`,
-  ]) {
-    await setUp.restart({ clientSecret: `${SECRET}\n`, cookieKeys: [OLD] });
-    const agent = await setUp.logIn();
-    for (const cookieKeys of [[keys], [NEW]]) {
-      await setUp.restart({ cookieKeys });
-      assert.deepEqual(await shown(agent), ADA, JSON.stringify(keys));
-    }
-  }
-  await assert.rejects(setUp.restart({ cookieKeys: [`${NEW}\n# the old one\n${OLD}`] }), /key 2 is too short/);
+  await setUp.restart({ clientSecret: `${SECRET}\n` });
+  assert.deepEqual(await shown(await setUp.logIn()), ADA);
   await assert.rejects(setUp.restart({ clientSecret: "one\ntwo" }), /more than one line/);
-});
-
-test("a comment above the cookie key encrypts nothing, is warned of, and still opens what it once encrypted", async (t) => {
-  const setUp = await startBridge(t, COOKIE_CHECK);
-  const comment = "# Cookie keys for the bridge. Newest first.";
-  await setUp.restart({ cookieKeys: [comment] });
-  const agent = await setUp.logIn();
-  for (const keys of [`${comment}\n${NEW}`, NEW]) {
-    await setUp.restart({ cookieKeys: [keys] });
-    assert.deepEqual(await shown(agent), ADA);
-  }
-  assert.match(setUp.world.errors[1].message, /starts with "# "/);
-});
-
-test("a JOSE library's cookie opens, also under a key that version 0.3 took as it was typed", async (t) => {
-  const setUp = await startBridge(t);
-  for (const key of [`${OLD}\n`, `${OLD} ${NEW}`, `${OLD}\n${"c".repeat(22)}==`]) {
-    await setUp.restart({ cookieKeys: [key] });
-    const content = { v: 1, kind: "popup", exp: Math.floor(Date.now() / 1000) + 15, value: {} };
-    const cookie = await new CompactEncrypt(Buffer.from(JSON.stringify(content)))
-      .setProtectedHeader({ alg: "dir", enc: "A256GCM" })
-      .encrypt(new Uint8Array(hkdfSync("sha256", key, setUp.origin, "fedcm-button bridge", 32)));
-    for (const [text, count] of [
-      [cookie, 1],
-      // GCM itself accepts a tag of 12 bytes.
-      [cookie.slice(0, -6), 0],
-    ]) {
-      const agent = new Agent(setUp);
-      await agent.jar.setCookie(`fedcm_bridge_popup=${text}; SameSite=None; Secure`, setUp.origin);
-      assert.equal((await agent.accounts()).length, count);
-    }
-  }
 });
 
 test("a cookie of another kind does not pass for the popup's result", async (t) => {
@@ -288,7 +241,7 @@ test("serve reads its secrets from files, and at SIGTERM finishes a callback who
     FEDCM_BRIDGE_COOKIE_KEYS_FILE: join(folder, "keys"),
   };
   await writeFile(env.FEDCM_BRIDGE_CLIENT_SECRET_FILE, `\ufeff${SECRET}\r\n`);
-  await writeFile(env.FEDCM_BRIDGE_COOKIE_KEYS_FILE, `["${NEW}",\n "${KEY}"]\n`);
+  await writeFile(env.FEDCM_BRIDGE_COOKIE_KEYS_FILE, Buffer.from(`\ufeff${NEW},\r\n ${KEY}\r\n`, "utf16le"));
   const port = await freePort();
   const args = [CLI, "serve", "--config", await writeConfig(folder, setUp.config), "--port", port];
   for (const [wrong, message] of [

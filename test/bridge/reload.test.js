@@ -85,8 +85,8 @@ test("the config and both secrets are read again each time that Kubernetes swaps
   const agent = await setUp.logIn();
   assert.deepEqual(await shown(agent), ADA);
   assert.equal(await frameStatus(served, "new"), 200);
-  await swap("another key that has 32 characters or more");
-  assert.deepEqual(await shown(agent), []);
+  await swap(`${KEY}2\n${KEY}`);
+  await becomes(served.output, /Cookie keys: 2/);
 });
 
 test("a bad file is logged with its cause, the old config stays, and a good one is read afterwards", async (t) => {
@@ -101,7 +101,7 @@ test("a bad file is logged with its cause, the old config stays, and a good one 
     ["bridge.json", withIssuer(`${setUp.origin}/`), JSON.stringify(config), /Make them the same/],
     ["bridge.json", withIssuer(`${setUp.origin}/typo`), JSON.stringify(config), /openid-configuration answers 404/],
     ["secret", "mistyped", SECRET, /refuses the bridge's client/],
-    ["keys", "short", KEY, /key 1 is too short/],
+    ["keys", "short", KEY, /Line 1 of the cookie keys is not a key/],
     ["secret", "", SECRET, /client secret is missing/],
   ]) {
     await served.change(name, text, "failed");

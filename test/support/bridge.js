@@ -7,7 +7,7 @@ import { ADA, GRACE } from "./config.js";
 import { CLAIMS, memoryStore, quietly } from "./oidc-provider.js";
 import { startWorld } from "./world.js";
 
-export const KEY = "a cookie key of the tests with 32 characters";
+export const KEY = "a-cookie-key-of-the-tests-with-32-characters";
 export const SECRET = "bridgesecret0123456789";
 
 export const emails = (accounts) => accounts.flatMap(({ email }) => email ?? []);

@@ -1,6 +1,6 @@
 // The cookies of one request, and the changes that its answer makes to them.
 import { now } from "../../server/internal.js";
-import type { CookieCipher, Decrypted } from "./keys.js";
+import type { CookieCipher, Decrypted } from "./cipher.js";
 import { ATTRIBUTES, CLOCK_SKEW_SECONDS, isOwnCookie, type CookieRules, type Cookies, type Kind } from "./table.js";
 
 /** How one bridge writes its cookies. */

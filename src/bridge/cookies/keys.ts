@@ -1,88 +1,60 @@
-// The cookie keys, as operators type them, and the cipher that they make.
-import { hkdfSync } from "node:crypto";
-import { compactDecrypt, CompactEncrypt } from "jose";
-import { now } from "../../server/internal.js";
+// The cookie keys, as operators give them. Nothing here guesses: a line is a key by one rule, or it is an error.
 
-export const MIN_KEY_LENGTH = 32;
+/** Hex, base64 or base64url. A row of dashes or slashes is none. */
+const KEY = /^(?=.*[a-z\d])[\w+/-]{32,}={0,2}$/i;
+/** The base64 of a text that breaks the rule, and that cookies were once encrypted with. */
+const OLD_TEXT = /^old:([a-z\d+/]+={0,2})$/i;
 
-/** `openssl rand -base64 64` breaks one key over two lines. */
-const WRAPPED_BASE64 = /^([A-Za-z\d+/]{64}\r?\n)+[A-Za-z\d+/]{1,30}=+$/;
+export const MAKE_KEY = "openssl rand -hex 32";
+export const KEY_RULE = "32 or more characters of hex or base64";
 
-const withoutQuotes = (text: string): string => text.trim().replace(/^(\[\s*)?["']|["'](\s*])?$|^[[\]]$/g, "");
-
-/** A key may be a sentence, so spaces and semicolons separate keys only where each part is long enough to be one. */
-function keysInLine(line: string): string[] {
-  const parts = line
-    .split(/[\s;]+/)
-    .map(withoutQuotes)
-    .filter(Boolean);
-  return parts.every((part) => part.length >= MIN_KEY_LENGTH) ? parts : [withoutQuotes(line)];
+interface Entry {
+  text: string;
+  /** For a message, which must not show the text. */
+  place: string;
 }
 
-/** The keys in some texts, each of which may hold several. */
-export const splitKeys = (texts: string[]): string[] =>
-  texts.flatMap((text) =>
-    WRAPPED_BASE64.test(text.trim()) ? [text.trim()] : text.split(/[\r\n]+/).flatMap(keysInLine),
+const entriesOf = (lists: string[]): Entry[] =>
+  lists.flatMap((list, listIndex) =>
+    list.split(/\r\n|\r|\n/).flatMap((line, lineIndex) =>
+      line.split(",").flatMap((text, index, all) => {
+        const part = all.length > 1 ? `Part ${index + 1} of line` : "Line";
+        const source = lists.length > 1 ? `cookieKeys[${listIndex}]` : "the cookie keys";
+        return text.trim() ? { text: text.trim(), place: `${part} ${lineIndex + 1} of ${source}` } : [];
+      }),
+    ),
   );
 
-export const isComment = (key: string): boolean => key.startsWith("# ");
+function problemOf({ text, place }: Entry, index: number): string | undefined {
+  if (KEY.test(text)) return undefined;
+  if (OLD_TEXT.test(text))
+    return index ? undefined : `${place} has "old:", which only decrypts. Put a key above it, from: ${MAKE_KEY}`;
+  return (
+    `${place} is not a key, which is ${KEY_RULE}, with no comment, quotes or spaces. ` +
+    `Remove what does not belong, or make a key with: ${MAKE_KEY}. If the bridge has run with this text, see UPGRADING.md first.`
+  );
+}
 
-/**
- * The first key encrypts, so a comment goes after the real ones. It must still decrypt, as version 0.4 encrypted with it.
- * The texts follow as they were typed, because version 0.3 used each as one key.
- */
-const cipherKeys = (texts: string[]): string[] => [
+/** What is wrong with lists of keys, each of which separates its keys by commas or line breaks. */
+export function keyProblems(lists: string[]): string[] {
+  const entries = entriesOf(lists);
+  if (!entries.length) return ["There is no cookie key. Set FEDCM_BRIDGE_COOKIE_KEYS, or in code the list cookieKeys."];
+  return entries.flatMap((entry, index) => problemOf(entry, index) ?? []);
+}
+
+/** The keys of lists that have no problem, in their order. */
+export const keysIn = (lists: string[]): string[] =>
+  entriesOf(lists).map(({ text }) => {
+    const old = OLD_TEXT.exec(text)?.[1];
+    return old ? Buffer.from(old, "base64").toString() : text;
+  });
+
+/** Stored cookies may also be encrypted with a whole list, or with its text between two commas. */
+export const decryptionKeysIn = (lists: string[]): string[] => [
   ...new Set([
-    ...splitKeys(texts).toSorted((a, b) => Number(isComment(a)) - Number(isComment(b))),
-    ...texts.filter((text) => text.length >= MIN_KEY_LENGTH),
+    ...keysIn(lists),
+    ...lists
+      .flatMap((list) => [list, ...list.split(",").map((text) => text.trim())])
+      .filter((text) => entriesOf([text]).length),
   ]),
 ];
-
-/** A cookie is a compact JWE (RFC 7516) with this header, around `Content`. The format is stored data. */
-const HEADER = { alg: "dir", enc: "A256GCM" };
-const ONLY_THAT_HEADER = { keyManagementAlgorithms: [HEADER.alg], contentEncryptionAlgorithms: [HEADER.enc] };
-const VERSION = 1;
-
-interface Content {
-  v: number;
-  kind: string;
-  /** In seconds since 1970. */
-  exp: number;
-  value: unknown;
-}
-
-export interface Decrypted<Value> extends Pick<Content, "exp"> {
-  value: Value;
-  /** It was encrypted with another key than the first. */
-  hasOldKey: boolean;
-}
-
-export class CookieCipher {
-  readonly #keys: Promise<CryptoKey>[];
-
-  constructor(texts: string[], issuer: string) {
-    this.#keys = cipherKeys(texts).map((text) => {
-      const bytes = hkdfSync("sha256", text, issuer, "fedcm-button bridge", 32);
-      return crypto.subtle.importKey("raw", bytes, "AES-GCM", false, ["encrypt", "decrypt"]);
-    });
-  }
-
-  /** `kind` keeps one cookie from being taken for another. */
-  async encrypt(kind: string, value: unknown, exp: number): Promise<string> {
-    const plaintext = Buffer.from(JSON.stringify({ v: VERSION, kind, exp, value } satisfies Content));
-    return new CompactEncrypt(plaintext).setProtectedHeader(HEADER).encrypt(await this.#keys[0]!);
-  }
-
-  /** Resolves with nothing for a text that is forged, cut, expired, or of a later version. */
-  async decrypt<Value>(kind: string, text: string): Promise<Decrypted<Value> | undefined> {
-    if (!text) return undefined;
-    for (const [index, key] of this.#keys.entries()) {
-      const opened = await compactDecrypt(text, await key, ONLY_THAT_HEADER).catch(() => undefined);
-      if (!opened) continue;
-      const content = JSON.parse(new TextDecoder().decode(opened.plaintext)) as Content;
-      const isUsable = content.v === VERSION && content.kind === kind && content.exp > now();
-      return isUsable ? { value: content.value as Value, exp: content.exp, hasOldKey: index > 0 } : undefined;
-    }
-    return undefined;
-  }
-}

@@ -1,7 +1,7 @@
 // Reads and writes the cookies that describe a visitor.
 import { createHmac, hash, randomBytes } from "node:crypto";
 import { domainHints, now, publicAccount } from "../../server/internal.js";
-import type { Decrypted } from "../cookies/keys.js";
+import type { Decrypted } from "../cookies/cipher.js";
 import { CLOCK_SKEW_SECONDS, type SessionDigest, type StoredSites, type StoredVisitor } from "../cookies/table.js";
 import type { BridgeRequest } from "../request.js";
 import type { Stored, Visitor } from "./memory.js";

@@ -1,6 +1,7 @@
 // What `init` prints: the steps that are left, in order.
 import { isIP } from "node:net";
 import { join } from "node:path";
+import { MAKE_KEY } from "../../bridge/cookies/keys.js";
 import { KEYCLOAK, type Preset } from "../../bridge/presets.js";
 import { KEYCLOAK_CLIENT_SETTINGS } from "../../bridge/problems.js";
 import { CALLBACK_PATH, WELL_KNOWN_PATH } from "../../common/protocol/routes.js";
@@ -67,7 +68,7 @@ export function remainingSteps(
     clientStep(plan, provider, out),
     [
       "Start the bridge. Make the key once, because every restart and replica needs the same one.",
-      "  openssl rand -hex 32 > cookie-keys.txt",
+      `  test -s cookie-keys.txt || ${MAKE_KEY} > cookie-keys.txt`,
       "  echo the-secret > client-secret.txt",
       "  export FEDCM_BRIDGE_CLIENT_SECRET_FILE=client-secret.txt FEDCM_BRIDGE_COOKIE_KEYS_FILE=cookie-keys.txt",
       `  npx fedcm-button serve --config ${inShell(join(out, "bridge.json"))}${listenFlags(upstream)}`,

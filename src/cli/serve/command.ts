@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { createServer, type RequestListener, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { setFlagsFromString } from "node:v8";
+import { KEY_RULE } from "../../bridge/cookies/keys.js";
 import { READ, textReply } from "../../server/http/exchange.js";
 import { createHandler } from "../../server/http/handler.js";
 import { toNodeHandler } from "../../server/index.js";
@@ -97,7 +98,7 @@ async function serve(options: Options): Promise<void> {
       listener = toNodeHandler(loaded.handler, health);
       metrics?.addSites(loaded.config);
       metrics?.reloaded("success");
-      const keys = loaded.bridge ? ` Cookie keys: ${loaded.bridge.cookieKeyCount}.` : "";
+      const keys = loaded.bridge ? ` Cookie keys: ${loaded.bridge.cookieKeys.length}.` : "";
       console.log(`Reloaded ${options.configPath}. Sites: ${loaded.config.clients.length}.${keys}`);
       return true;
     } catch (error) {
@@ -135,7 +136,7 @@ export const serveCommand: Command = {
 With "bridge" in the config it runs the bridge, whose secrets are in the environment:
 
   FEDCM_BRIDGE_CLIENT_SECRET  The secret of the bridge's client at the provider
-  FEDCM_BRIDGE_COOKIE_KEYS    Texts of 32 characters or more, separated by commas or line breaks.
+  FEDCM_BRIDGE_COOKIE_KEYS    Keys of ${KEY_RULE}, separated by commas or line breaks.
                               The first encrypts, and all decrypt.
 
 With _FILE after its name, each variable names a file that holds the secret.

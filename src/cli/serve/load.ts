@@ -61,8 +61,7 @@ interface Context {
 async function loadBridge(config: FileConfig, earlierScripts: string[], context: Context): Promise<StartedBridge> {
   const { startBridge } = await import("../../bridge/start.js");
   const clientSecret = await readSecret(SECRETS.client);
-  const keys = await readSecret(SECRETS.keys);
-  const cookieKeys = keys ? keys.split(",").map((key) => key.trim()) : [];
+  const cookieKeys = [(await readSecret(SECRETS.keys)).trimEnd()];
   const outside = { observer: context.observer, earlier: context.earlier?.bridge };
   return startBridge(config, { clientSecret, cookieKeys, earlierScripts }, outside).catch((error: Error) => {
     throw new InputError(error.message);
