@@ -6,6 +6,7 @@ import { CLOCK_SKEW_SECONDS } from "./cookies/table.js";
 import { NOT_A_PAGE, type PageResult } from "./popup.js";
 import { isPage, receive, type Bridge, type BridgeRequest } from "./request.js";
 import { identify, noteSignIn, type Identity } from "./session/identify.js";
+import type { OwnSites } from "./session/sites.js";
 import { disconnectSite, readStored } from "./session/stored.js";
 import { routeUrl } from "./settings.js";
 
@@ -26,10 +27,11 @@ const placeholder = ({ config }: Bridge): Account => ({
   approved_clients: [],
 });
 
-function accountOf(bridge: Bridge, identity: Identity, sites: "all" | "consented"): Account {
+/** `approvedAmong` gives the ids for `approved_clients`. */
+function accountOf(bridge: Bridge, identity: Identity, approvedAmong: (sites: OwnSites) => string[]): Account {
   if (identity.is !== "confirmed") return placeholder(bridge);
   const { account, ownSites } = identity.visitor;
-  return { ...account, approved_clients: ownSites[sites].concat(bridge.approvals.firstParty) };
+  return { ...account, approved_clients: approvedAmong(ownSites) };
 }
 
 /** After an error or an empty list the browser would stop asking, and a frame on another site cannot undo that. */
@@ -38,7 +40,7 @@ async function accountForUserInfo(request: BridgeRequest, report: (error: unknow
     (error): Identity => (report(error), { is: "nobody" }),
   );
   request.bridge.observer.view(identity.is === "confirmed" ? "named" : "generic");
-  return accountOf(request.bridge, identity, "all");
+  return accountOf(request.bridge, identity, request.bridge.approvals.showingName);
 }
 
 async function accountForDialog(request: BridgeRequest): Promise<Account> {
@@ -48,7 +50,7 @@ async function accountForDialog(request: BridgeRequest): Promise<Account> {
   // With no account, the browser opens the login popup, which gets every cookie.
   if (identity.is !== "confirmed" && !hints) throw SIGNED_OUT;
   return {
-    ...accountOf(request.bridge, identity, "consented"),
+    ...accountOf(request.bridge, identity, ({ consented }) => consented),
     ...(hints?.loginHint && { login_hints: [hints.loginHint] }),
     ...(hints?.domainHint && { domain_hints: [hints.domainHint] }),
   };
@@ -110,7 +112,7 @@ export function createAdapter(bridge: Bridge): Adapter {
     },
 
     // The hint may be a pairwise subject, or someone who has logged out. The browser then forgets every account, and so do we.
-    disconnect: ({ request, client, account }) => disconnectSite(asked.get(request)!.request, account?.id, client.id),
+    disconnect: ({ request, client, account }) => disconnectSite(asked.get(request)!.request, account?.id, client),
 
     cookies: (request) => asked.get(request)?.request.cookies.finish(),
   };

@@ -27,7 +27,7 @@ export async function answerFrame(request: BridgeRequest, query: URLSearchParams
   const site = requireSite(bridge, query);
   // A link on the provider's own pages is same-origin too.
   const identity = await identify(request, { isView: isFetch(http) });
-  const isNamed = identity.is === "confirmed" && (site.firstParty || identity.visitor.ownSites.all.includes(site.id));
+  const isNamed = identity.is === "confirmed" && bridge.approvals.mayShowName(identity.visitor.ownSites, site.id);
   bridge.observer.view(isNamed ? "named" : "generic");
   return userInfoReply(isNamed ? [identity.visitor.account] : []);
 }
@@ -43,11 +43,7 @@ export async function answerClick(request: BridgeRequest, query: URLSearchParams
   const isOnOwnSite = site.origins.includes(origin) && isSameSite(new URL(origin), new URL(bridge.config.configURL));
   if ((query.has("proven") || isOnOwnSite) && isFetch(http)) {
     bridge.observer.click(site.id);
-    await noteSignIn(
-      request,
-      await identify(request),
-      site.firstParty ? undefined : { clientId: site.id, by: "click" },
-    );
+    await noteSignIn(request, await identify(request), { clientId: site.id, by: "click" });
   }
   return jsonReply(200, {}, USER_INFO_HEADERS);
 }
@@ -69,7 +65,6 @@ export async function answerClientInfo(bridge: Bridge, incoming: Incoming): Prom
   const info: ClientInfo = {
     ...clientInfo(bridge.config, client),
     bridge: {
-      firstParty: !!client.firstParty,
       isProviderDown: isLive ? await isDialogInVain(bridge, incoming) : undefined,
       asksOnView: asksAboutNewSessions(bridge),
       frameLearnsOn: "any-site",

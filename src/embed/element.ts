@@ -10,7 +10,7 @@ import { upgradeProperties } from "./attributes.js";
 import { watchChildren, type Children, type Wrapped } from "./children.js";
 import { FedcmButtonError } from "./error.js";
 import type { Host } from "./host.js";
-import { lookUpClient, warnIfFirstParty } from "./registration.js";
+import { lookUpClient } from "./registration.js";
 import type { Controller } from "./sign-in/controller.js";
 import { hasActiveMode } from "./sign-in/dialog.js";
 import { plan } from "./sign-in/plan.js";
@@ -168,10 +168,9 @@ export class FedcmButton extends BaseElement {
     return this.#signIn();
   }
 
-  /** Ends the link between this site and the account with that id or email. The button names the next connected account or turns generic, except on a `firstParty` site. */
+  /** Ends the link between this site and the account with that id or email. The button names the next connected account or turns generic. */
   async disconnect(accountHint: string): Promise<void> {
     this.#controller.endPrompt();
-    if (this.#settings.handOff) void warnIfFirstParty(this.#settings, this.clientId!);
     try {
       const { configURL } = this.#settings;
       await browser.IdentityCredential!.disconnect!({ configURL, clientId: this.clientId!, accountHint });

@@ -60,8 +60,3 @@ export function askAboutClient(settings: EmbedSettings, clientId: string, freshn
 
 export const lookUpClient = async (settings: EmbedSettings, clientId: string): Promise<Answer> =>
   knownClient(settings, clientId) ?? askAboutClient(settings, clientId);
-
-export async function warnIfFirstParty(settings: EmbedSettings, clientId: string): Promise<void> {
-  const info = await lookUpClient(settings, clientId);
-  if (info?.bridge?.firstParty) warn("a firstParty site shows the name until the visitor logs out at the provider.");
-}

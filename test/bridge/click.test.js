@@ -1,10 +1,12 @@
 // What the bridge makes of the frame's word that the visitor has clicked. own-login.test.js has it in a browser.
 import assert from "node:assert/strict";
+import { hash } from "node:crypto";
 import { test } from "node:test";
 import { Agent } from "../support/agent.js";
-import { approved, ourCookie, ourCookies, setOurCookie } from "../support/bridge.js";
+import { approved, KEY, ourCookie, ourCookies, setOurCookie, shown } from "../support/bridge.js";
 import { stopClock } from "../support/clock.js";
 import { FROM_FRAME, startLearning } from "../support/learning.js";
+import { source } from "../support/source.js";
 
 const ADA = ["ada@example.com"];
 const BLOG = "client_id=blog";
@@ -25,14 +27,109 @@ test("a known visitor's click approves that site alone, and the answer is a stra
   assert.deepEqual([await view(agent, BLOG), await approved(agent)], [ADA, ["blog", "shop"]]);
 });
 
-test("a stranger's click counts for the next account, a year later too, and for no account after it", async (t) => {
+const HOURS = 5 * 3600;
+const WITH_AUTH_TIME = { clientDefaults: { require_auth_time: true } };
+
+for (const [story, configuration, beforeLogin, beforeView, counts] of [
+  ["that begins 30 minutes later", {}, 1800, 0, true],
+  ["that begins a second after that", {}, 1801, 0, false],
+  ["that begins 390 days later", WITH_AUTH_TIME, 390 * 86_400, 0, false],
+  ["that is first seen hours after its auth_time", WITH_AUTH_TIME, 1800, HOURS, true],
+  ["whose auth_time is a second too late", WITH_AUTH_TIME, 1801, HOURS, false],
+  ["that is first seen hours later, and has no auth_time", {}, 60, HOURS, false],
+]) {
+  test(`a stranger's click ${counts ? "counts" : "does not count"} for a session ${story}, and for none after it`, async (t) => {
+    const { setUp, click } = await start(t, {}, undefined, configuration);
+    const [agent, stranger, wait] = [new Agent(setUp), new Agent(setUp), stopClock(t)];
+    await click(stranger);
+    const unclaimed = await ourCookie(stranger, "sites");
+    wait(beforeLogin);
+    // This login goes past the bridge, as the site's own does.
+    await (await setUp.logIn("ada", agent)).clearCookies({ second: true });
+    await setOurCookie(agent, unclaimed, unclaimed.value);
+    wait(beforeView);
+    assert.deepEqual(await approved(agent), counts ? ["blog", "shop"] : ["shop"]);
+    await setUp.logOut(agent);
+    assert.deepEqual(await approved(await setUp.logIn("grace", agent)), ["shop"]);
+  });
+}
+
+test("each click has its own time, so Bob's does not bring him a stranger's", async (t) => {
   const { setUp, click } = await start(t);
-  const agent = new Agent(setUp);
+  const [agent, wait] = [new Agent(setUp), stopClock(t)];
   await click(agent);
-  stopClock(t)(365 * 86_400);
-  assert.deepEqual(await approved(await setUp.logIn("ada", agent)), ["blog", "shop"]);
+  wait(HOURS);
+  await click(agent, "client_id=a-site-with-a-long-id-0&proven=1");
+  assert.deepEqual(await approved(await setUp.logIn("grace", agent)), ["a-site-with-a-long-id-0", "shop"]);
+});
+
+test("a click without Lax cookies counts for the session that the bridge had seen before it, hours later too", async (t) => {
+  const { setUp } = await start(t);
+  const [agent, wait] = [await setUp.logIn(), stopClock(t)];
+  wait(HOURS / 5);
+  const init = { method: "POST", headers: FROM_FRAME, crossSite: true };
+  await agent.send(`${setUp.origin}/button/fedcm/click?${BLOG}&proven=1`, init);
+  wait(HOURS);
+  assert.deepEqual(await approved(agent), ["blog", "shop"]);
+});
+
+test("a click that was stored with no time counts as made when its cookie was written", async (t) => {
+  const { setUp } = await start(t);
+  const { CookieCipher } = await source("src/bridge/cookies/cipher.ts");
+  const stored = [["", hash("sha256", "click\nblog", "base64url").slice(0, 6)]];
+  for (const [age, expected] of [
+    [60, ["blog", "shop"]],
+    [HOURS, ["shop"]],
+  ]) {
+    const [agent, exp] = [new Agent(setUp), Math.floor(Date.now() / 1000) - age + 400 * 86_400];
+    const value = await new CookieCipher([KEY], setUp.origin).encrypt("sites", stored, exp);
+    await setOurCookie(agent, { key: "fedcm_bridge_sites", path: "/button" }, value);
+    assert.deepEqual(await approved(await setUp.logIn("ada", agent)), expected);
+  }
+});
+
+test("the dialog takes a first-party site for approved only after a choice there", async (t) => {
+  const { setUp, click } = await start(t);
+  const agent = await setUp.logIn();
+  const inDialog = async () => (await agent.accounts())[0].approved_clients;
+  await click(agent, "client_id=shop&proven=1");
+  assert.deepEqual([await approved(agent), await inDialog()], [["shop"], []]);
+  await agent.token();
+  assert.deepEqual([await approved(agent), await inDialog()], [["shop"], ["shop"]]);
+});
+
+test("after a disconnect, a first-party site names only whoever signs in there again", async (t) => {
+  const { setUp, view, click } = await start(t);
+  for (const isLoggedOut of [false, true]) {
+    const agent = await setUp.logIn();
+    await click(agent, "client_id=shop&proven=1");
+    if (isLoggedOut) await setUp.logOut(agent).then(() => shown(agent));
+    await agent.disconnect();
+    if (isLoggedOut) await setUp.logIn("ada", agent);
+    assert.deepEqual([await shown(agent), await view(agent), await approved(agent)], [ADA, [], []]);
+    await click(agent, "client_id=shop&proven=1");
+    assert.deepEqual([await view(agent), await approved(agent)], [ADA, ["shop"]]);
+    await setUp.logOut(agent);
+    assert.deepEqual(await approved(await setUp.logIn("grace", agent)), []);
+  }
+});
+
+test("the cookie fits with all that it can hold, and no number of sign-ins pushes a disconnect out", async (t) => {
+  const { setUp, click } = await start(t);
+  const agent = await setUp.logIn();
+  const clickAt = (index) => click(agent, `client_id=a-site-with-a-long-id-${index}&proven=1`);
+  await agent.disconnect();
+  for (let user = 0; user < 9; user++) {
+    setUp.users.set(`u${user}`, { sub: `u${user}`, name: "U" });
+    await setUp.logOut(agent);
+    await setUp.logIn(`u${user}`, agent);
+    for (let site = 0; site < 37; site++) await clickAt(site);
+  }
   await setUp.logOut(agent);
-  assert.deepEqual(await approved(await setUp.logIn("grace", agent)), ["shop"]);
+  for (let site = 0; site < 30; site++) await clickAt(site);
+  const { key, value } = await ourCookie(agent, "sites");
+  assert.ok(value.length > 2500 && key.length + value.length < 4096, `${value.length}`);
+  assert.equal((await approved(await setUp.logIn("ada", agent))).includes("shop"), false);
 });
 
 test("a click after a logout that the bridge has not seen is not the last visitor's", async (t) => {

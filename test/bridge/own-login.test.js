@@ -2,12 +2,23 @@
 import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
 import { test } from "node:test";
-import { onDisk, Visitor } from "../support/chromium.js";
+import { faceText, onDisk, Visitor } from "../support/chromium.js";
 import { startLearning } from "../support/learning.js";
-import { becomes, present } from "../support/wait.js";
+import { becomes, eventually, present } from "../support/wait.js";
 import { readTrace, WATCHER } from "../support/watcher.js";
 
 const GENERIC = "Sign in with Example";
+
+/** Resolves with the token, or with the error's name. */
+const askSilently = ({ page, world }, clientId) =>
+  page.evaluate(
+    (identity) =>
+      navigator.credentials.get({ mediation: "silent", identity }).then(
+        ({ token }) => token,
+        ({ name }) => name,
+      ),
+    { providers: [{ configURL: `${world.provider}/button/fedcm.json`, clientId }] },
+  );
 
 /** `blog` is not first-party. */
 async function arrive(t, { allowsThirdPartyCookies = true, isLoggedIn = true } = {}) {
@@ -131,28 +142,26 @@ test("the site sees the same for a stranger, a visitor who is new here and a ret
 });
 
 test("a recorded click does not let the site ask the browser silently whether the visitor is there", async (t) => {
-  const { world, visitor, open, arrives } = await arrive(t);
-  const providers = [{ configURL: `${world.provider}/button/fedcm.json`, clientId: "blog" }];
-  const askSilently = () =>
-    visitor.page.evaluate(
-      (identity) =>
-        navigator.credentials.get({ mediation: "silent", identity }).then(
-          ({ token }) => token,
-          ({ name }) => name,
-        ),
-      { providers },
-    );
+  const { visitor, open, arrives } = await arrive(t);
   await open();
   await visitor.click();
   await arrives();
   await open('mediation="required"');
   await visitor.sees(/Ada/);
-  assert.equal(await askSilently(), "NetworkError");
+  assert.equal(await askSilently(visitor, "blog"), "NetworkError");
 
   await visitor.click();
   await visitor.choose();
   await arrives();
-  assert.equal(await askSilently(), "hand-off", "only the dialog's consent allows that");
+  assert.equal(await askSilently(visitor, "blog"), "hand-off", "only the dialog's consent allows that");
+});
+
+test("a first-party site that shows the name cannot sign the visitor in silently", async (t) => {
+  const { world, visitor, open } = await arrive(t);
+  await open('client-id="shop"');
+  await visitor.sees(/Ada/);
+  assert.equal(await askSilently(visitor, "shop"), "NetworkError");
+  assert.deepEqual(world.asked("/assertion"), []);
 });
 
 test("a bare iframe records its own click, and goes straight to the site's login", async (t) => {
@@ -167,7 +176,7 @@ test("a bare iframe records its own click, and goes straight to the site's login
   await visitor.sees(/Ada/);
 });
 
-test("disconnect() takes back a recorded click, and on a first-party site says that the name stays", async (t) => {
+test("disconnect() takes back a recorded click, and hides the name on a first-party site until the next", async (t) => {
   const { visitor, open, hasCookie, arrives } = await arrive(t);
   const disconnect = () => visitor.page.$eval("fedcm-button", (button) => button.disconnect("ada@example.com"));
   await open();
@@ -181,9 +190,19 @@ test("disconnect() takes back a recorded click, and on a first-party site says t
   assert.deepEqual(visitor.warnings, []);
 
   await open('client-id="shop"');
-  await disconnect();
-  await becomes(() => visitor.warnings.join(), /firstParty site shows the name until the visitor logs out/);
   await visitor.sees(/Ada/);
+  await disconnect();
+  await visitor.sees(GENERIC);
+  await visitor.watch();
+  await open('client-id="shop"');
+  await visitor.seesInTheEnd(GENERIC);
+  await visitor.click();
+  await arrives();
+  await eventually(async () => {
+    await open('client-id="shop"');
+    await visitor.frameIdle();
+    assert.match(await visitor.inFrame().evaluate(faceText), /Ada/);
+  });
 });
 
 for (const attributes of ["", 'ux-mode="redirect"', 'client-id="shop"']) {

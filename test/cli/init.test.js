@@ -71,27 +71,17 @@ test("for Keycloak it puts the routes under the realm, comments each key, and pr
     assert.match(stdout, step);
 });
 
-test("it turns personalizeWithCookies on, and marks the sites on the provider's registrable domain as first-party", async (t) => {
-  const sites = [
-    "app=https://app.example.com",
-    "mixed=https://a.example.com",
-    "mixed=https://a.example.org",
-    "b=https://notexample.com",
-  ];
-  const { config, text } = await init(
-    t,
-    KEYCLOAK,
-    sites.flatMap((site) => ["--site", site]),
-  );
+test("it turns personalizeWithCookies on, and marks no site as first-party, even on the provider's domain", async (t) => {
+  const { config } = await init(t, KEYCLOAK, ["--site", "app=https://app.example.com"]);
   assert.deepEqual(
-    [config.personalizeWithCookies, config.clients.filter(({ firstParty }) => firstParty).map(({ id }) => id)],
-    [true, ["app"]],
+    [config.personalizeWithCookies, config.clients.map(({ firstParty }) => firstParty)],
+    [true, [undefined, undefined]],
   );
-  assert.match(text, /whoever is logged in.*\n.*\n *"firstParty"/);
 });
 
 test("--first-party marks every site, whatever its domain, and without it a comment says that this works", async (t) => {
-  const { config } = await init(t, KEYCLOAK, ["--first-party", "--site", "blog=https://blog.example.org"]);
+  const { config, text } = await init(t, KEYCLOAK, ["--first-party", "--site", "blog=https://blog.example.org"]);
+  assert.match(text, /whoever is logged in.*\n.*\n *"firstParty"/);
   assert.deepEqual(
     config.clients.map(({ firstParty }) => firstParty),
     [true, true],

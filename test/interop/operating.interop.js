@@ -14,6 +14,7 @@ import { cli, deploy, HOSTS } from "./deployment.js";
 import { ADA, GENERIC, journey, shows, signIn } from "./journey.js";
 import { MIXED_CLIENTS } from "./keycloak-clients.js";
 import { NEEDS_KEYCLOAK, useKeycloak } from "./keycloak.js";
+import { deployOverHttps } from "./provider-journey.js";
 
 const test = (name, work, options) => hooks.test(name, { skip: NEEDS_KEYCLOAK.skip || options?.skip }, work);
 const start = useChromium(hooks, TLS.chromeFlag);
@@ -87,7 +88,7 @@ test("forty clients are imported as the manual says, and the running bridge serv
 });
 
 test("what a first view, a page of three buttons and a site that cannot show the name cost Keycloak", async (t) => {
-  const deployment = await deploy(t, await newRealm(), { hosts: HOSTS });
+  const deployment = await deployOverHttps(t, await newRealm());
   const visitor = await withCookies(t, deployment);
   const { page } = visitor;
   const endpoints = async () =>
@@ -142,7 +143,7 @@ for (const [proxy, realm, find] of [
   test(
     `the realm "${realm}" works behind ${proxy}`,
     async (t) => {
-      const deployment = await deploy(t, await newRealm({ realm }), { hosts: HOSTS, proxy });
+      const deployment = await deployOverHttps(t, await newRealm({ realm }), { proxy });
       const visitor = await start.visitor(t, deployment, {});
       await signIn(visitor, deployment, deployment.shop, "ada");
       for (const site of [deployment.shop, deployment.app]) await shows(visitor, site, ADA);

@@ -10,11 +10,11 @@ import { ADA, BOB, GENERIC } from "./journey.js";
 export const LIKE_THE_LINK = { clicks: 2, windows: 0 };
 export const ONE_CLICK = { clicks: 1, windows: 0 };
 
-/** `app` is first-party, as init made it, and so is `blog`, on another domain. `wiki` shares the provider's domain too, and is not. */
+/** `app` is first-party, and so is `blog`, on another domain. `wiki` shares the provider's domain too, and is not. */
 export const deployOverHttps = (t, kind, { edit, ...options } = {}) =>
   deploy(t, kind, {
     hosts: HOSTS,
-    edit: { "clients.1.firstParty": true, "clients.3.firstParty": false, ...edit },
+    edit: { "clients.1.firstParty": true, "clients.2.firstParty": true, ...edit },
     ...options,
   });
 

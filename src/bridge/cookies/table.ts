@@ -28,6 +28,8 @@ export interface StoredVisitor {
   id?: string | undefined;
   profile: Profile;
   session?: SessionDigest | undefined;
+  /** When the session began, in seconds since 1970: its `auth_time`, or else when the bridge first saw it. */
+  since?: number | undefined;
   /** The access token, where it is the check or the one way to a changed name. */
   token?: string | undefined;
   /** When that token expires, in seconds since 1970. */
@@ -39,10 +41,11 @@ export interface StoredVisitor {
 }
 
 /**
- * The account that signed in last comes first. Its sites' tags are joined, also latest first.
- * The account "" has the clicks of a visitor whom the bridge did not know.
+ * Tags of sites, joined, under the tag of the account that has signed in to them. The latest come first. Two other keys
+ * stand in an account's place: "" for a click by a visitor whom the bridge did not know, with its time in seconds since
+ * 1970, and "-" for the first-party sites that have disconnected.
  */
-export type StoredSites = [account: string, sites: string][];
+export type StoredSites = [account: string, sites: string, clickedAt?: number][];
 
 /** The site's hints. Its own login decides who signs in, so the dialog must not turn the account away for them. */
 export interface Hints {

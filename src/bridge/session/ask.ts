@@ -102,6 +102,7 @@ async function redeem(
     id: randomBytes(12).toString("base64url"),
     profile: profileOf(claims, config),
     session: digestSession(sessionValues(request)),
+    since: Math.min(tokens.claims()!.auth_time || Infinity, now()),
     token: keepsToken ? tokens.access_token : undefined,
     tokenExp: keepsToken && tokens.expires_in ? now() + tokens.expires_in : undefined,
     field: check.by === "url" && check.field ? (field ?? fieldText(claims[check.claim ?? "sub"])) : undefined,

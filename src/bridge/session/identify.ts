@@ -1,14 +1,23 @@
 // Who is there: gathers the evidence, takes the step that `decide` names, and stores what follows from it.
 import { carriesLaxCookies } from "../../server/index.js";
 import { now } from "../../server/internal.js";
-import type { StoredSites } from "../cookies/table.js";
+import type { StoredVisitor } from "../cookies/table.js";
 import type { Bridge, BridgeRequest } from "../request.js";
 import { ask } from "./ask.js";
 import { confirm, readProfileAgain } from "./confirm.js";
 import { decide, type Evidence } from "./decide.js";
 import type { Finding, Stored, Visitor } from "./memory.js";
-import { withSites, type Approval } from "./sites.js";
-import { amend, forget, noteConfirmation, readStored, remember, sessionValues, wasConfirmedLately } from "./stored.js";
+import { withSites, withUnclaimed, type Approval, type Sites } from "./sites.js";
+import {
+  amend,
+  forget,
+  noteConfirmation,
+  readStored,
+  remember,
+  sessionValues,
+  wasConfirmedLately,
+  writeSites,
+} from "./stored.js";
 
 /**
  * Only a "confirmed" visitor is named. An "unseen" one needs a request that carries the session cookie. An "unchecked"
@@ -48,10 +57,12 @@ function nobody(request: BridgeRequest): Identity {
   return NOBODY;
 }
 
-/** Stores what a code flow has found. */
-export function accept(request: BridgeRequest, finding: Finding, sites: StoredSites): Identity {
+/** Stores what a code flow has found. `known` is whom the bridge had found with the same session cookie. */
+export function accept(request: BridgeRequest, finding: Finding, sites: Sites, known?: StoredVisitor): Identity {
   if (finding.is !== "found") return nobody(request);
-  const visitor = remember(request, finding.visitor, sites);
+  const { profile, since } = finding.visitor;
+  const knownSince = known?.profile.id === profile.id ? known.since : undefined;
+  const visitor = remember(request, { ...finding.visitor, since: Math.min(since!, knownSince ?? Infinity) }, sites);
   noteConfirmation(request, visitor, sites, finding.at);
   return { is: "confirmed", visitor };
 }
@@ -59,7 +70,7 @@ export function accept(request: BridgeRequest, finding: Finding, sites: StoredSi
 export const asksAboutNewSessions = ({ config, provider }: Bridge): boolean =>
   config.personalizeWithCookies && provider.frameLogin !== "off";
 
-async function askAnew(request: BridgeRequest, sites: StoredSites): Promise<Identity> {
+async function askAnew(request: BridgeRequest, sites: Sites): Promise<Identity> {
   if (!asksAboutNewSessions(request.bridge)) return nobody(request);
   return accept(request, await ask(request, { lane: "newSession" }), sites);
 }
@@ -67,7 +78,7 @@ async function askAnew(request: BridgeRequest, sites: StoredSites): Promise<Iden
 async function confirmKnown(
   request: BridgeRequest,
   visitor: Visitor,
-  sites: StoredSites,
+  sites: Sites,
   isView: boolean,
 ): Promise<Identity> {
   // Without a session cookie to show a logout in this browser, each request needs a check of its own.
@@ -79,10 +90,10 @@ async function confirmKnown(
   return { is: "confirmed", visitor };
 }
 
-async function refresh(request: BridgeRequest, visitor: Visitor, sites: StoredSites): Promise<Identity> {
+async function refresh(request: BridgeRequest, visitor: Visitor, sites: Sites): Promise<Identity> {
   if (request.bridge.provider.frameLogin !== "off") {
     const finding = await ask(request, { lane: "confirmation", sub: visitor.account.id });
-    return finding.is === "failed" ? { is: "unchecked", visitor } : accept(request, finding, sites);
+    return finding.is === "failed" ? { is: "unchecked", visitor } : accept(request, finding, sites, visitor.stored);
   }
   const answer = await readProfileAgain(request, visitor.stored);
   if (answer.is !== "read") return answer.is === "unknown" ? { is: "unchecked", visitor } : nobody(request);
@@ -103,15 +114,16 @@ async function recall(request: BridgeRequest, visitor: Visitor, { hasTokenExpire
 }
 
 /**
- * Notes a sign-in by the button. A click by a visitor who is not confirmed counts for the next account that is.
+ * Notes a sign-in by the button. A click by a visitor who is not confirmed waits for the session that it belongs to.
  * The login that follows may change the profile, or the user without changing the session cookie. So the next view asks
  * again: the `visitor` cookie is marked, and the new text of the `sites` cookie ends the pause after a failed flow.
  */
 export async function noteSignIn(request: BridgeRequest, identity: Identity, approval?: Approval): Promise<void> {
   const { sites } = await readStored(request);
   const visitor = identity.is === "nobody" ? undefined : identity.visitor;
-  const sub = identity.is === "confirmed" || approval?.by === "dialog" ? visitor?.account.id : undefined;
-  request.cookies.write("sites", withSites(sites, sub, approval ? [approval] : []));
+  const owner = identity.is === "confirmed" || approval?.by === "dialog" ? visitor : undefined;
+  const approvals = approval ? [approval] : [];
+  writeSites(request, owner ? withSites(sites, owner.stored, approvals) : withUnclaimed(sites, approvals));
   if (visitor) amend(request, visitor, { isStale: true }, sites);
 }
 

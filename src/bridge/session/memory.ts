@@ -2,9 +2,9 @@
 import { LRUCache } from "lru-cache";
 import type { Account } from "../../server/index.js";
 import { Allowance } from "../allowance.js";
-import type { StoredSites, StoredVisitor } from "../cookies/table.js";
+import type { StoredVisitor } from "../cookies/table.js";
 import type { Problem } from "../problems.js";
-import type { OwnSites } from "./sites.js";
+import type { OwnSites, Sites } from "./sites.js";
 
 export interface Visitor {
   stored: StoredVisitor;
@@ -20,7 +20,7 @@ export interface Stored {
   visitor: Visitor | undefined;
   /** The request has the session cookie that this visitor was found with, or the provider has none. */
   hasSameSession: boolean;
-  sites: StoredSites;
+  sites: Sites;
   /** When the first of these cookies ends. */
   exp: number;
 }

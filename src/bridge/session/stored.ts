@@ -1,11 +1,12 @@
 // Reads and writes the cookies that describe a visitor.
 import { createHmac, hash, randomBytes } from "node:crypto";
+import type { Client } from "../../server/index.js";
 import { domainHints, now, publicAccount } from "../../server/internal.js";
 import type { Decrypted } from "../cookies/cipher.js";
-import { CLOCK_SKEW_SECONDS, type SessionDigest, type StoredSites, type StoredVisitor } from "../cookies/table.js";
+import { CLOCK_SKEW_SECONDS, type SessionDigest, type StoredVisitor } from "../cookies/table.js";
 import type { BridgeRequest } from "../request.js";
 import type { Stored, Visitor } from "./memory.js";
-import { hasUnclaimedClicks, withoutSite, withSites } from "./sites.js";
+import { readSites, storedSites, withoutSite, withSites, type Sites } from "./sites.js";
 
 /** The browser does not say which cookie of that name is the provider's, so all of them count. */
 export function sessionValues({ bridge, cookies }: BridgeRequest): string[] {
@@ -26,10 +27,10 @@ export function digestSession(values: string[]): SessionDigest | undefined {
 export const isSameSession = (values: string[], digest: SessionDigest | undefined): boolean =>
   !!digest && values.length > 0 && hmacOf(digest.key, values) === digest.hash;
 
-function visitorOf({ bridge }: BridgeRequest, stored: StoredVisitor, exp: number, sites: StoredSites): Visitor {
+function visitorOf({ bridge }: BridgeRequest, stored: StoredVisitor, exp: number, sites: Sites): Visitor {
   const { profile } = stored;
   const account = publicAccount({ ...profile, domain_hints: domainHints(profile.email) }, bridge.config.configURL);
-  return { stored, exp, account, ownSites: bridge.approvals.of(sites, profile.id) };
+  return { stored, exp, account, ownSites: bridge.approvals.of(sites, stored) };
 }
 
 /** One that this browser does not own may be planted. It loses its id, so that the provider is asked anew, or counts as absent. */
@@ -51,20 +52,24 @@ export async function readStored(request: BridgeRequest): Promise<Stored> {
   if (cached && cached.exp > now()) return cached;
 
   // The sites are opened for nobody too, so that a rotation of the keys reaches those who are logged out.
-  const [visitor, sites] = await Promise.all([openVisitor(request), cookies.open("sites")]);
+  const [visitor, opened] = await Promise.all([openVisitor(request), cookies.open("sites")]);
+  const sites = readSites(opened?.value ?? [], (opened?.exp ?? 0) - bridge.cookieRules.sites.seconds);
   const stored = {
-    visitor: visitor && visitorOf(request, visitor.value, visitor.exp, sites?.value ?? []),
+    visitor: visitor && visitorOf(request, visitor.value, visitor.exp, sites),
     hasSameSession: !!visitor && (!bridge.provider.sessionCookie || isSameSession(values, visitor.value.session)),
-    sites: sites?.value ?? [],
-    exp: Math.min(visitor?.exp ?? Infinity, sites?.exp ?? Infinity),
+    sites,
+    exp: Math.min(visitor?.exp ?? Infinity, opened?.exp ?? Infinity),
   };
   // A cookie under an old key must be replaced each time that it comes.
-  if (stored.hasSameSession && !visitor!.hasOldKey && !sites?.hasOldKey) bridge.memory.stored.set(key, stored);
+  if (stored.hasSameSession && !visitor!.hasOldKey && !opened?.hasOldKey) bridge.memory.stored.set(key, stored);
   return stored;
 }
 
+export const writeSites = ({ cookies }: BridgeRequest, sites: Sites): void =>
+  cookies.write("sites", storedSites(sites));
+
 /** Stores what a code flow has found. */
-export function remember(request: BridgeRequest, found: StoredVisitor, sites: StoredSites): Visitor {
+export function remember(request: BridgeRequest, found: StoredVisitor, sites: Sites): Visitor {
   request.cookies.write("visitor", found);
   request.cookies.write("owner", found.id!);
   return visitorOf(request, found, now() + request.bridge.cookieRules.visitor.seconds, sites);
@@ -75,7 +80,7 @@ export function amend(
   request: BridgeRequest,
   visitor: Visitor,
   changes: Partial<StoredVisitor>,
-  sites: StoredSites,
+  sites: Sites,
 ): Visitor {
   const stored = { ...visitor.stored, ...changes };
   request.cookies.write("visitor", stored, { seconds: visitor.exp - now() });
@@ -87,9 +92,9 @@ export function forget({ cookies }: BridgeRequest): void {
 }
 
 /** `at` is when the provider confirmed this visitor, as `Date.now()` counts. */
-export function noteConfirmation(request: BridgeRequest, { stored }: Visitor, sites: StoredSites, at: number): void {
+export function noteConfirmation(request: BridgeRequest, { stored }: Visitor, sites: Sites, at: number): void {
   const { bridge, cookies } = request;
-  if (hasUnclaimedClicks(sites)) cookies.write("sites", withSites(sites, stored.profile.id, []));
+  if (sites.clicks.length) writeSites(request, withSites(sites, stored, []));
   if (!bridge.provider.sessionCookie || bridge.provider.cookieSameSite === "None") return;
   const checkedAt = Math.floor(at / 1000);
   cookies.write("checked", `${checkedAt}.${stored.id}`, {
@@ -104,6 +109,6 @@ export function wasConfirmedLately({ bridge, cookies }: BridgeRequest, { stored 
 }
 
 /** From every account, unless one is named. */
-export async function disconnectSite(request: BridgeRequest, sub: string | undefined, clientId: string): Promise<void> {
-  request.cookies.write("sites", withoutSite((await readStored(request)).sites, sub, clientId));
+export async function disconnectSite(request: BridgeRequest, sub: string | undefined, site: Client): Promise<void> {
+  writeSites(request, withoutSite((await readStored(request)).sites, sub, site));
 }

@@ -1,5 +1,4 @@
 // Writes bridge.json, with a comment on each choice.
-import { isSameSite } from "../../bridge/domains.js";
 import type { Choice, Settings } from "./checks.js";
 import type { Site } from "./options.js";
 
@@ -39,20 +38,13 @@ function render(value: unknown, indent: string): string {
 
 export const configUrlOf = ({ origin, basePath }: Plan): string => `${origin}${basePath}/fedcm.json`;
 
-function firstPartyChoice({ origins }: Site, plan: Plan): Choice | undefined {
-  const sharesDomain = origins.every((origin) => isSameSite(new URL(origin), new URL(plan.origin)));
-  if (!plan.areSitesOwn && !sharesDomain) return undefined;
-  const reason = plan.areSitesOwn
-    ? "You said that this site is your own."
-    : "This site shares the provider's domain, so it is taken to be your own.";
-  return {
-    value: true,
-    why:
-      `${reason}\n` +
-      "Its button shows the name, email and picture of whoever is logged in, even if they have never used it.\n" +
-      "The page cannot read them. Remove this line if someone else runs the site.",
-  };
-}
+const FIRST_PARTY: Choice = {
+  value: true,
+  why:
+    "You said that this site is your own.\n" +
+    "Its button shows the name, email and picture of whoever is logged in, even if they have never used it.\n" +
+    "The page cannot read them. Remove this line if someone else runs the site.",
+};
 
 const clientEntry = ({ id, origins, initiateLoginUri }: Site, firstParty: Choice | undefined): Commented =>
   new Commented({
@@ -88,7 +80,7 @@ export function bridgeConfig(plan: Plan): string {
     },
     bridge: { value: bridge, why: "How the bridge asks who is logged in, and confirms that they still are." },
     clients: {
-      value: plan.sites.map((site) => clientEntry(site, firstPartyChoice(site, plan))),
+      value: plan.sites.map((site) => clientEntry(site, plan.areSitesOwn ? FIRST_PARTY : undefined)),
       why:
         "The sites that may use the button. Each shows the name once the visitor has signed in by the button there.\n" +
         'With "firstParty": true, a site of your own shows it on the first view. That works on other domains too,\n' +

@@ -105,7 +105,7 @@ export const initCommand: Command = {
   --client-id ID       The id that the bridge's own client will have there
   --site ID=URL        A site's client id and origin. Repeat it for more. A URL with a path is its login route too.
   --out DIR            Where to write the files. None is overwritten.
-  --first-party        Every site given is your own, whatever its domain, and shows the name on the first view
+  --first-party        Every site given is your own, and shows the name on the first view
   --name NAME          The provider's name on the button. Default: the realm or the host
   --bridge-url URL     Where the proxy reaches the bridge. Default ${DEFAULT_UPSTREAM}
   --internal-url URL   Where the bridge reaches the provider, if not at its public origin. Behind a proxy that

@@ -8,7 +8,6 @@ export interface ClientInfo {
   login?: string | undefined;
   /** Present if the provider is a bridge. */
   bridge?: {
-    firstParty: boolean;
     /** The bridge asks its provider for a new session's name inside a page view. */
     asksOnView: boolean;
     /** Only in a live answer: the provider is down, or nothing can confirm a session there. */
