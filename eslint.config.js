@@ -48,6 +48,7 @@ const onlyServerExports = (folder, toSrc) => ({
 export default defineConfig(
   { ignores: ["dist", "test/interop/.apps"] },
   js.configs.recommended,
+  { files: ["src/cli/**"], ignores: ["src/cli/terminal.ts"], rules: { "no-console": "error" } },
   {
     plugins: { local: { rules: { "no-import-circles": noImportCircles } } },
     rules: { "local/no-import-circles": "error" },

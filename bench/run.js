@@ -4,12 +4,22 @@ import { bridge } from "./bridge.js";
 import { bytes } from "./bytes.js";
 import { withCleanUp } from "./figures.js";
 import { firstView } from "./first-view.js";
+import { importSites } from "./import-sites.js";
 import { journeys } from "./journeys.js";
 import { pageCost } from "./page-cost.js";
 import { serving } from "./serving.js";
 import { timeToName } from "./time-to-name.js";
 
-const PARTS = { bytes, journeys, time: timeToName, "first-view": firstView, page: pageCost, serving, bridge };
+const PARTS = {
+  bytes,
+  journeys,
+  time: timeToName,
+  "first-view": firstView,
+  page: pageCost,
+  serving,
+  bridge,
+  import: importSites,
+};
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => Object.hasOwn(PARTS, name)))
   throw new Error(`The parts are ${Object.keys(PARTS).join(", ")}.`);

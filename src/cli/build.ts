@@ -7,6 +7,7 @@ import { EXIT, InputError, parseArguments, required, type Command } from "./comm
 import { readConfigFile } from "./config-file.js";
 import { nginxSnippet } from "./nginx.js";
 import { GENERATED, staticFiles, type StaticFile } from "./static-files.js";
+import { say } from "./terminal.js";
 
 const SNIPPET = "fedcm-button.nginx.conf";
 
@@ -76,8 +77,8 @@ export const buildCommand: Command = {
     const root = values.root ?? out;
     const snippet = nginxSnippet(config, root);
     await publish(out, config.basePath, await staticFiles(config), snippet);
-    console.log(`Wrote ${join(out, config.basePath)}. Add this to the provider's server block and reload nginx:`);
-    console.log(`  include ${JSON.stringify(join(root, SNIPPET))};`);
+    say(`Wrote ${join(out, config.basePath)}. Add this to the provider's server block and reload nginx:`);
+    say(`  include ${JSON.stringify(join(root, SNIPPET))};`);
     return EXIT.ok;
   },
 };

@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { getNodeValue } from "jsonc-parser";
 import { checkConfig, type CheckedConfig, type Client, type Config } from "../server/config/config.js";
-import { decode, namingFile, parseJson } from "./json-file.js";
+import { decode, namingFile, parseJson, refuseRepeatedKeys } from "./json-file.js";
 
 export type FileConfig = CheckedConfig & { clients: Client[] };
 
@@ -10,8 +10,11 @@ export const NGINX_HEADER_KB = { byDefault: 4, fromInit: 64 };
 /** The frame's headers without a client's origins, and with room for some origin-trial tokens. */
 const OTHER_HEADER_BYTES = 1200;
 
-export const parseConfig = (text: string): FileConfig =>
-  checkConfig(getNodeValue(parseJson(text)) as Config) as FileConfig;
+export function parseConfig(text: string): FileConfig {
+  const tree = parseJson(text);
+  refuseRepeatedKeys(tree, text);
+  return checkConfig(getNodeValue(tree) as Config) as FileConfig;
+}
 
 export const readConfigFile = (path: string): Promise<FileConfig> =>
   namingFile(path, async () => parseConfig(decode(await readFile(path))));

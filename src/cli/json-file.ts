@@ -17,7 +17,7 @@ export function decode(bytes: Uint8Array): string {
 }
 
 /** A parser keeps the last of two equal keys, and would lose the first without a word. */
-function refuseRepeatedKeys(node: Node, text: string): void {
+export function refuseRepeatedKeys(node: Node, text: string): void {
   const keys = new Set<unknown>();
   for (const child of node.children ?? []) {
     if (node.type === "object") {
@@ -41,7 +41,6 @@ export function parseJson(text: string, { hasSecrets = false } = {}): Node {
       `${place(text, error.offset)} is not JSON: ${words.toLowerCase()}${hasSecrets ? "" : ` at ${found}`}.`,
     );
   }
-  refuseRepeatedKeys(tree!, text);
   return tree!;
 }
 

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
 import { EXIT, InputError, type Command } from "./command.js";
+import { say, warn } from "./terminal.js";
 
 /** Each is loaded when it is needed, so that a server does not hold the other commands' libraries in memory. */
 const COMMANDS = new Map<string | undefined, () => Promise<Command>>([
@@ -27,9 +28,9 @@ async function main(args: string[]): Promise<number> {
   const [name, ...rest] = args;
   const command = await COMMANDS.get(name)?.();
   if (name === "help" || args.includes("--help") || args.includes("-h")) {
-    console.log(command ? `${command.summary}\n\n${command.usage}` : await help());
+    say(command ? `${command.summary}\n\n${command.usage}` : await help());
   } else if (name === "--version" || name === "-v") {
-    console.log((createRequire(import.meta.url)("../package.json") as { version: string }).version);
+    say((createRequire(import.meta.url)("../package.json") as { version: string }).version);
   } else if (command) {
     return command.run(rest);
   } else {
@@ -39,6 +40,6 @@ async function main(args: string[]): Promise<number> {
 }
 
 process.exitCode = await main(process.argv.slice(2)).catch((error: Error) => {
-  console.error(`fedcm-button: ${error.message}`);
+  warn(error.message);
   return error instanceof InputError ? EXIT.input : EXIT.failed;
 });

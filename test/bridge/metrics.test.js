@@ -82,6 +82,18 @@ test("no request adds a series, a client's id stays text, and the manual names e
     assert.ok(PAGES.get("docs/operating.md").includes(`\`${name}\``), name);
 });
 
+test("a site that is removed loses its series, and the others keep their counts", async (t) => {
+  const { setUp } = await startLearning(t);
+  const { config } = setUp;
+  const served = await serveInstead(t, setUp);
+  await (await setUp.logIn()).token();
+  await served.change("bridge.json", JSON.stringify({ ...config, clients: config.clients.slice(0, 1) }));
+  assert.deepEqual(
+    Object.entries(await served.metrics()).filter(([name]) => name.includes("clicks")),
+    [['fedcm_bridge_clicks_total{client_id="shop"}', 1]],
+  );
+});
+
 test("metrics are on their own port, which serves nothing else", async (t) => {
   const { origin, metricsOrigin } = await startServe(t, sampleConfig());
   const status = async (url) => (await fetch(url)).status;

@@ -5,9 +5,11 @@ import { chmod, lstat, readdir, readFile, stat, symlink, writeFile } from "node:
 import { join } from "node:path";
 import { test } from "node:test";
 import { promisify } from "node:util";
-import { parse } from "jsonc-parser";
-import { CLI, cli, scratch, writeConfig } from "../support/cli.js";
+import fc from "fast-check";
+import { findNodeAtLocation, parse, parseTree } from "jsonc-parser";
+import { CLI, cli, run as runProgram, scratch, writeConfig } from "../support/cli.js";
 import { HOSTILE } from "../support/config.js";
+import { source } from "../support/source.js";
 
 const configWith = (clients) => `{
   // The operator's own.
@@ -38,6 +40,8 @@ const client = (clientId, more) => ({
 });
 
 const OWN = client("fedcm-button");
+const realmOf = (...clients) => ({ realm: "acme", clients: [OWN, ...clients] });
+const idsOf = ({ sites }) => sites.map(({ id }) => id);
 
 async function importer(t, config = CONFIG) {
   const folder = await scratch(t);
@@ -74,7 +78,11 @@ test("it adds and updates sites, and leaves every other character as it was", as
     { "id": "wiki", "origins": ["https://wiki.example"], "firstParty": true }
   ]`),
   );
-  for (const line of [/Added "wiki", first-party/, /Kept "blog".*--prune/, /Kept https:\/\/by-hand\.example of "shop"/])
+  for (const line of [
+    /Added "wiki", first-party/,
+    /Kept "blog".*--remove/,
+    /Kept https:\/\/by-hand\.example of "shop"/,
+  ])
     assert.match(stdout, line);
 
   const { mtimeMs } = await stat(run.path);
@@ -84,7 +92,7 @@ test("it adds and updates sites, and leaves every other character as it was", as
 
 test("--prune removes what Keycloak lacks and keeps the comments, and --dry-run changes nothing", async (t) => {
   const run = await importer(t);
-  const dry = await run([OWN, client("shop")], "--prune", "--dry-run");
+  const dry = await run(realmOf(client("shop")), "--prune", "--dry-run");
   assert.equal(dry.text, CONFIG);
   assert.match(dry.stdout, /Removed "blog"[^]*Would write/);
 
@@ -127,7 +135,11 @@ test("each address gives its origin, or a reason that holds no secret", async (t
     ["http://localhost:3000/*", "http://localhost:3000"],
     ["https://me:s3cr3t@b.example/", "https://b.example"],
     ["https://*.example.com/cb?key=s3cr3t", /wildcard/],
-    ["https://c.example*", /wildcard/],
+    ["https://c.example*", "https://c.example"],
+    ["https://c.example:8443*", "https://c.example:8443"],
+    ["https://c.example*/cb", /wildcard/],
+    ["https://c.*", /wildcard/],
+    ["https://*", /wildcard/],
     ["http://localhost:*", /wildcard/],
     ["*", /wildcard/],
     ["com.example.app:/oauth", /native app's scheme/],
@@ -191,7 +203,10 @@ test("on bad input the cause is named, no secret is shown, and the file stays wh
     ['{"error": "HTTP 401 Unauthorized"}', /entry 1 has no clientId/],
     [[client("a"), null], /entry 2 has no clientId/],
     [[client("a"), client("b", { redirectUris: "https://b.example" })], /redirectUris of client 2 must be a list/],
-    [[client("a", { enabled: "false" })], /enabled of client 1 must be true or false/],
+    [[client("a", { enabled: "no" })], /enabled of client 1 must be true or false/],
+    [[client("a", { webOrigins: [{}] })], /webOrigins\[0\] of client 1 must be text/],
+    [[OWN], /no site "shpo"/, "--remove", "shpo"],
+    [[client("shop")], /"shop" is a site in the input/, "--remove", "shop"],
     [[client("a"), client("a")], /client "a" twice/],
     [{ realm: "acme" }, /no "clients"/],
     [[{ realm: "a" }, { realm: "b" }], /several realms/],
@@ -240,12 +255,132 @@ test("the file keeps its layout, line ends, mode and link, and is written as UTF
   assert.ok((await lstat(join(folder, "link"))).isSymbolicLink());
 });
 
-test("it warns of a list without settings, and of a first-party site's new origin", async (t) => {
+test("--prune asks about a site that a list lacks or that is only skipped, and --remove answers", async (t) => {
   const run = await importer(t);
-  const { stderr } = await run([{ clientId: "a", redirectUris: ["https://a.example"] }], "--first-party");
-  assert.match(stderr, /No client has enabled, protocol, standardFlowEnabled, consentRequired/);
-  const { stdout } = await run([client("a", { webOrigins: ["https://tool.example"] })]);
-  assert.match(stdout, /added https:\/\/tool\.example\. It is first-party/);
+  for (const input of [
+    [OWN, client("shop")],
+    { clients: [OWN, client("shop")] },
+    realmOf(client("shop"), client("blog", { redirectUris: ["https://*.example/*"] })),
+    realmOf(client("shop"), client("blog", { standardFlowEnabled: false })),
+  ]) {
+    const result = await run(input, "--prune");
+    assert.deepEqual([result.code, idsOf(result)], [0, ["shop", "blog"]]);
+    assert.match(result.stderr, /Kept "blog".*--remove/);
+  }
+  assert.deepEqual(idsOf(await run([OWN, client("shop")], "--remove", "blog")), ["shop"]);
+});
+
+test("--prune keeps a site whose address ends in a star, and origins that a wildcard may allow", async (t) => {
+  const run = await importer(t);
+  const { sites, stderr } = await run(
+    realmOf(
+      client("shop", { redirectUris: ["https://shop.example/*", "https://*.example/*"] }),
+      client("blog", { redirectUris: ["https://blog.example*"] }),
+    ),
+    "--prune",
+  );
+  assert.deepEqual(sites, parse(CONFIG).clients);
+  assert.match(stderr, /Kept https:\/\/by-hand\.example of "shop"/);
+});
+
+test("a first-party site gets a new origin only with --first-party", async (t) => {
+  const own = { id: "app", origins: ["https://app.example"], firstParty: true };
+  const run = await importer(t, configWith(JSON.stringify([own])));
+  const redirectUris = ["http://localhost:3000/*", "https://tool.example/callback"];
+  for (const [more, ...args] of [[{}], [{}, "--prune"], [{ consentRequired: true }, "--first-party"]]) {
+    const { code, sites, stderr } = await run(realmOf(client("app", { redirectUris, ...more })), ...args);
+    assert.deepEqual([code, sites], [0, [own]]);
+    assert.match(stderr, /Left out http:\/\/localhost:3000, https:\/\/tool\.example of "app"/);
+  }
+  const { sites } = await run(realmOf(client("app", { redirectUris })), "--first-party");
+  assert.deepEqual(sites[0].origins, ["https://app.example", "http://localhost:3000", "https://tool.example"]);
+});
+
+test("it reads what Keycloak does: a repeated key, flags in quotes, and a realm without the defaults", async (t) => {
+  const run = await importer(t, configWith("[]"));
+  const clients = JSON.stringify([
+    client("on", { standardFlowEnabled: "true", consentRequired: "false" }),
+    client("asks", { consentRequired: "TRUE", enabled: 1 }),
+    client("off", { enabled: "false" }),
+    client(7),
+  ]);
+  const { sites } = await run(`{"users": [], "clients": [], "clients": ${clients}, "users": []}`, "--first-party");
+  assert.deepEqual(
+    sites.map(({ id, firstParty }) => [id, firstParty]),
+    [
+      ["on", true],
+      ["asks", undefined],
+      ["7", true],
+    ],
+  );
+
+  const bare = [{ clientId: "fedcm-button" }, { clientId: "on", redirectUris: ["https://on.example/*"] }];
+  const byHand = await run({ realm: "acme", clients: bare }, "--prune");
+  assert.deepEqual([byHand.code, byHand.stderr, idsOf(byHand)], [0, "", ["on"]]);
+  assert.match((await run(bare)).stderr, /No client has enabled, protocol, standardFlowEnabled, consentRequired/);
+});
+
+test("it prints no control character", async (t) => {
+  const run = await importer(t);
+  const uris = { redirectUris: ["https://a.example", "app\u009b2J://x"] };
+  const ids = ["a\u001b[2J", "b\u009b2J", "c\u007f", "d\u202e", "e\u2028"];
+  const { stdout } = await run(ids.map((id) => client(id, uris)));
+  const { stderr } = await run([client(ids[1]), client(ids[1])]);
+  assert.match(stdout + stderr, /^[ -~\n]+$/);
+  assert.match(stdout, /"b\\u009b2J"[^]*Added "d\\u202e"/);
+  assert.match(stderr, /"b\\u009b2J" twice/);
+});
+
+/** Runs an import that calls `code` when it has written its draft. */
+async function importInterrupted({ path, source }, code) {
+  await writeFile(source, JSON.stringify([client("a")]));
+  const hook = `import fs from "node:fs"; import { syncBuiltinESMExports } from "node:module";
+    const [{ chmodSync }, path] = [fs, ${JSON.stringify(path)}];
+    fs.chmodSync = (...args) => (chmodSync(...args), ${code});
+    syncBuiltinESMExports();`;
+  const preload = `--import=data:text/javascript,${encodeURIComponent(hook)}`;
+  return runProgram(process.execPath, [preload, CLI, "import-sites", "--config", path, source]);
+}
+
+test("an edit that is saved while it writes stays, and the import fails", async (t) => {
+  const run = await importer(t);
+  const { code, stderr } = await importInterrupted(run, 'fs.appendFileSync(path, "// Edited")');
+  assert.deepEqual([code, await readFile(run.path, "utf8")], [1, `${CONFIG}// Edited`]);
+  assert.match(stderr, /edited meanwhile/);
+  assert.deepEqual((await readdir(run.folder)).sort(), ["clients.json", "config.json"]);
+});
+
+test("an interrupted import leaves no draft, and the next removes that of a killed one", async (t) => {
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGKILL"]) {
+    const run = await importer(t);
+    await importInterrupted(run, `process.kill(process.pid, "${signal}")`);
+    if (signal === "SIGKILL") {
+      assert.equal((await readdir(run.folder)).length, 3);
+      await run([client("a")]);
+    }
+    assert.deepEqual((await readdir(run.folder)).sort(), ["clients.json", "config.json"]);
+    assert.match(await readFile(run.path, "utf8"), /"id": "a"/);
+  }
+});
+
+test("in any layout, a change to a list gives that list and keeps its comments", async () => {
+  const { JsonEditor } = await source("src/cli/import-sites/json-edits.ts");
+  const gap = fc.constantFrom("", " ", "\n  ", "\r\n\t", " // a\n", " /* b */ ", "\n// c\r\n  ");
+  const items = fc.array(fc.record({ before: gap, after: gap, goes: fc.boolean() }), { maxLength: 4 });
+  const comments = (text) => text.match(/\/\/ \w|\/\* b/g);
+  const isRight = (all, last, hasComma, add, onOwnLines) => {
+    const written = all.map(({ before, after }, index) => before + index + after).join();
+    const text = `{"list": [${written}${hasComma && all.length ? "," : ""}${last}]}`;
+    const editor = new JsonEditor(text);
+    const remove = new Set([...all.keys()].filter((index) => all[index].goes));
+    editor.change(findNodeAtLocation(parseTree(text), ["list"]), { remove, add: add.map(String), onOwnLines });
+    const errors = [];
+    const { list } = parse(editor.result(), errors, { allowTrailingComma: hasComma });
+    const kept = [...all.keys()].filter((index) => !remove.has(index));
+    assert.deepEqual([list, errors, comments(editor.result())], [[...kept, ...add], [], comments(text)]);
+  };
+  const added = fc.array(fc.nat(), { maxLength: 2 });
+  fc.assert(fc.property(items, gap, fc.boolean(), added, fc.boolean(), isRight), { numRuns: 5000 });
 });
 
 test("an edit that is made while it waits for its input stays", async (t) => {

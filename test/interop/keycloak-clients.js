@@ -7,9 +7,10 @@ const at = (...redirectUris) => ({ redirectUris });
 const skipped = (clientId, fields, reason) => ({ ...app(clientId, fields), reason });
 
 export const MIXED_CLIENTS = [
-  ...Array.from({ length: 18 }, (_, index) =>
+  ...Array.from({ length: 17 }, (_, index) =>
     app(`app-${index}`, at(`https://app-${index}.example.com/oauth2/callback`), [`https://app-${index}.example.com`]),
   ),
+  app("starred", at("https://starred.example*"), ["https://starred.example"]),
   app("spa", { publicClient: true, ...at("https://spa.example/*"), webOrigins: ["+"] }, ["https://spa.example"]),
   app("rooted", { rootUrl: "https://rooted.example/app", ...at("/*") }, ["https://rooted.example"]),
   app("backend", { ...at("https://api.example/cb"), webOrigins: ["https://www.example"] }, [

@@ -36,10 +36,10 @@ export function useKeycloak({ after }) {
       logoutPath: `${issuerPath}/protocol/openid-connect/logout`,
       fields: ["#username", "#password", "#kc-login"],
       userPath,
-      /** The shell command of Keycloak's own admin tool, logged in as a user who has only this role. */
-      async kcadmWith(t, role) {
+      /** The shell command of Keycloak's own admin tool, logged in as a user who has only these roles. */
+      async kcadmWith(t, ...names) {
         const [{ id }] = await admin("GET", "/clients?clientId=realm-management");
-        const roles = [await admin("GET", `/clients/${id}/roles/${role}`)];
+        const roles = await Promise.all(names.map((name) => admin("GET", `/clients/${id}/roles/${name}`)));
         await admin("POST", `${await userPath("bob")}/role-mappings/clients/${id}`, roles);
         const kcadm = `env KC_OPTS=-Duser.home=${await scratch(t)} sh ${keycloak.folder}/bin/kcadm.sh`;
         const login = `--server ${keycloak.origin} --realm ${realm} --user bob --password bob-password`;

@@ -40,13 +40,14 @@ test("forty clients are imported as the manual says, and the running bridge serv
   const before = await readFile(configPath, "utf8");
   const sites = async () => parse(await readFile(configPath, "utf8")).clients;
 
-  const kcadm = await kind.kcadmWith(t, "view-clients");
-  const line = samples("bash", "docs/operating.md")[0]
-    .replace("kcadm.sh", kcadm)
-    .replace("acme", kind.realm)
-    .replace("npx fedcm-button", `node ${CLI}`)
-    .replace("bridge/bridge.json", configPath);
-  const { code, stdout, stderr } = await run("bash", ["-o", "pipefail", "-c", line]);
+  const kcadm = await kind.kcadmWith(t, "view-clients", "manage-realm");
+  const asWritten = (index) =>
+    samples("bash", "docs/operating.md")
+      [index].replace("kcadm.sh", kcadm)
+      .replace("acme", kind.realm)
+      .replace("npx fedcm-button", `node ${CLI}`)
+      .replace("bridge/bridge.json", configPath);
+  const { code, stdout, stderr } = await run("bash", ["-o", "pipefail", "-c", asWritten(0)]);
   assert.equal(code, 0, stderr);
   const imported = await sites();
   assert.deepEqual(imported.slice(0, config.clients.length), config.clients);
@@ -79,6 +80,19 @@ test("forty clients are imported as the manual says, and the running bridge serv
     assert.match(await importFrom(json, "--prune"), /is up to date/);
     assert.equal(await readFile(configPath, "utf8"), after);
   }
+  const authorize = (uri) =>
+    `${kind.origin}${kind.issuerPath}/protocol/openid-connect/auth?client_id=starred&response_type=code&redirect_uri=${uri}`;
+  const statuses = ["starred.example", "starred.example.org"].map(
+    async (host) => (await fetch(authorize(`https://${host}/cb`))).status,
+  );
+  assert.deepEqual(await Promise.all(statuses), [200, 400]);
+
+  await kind.admin("DELETE", `/clients/${clients.find(({ clientId }) => clientId === "spa").id}`);
+  assert.match(await importFrom(await kind.admin("GET", "/clients?first=0&max=35"), "--prune"), /is up to date/);
+  assert.equal(await readFile(configPath, "utf8"), after);
+  const pruned = await run("bash", ["-o", "pipefail", "-c", asWritten(1)]);
+  assert.deepEqual(pruned.stdout.match(/Removed.*/g), ['Removed "spa".'], pruned.stderr);
+
   await importFrom(realm, "--first-party");
   assert.deepEqual(
     (await sites()).filter(({ firstParty }) => !firstParty).map(({ id }) => id),

@@ -2,6 +2,7 @@ import { DEFAULT_BASE_PATH } from "../../common/protocol/routes.js";
 import { configSchema } from "../../server/config/schema.js";
 import { originProblem, urlProblem } from "../../server/config/urls.js";
 import { EXIT, InputError, parseArguments, required, urlArgument, type Command } from "../command.js";
+import { say } from "../terminal.js";
 import type { Deployment } from "./examination.js";
 import { examine } from "./examine.js";
 import { formatReport } from "./report.js";
@@ -62,7 +63,7 @@ export const doctorCommand: Command = {
     const { json, ...deployment } = readArguments(args);
     const findings = await examine(deployment);
     const ok = findings.every(({ status }) => status !== "fail");
-    console.log(json ? JSON.stringify({ ok, findings }, null, 2) : formatReport(findings));
+    say(json ? JSON.stringify({ ok, findings }, null, 2) : formatReport(findings));
     return ok ? EXIT.ok : EXIT.failed;
   },
 };

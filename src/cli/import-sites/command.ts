@@ -1,33 +1,19 @@
-import { chmod, chown, readFile, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
+import { readFile } from "node:fs/promises";
 import { buffer } from "node:stream/consumers";
 import { getNodeValue } from "jsonc-parser";
 import { realmName } from "../../bridge/provider/describe.js";
 import { EXIT, InputError, parseArguments, required, type Command } from "../command.js";
 import { configWarnings, parseConfig } from "../config-file.js";
 import { decode, namingFile, parseJson } from "../json-file.js";
+import { say, warn } from "../terminal.js";
 import { findSites, type Findings } from "./keycloak-clients.js";
 import { merge } from "./merge.js";
-
-/** A running bridge sees the old file or the new one, and never a part. A link, the owner and the mode stay. */
-async function replaceFile(path: string, bytes: Uint8Array): Promise<void> {
-  const target = await realpath(path);
-  const { mode, uid, gid } = await stat(target);
-  const next = `${target}.${process.pid}.new`;
-  try {
-    await writeFile(next, bytes, { flag: "wx", mode, flush: true });
-    await chmod(next, mode);
-    // Only root can give a file away.
-    await chown(next, uid, gid).catch(() => chown(next, -1, gid).catch(() => {}));
-    await rename(next, target);
-  } catch (error) {
-    await rm(next, { force: true });
-    throw new Error(`${path} was not changed. ${(error as Error).message}`, { cause: error });
-  }
-}
+import { replaceFile } from "./replace-file.js";
 
 async function readClients(source: string): Promise<unknown> {
   const text = decode(await (source === "-" ? buffer(process.stdin) : readFile(source)));
   if (!text.trim()) throw new Error("it is empty.");
+  // Of a key that comes twice, the last counts, as it does for Keycloak.
   return getNodeValue(parseJson(text, { hasSecrets: true }));
 }
 
@@ -40,14 +26,14 @@ function doubtsAbout({ realm, missingFields }: Findings, ownRealm: string | unde
     );
   if (missingFields.length)
     doubts.push(
-      `No client has ${missingFields.join(", ")}, so Keycloak's defaults were assumed. Give kcadm.sh no --fields.`,
+      `No client has ${missingFields.join(", ")}, so Keycloak's defaults were assumed. If kcadm.sh printed these, give it no --fields.`,
     );
   return doubts;
 }
 
 /** A list of another realm's clients, or of only some, would have --prune remove sites that are in use. */
-function requireCompleteInput({ isWholeRealm, ids }: Findings, bridgeId: string | undefined, doubts: string[]): void {
-  const isPartial = isWholeRealm && bridgeId && !ids.includes(bridgeId);
+function requireCompleteInput({ input, others }: Findings, bridgeId: string | undefined, doubts: string[]): void {
+  const isPartial = input !== "client" && bridgeId && !others.has(bridgeId);
   const reason =
     doubts[0] ?? (isPartial && `The bridge's own client, ${JSON.stringify(bridgeId)}, is not among these.`);
   if (reason)
@@ -61,8 +47,11 @@ export const importSitesCommand: Command = {
   CLIENTS        A file, or - for standard input, with what "kcadm.sh get clients" prints,
                  a realm's export, or one exported client. No secret is copied from it.
   --config FILE  The config to change. Its comments and your own keys stay.
-  --first-party  Mark the sites that need no consent in Keycloak, so that they show the name on the first view
-  --prune        Also remove the sites and origins that CLIENTS does not give
+  --first-party  Mark the sites that need no consent in Keycloak, so that they show the name on the first view.
+                 Without it, a site that is marked gets no new origin.
+  --prune        Also remove the sites that are disabled or that a realm's export lacks, and the origins
+                 that a client no longer has
+  --remove ID    Remove this site too. Repeat it for more.
   --dry-run      Only say what would change`,
 
   async run(args) {
@@ -70,7 +59,13 @@ export const importSitesCommand: Command = {
     const { values, positionals } = parseArguments({
       args,
       allowPositionals: true,
-      options: { config: { type: "string" }, "first-party": flag, prune: flag, "dry-run": flag },
+      options: {
+        config: { type: "string" },
+        "first-party": flag,
+        prune: flag,
+        remove: { type: "string", multiple: true },
+        "dry-run": flag,
+      },
     });
     const [path, source] = [required(values.config, "--config"), required(positionals[0], "CLIENTS")];
     if (positionals.length > 1) throw new InputError("Give one CLIENTS file at a time. See --help.");
@@ -78,10 +73,10 @@ export const importSitesCommand: Command = {
     // A pipe may be slow, so the config is read afterwards. An edit that was made meanwhile then stays.
     const sourceName = source === "-" ? "Standard input" : source;
     const json = await namingFile(sourceName, () => readClients(source));
-    const { text, config } = await namingFile(path, async () => {
+    const { bytes, text, config } = await namingFile(path, async () => {
       const bytes = await readFile(path);
       const text = decode(bytes);
-      return { text, config: parseConfig(text) };
+      return { bytes, text, config: parseConfig(text) };
     });
     if (values["first-party"] && !config.bridge) throw new InputError(`--first-party needs "bridge" in ${path}.`);
     const own = { clientId: config.bridge?.clientId, realm: config.bridge && realmName(config.bridge.issuer) };
@@ -89,14 +84,15 @@ export const importSitesCommand: Command = {
 
     const doubts = doubtsAbout(findings, own.realm);
     if (values.prune) requireCompleteInput(findings, own.clientId, doubts);
-    const merged = merge(text, findings, { firstParty: values["first-party"], prune: values.prune });
-    const warnings = [...doubts, ...configWarnings(parseConfig(merged.text))];
+    const wishes = { firstParty: values["first-party"], prune: values.prune, remove: values.remove ?? [] };
+    const merged = merge(text, config.clients, findings, wishes);
+    const warnings = [...doubts, ...merged.questions, ...configWarnings(parseConfig(merged.text))];
 
     const isChanged = merged.text !== text;
-    if (isChanged && !values["dry-run"]) await replaceFile(path, Buffer.from(merged.text));
+    if (isChanged && !values["dry-run"]) replaceFile(path, bytes, merged.text);
     const ending = isChanged ? `${values["dry-run"] ? "Would write" : "Wrote"} ${path}.` : `${path} is up to date.`;
-    console.log([...findings.skipped, ...merged.report, ending].join("\n"));
-    for (const warning of warnings) console.error(`fedcm-button: ${warning}`);
+    say([...findings.skipped, ...merged.report, ending].join("\n"));
+    for (const warning of warnings) warn(warning);
     return EXIT.ok;
   },
 };

@@ -1,38 +1,62 @@
 // From Keycloak's JSON to sites. Only ids and origins leave this file, because that JSON holds secrets.
 import { unescape } from "node:querystring";
+import * as z from "zod/mini";
+import { toDotPath } from "zod/v4/core";
 import { clientSchema } from "../../server/config/schema.js";
 import { isLoopback, urlProblem } from "../../server/config/urls.js";
 
+// Keycloak reads these as loosely as this: a flag or a text may be written as a number, and a flag in quotes.
+const wrong = (kind: string): { error: string } => ({ error: `must be ${kind}` });
+const quotedFlag = z.stringbool({ truthy: ["true"], falsy: ["false"] });
+const flag = z.nullish(
+  z.union(
+    [
+      z.boolean(),
+      quotedFlag,
+      z.pipe(
+        z.number(),
+        z.transform((number: number) => number !== 0),
+      ),
+    ],
+    wrong("true or false"),
+  ),
+);
+const text = z.union([z.string(), z.pipe(z.number(), z.transform(String))], wrong("text in quotes"));
+const texts = z.nullish(z.array(text, wrong("a list of texts")));
+
 /** The fields of Keycloak's ClientRepresentation that are read. A missing one has Keycloak's default. */
-interface KeycloakClient {
-  clientId: string;
-  enabled?: boolean;
-  protocol?: string;
-  standardFlowEnabled?: boolean;
-  bearerOnly?: boolean;
-  consentRequired?: boolean;
-  rootUrl?: string;
-  redirectUris?: string[];
-  webOrigins?: string[];
-}
+const keycloakClient = z.object({
+  clientId: text,
+  enabled: flag,
+  protocol: z.nullish(text),
+  standardFlowEnabled: flag,
+  bearerOnly: flag,
+  consentRequired: flag,
+  rootUrl: z.nullish(text),
+  redirectUris: texts,
+  webOrigins: texts,
+});
+type KeycloakClient = z.output<typeof keycloakClient>;
 
 export interface FoundSite {
   id: string;
   origins: string[];
   needsConsent: boolean;
+  /** It has an address, such as a wildcard, that may stand for other origins too. */
+  mayHaveMoreOrigins: boolean;
 }
 
 export interface Findings {
   sites: FoundSite[];
   /** A line for each client or address that was left out, with the reason. */
   skipped: string[];
-  /** The id of every client that was given. */
-  ids: string[];
-  /** One exported client says nothing about the others. */
-  isWholeRealm: boolean;
+  /** The clients that are no site, by id. */
+  others: Map<string, { isDisabled: boolean }>;
+  /** Only a realm's export is known to have every client. */
+  input: "realm" | "list" | "client";
   /** The realm's name, if the JSON has it. */
   realm: string | undefined;
-  /** The settings that no client has, as after kcadm's `--fields`. Each was taken to have Keycloak's default. */
+  /** The settings that no client of a list has, as after kcadm's `--fields`. Each was taken to have Keycloak's default. */
   missingFields: string[];
 }
 
@@ -46,32 +70,15 @@ const isObject = (value: unknown): value is Json => typeof value === "object" &&
 const isRealm = (value: unknown): value is Json =>
   isObject(value) && !("clientId" in value) && ("realm" in value || "clients" in value);
 
-const TYPES = {
-  "text in quotes": {
-    fields: ["clientId", "protocol", "rootUrl"],
-    fits: (value: unknown) => typeof value === "string",
-  },
-  "true or false": {
-    fields: ["enabled", "standardFlowEnabled", "bearerOnly", "consentRequired"],
-    fits: (value: unknown) => typeof value === "boolean",
-  },
-  "a list of texts": {
-    fields: ["redirectUris", "webOrigins"],
-    fits: (value: unknown) => Array.isArray(value) && value.every((each) => typeof each === "string"),
-  },
-};
-
 function checkedClient(value: unknown, index: number): KeycloakClient {
   if (!isObject(value) || !value.clientId) {
     throw new Error(
       `entry ${index + 1} has no clientId. Give what "kcadm.sh get clients" prints, a realm's export, or one exported client.`,
     );
   }
-  for (const [type, { fields, fits }] of Object.entries(TYPES)) {
-    const wrong = fields.find((field) => value[field] != null && !fits(value[field]));
-    if (wrong) throw new Error(`the ${wrong} of client ${index + 1} must be ${type}.`);
-  }
-  return value as unknown as KeycloakClient;
+  const { data, error } = keycloakClient.safeParse(value);
+  if (data) return data;
+  throw new Error(`the ${toDotPath(error.issues[0]!.path)} of client ${index + 1} ${error.issues[0]!.message}.`);
 }
 
 /** An export of a whole server is a list of realms. */
@@ -104,19 +111,26 @@ function reasonToSkip(client: KeycloakClient, bridgeId: string | undefined): str
   return issue && `its id ${issue.message.split(". ")[0]}`;
 }
 
-type Address = { origin: string } | { shown: string; reason: string };
+/** An address that `isOpen` may stand for origins that it does not name. */
+type Address = { origin: string } | { shown: string; reason: string; isOpen: boolean };
 
 function readAddress(text: string): Address {
   // The rest of a URL could hold a secret.
   const start = /^[^/?#]*(\/\/[^/?#]*)?/.exec(text)![0].replace(/\/\/.*@/, "//");
-  const refuse = (reason: string): Address => ({ shown: start || text.split(/[?#]/)[0]!, reason });
-  if (text.startsWith("/")) return refuse("it is relative, and the client has no root URL of its own");
-  if (start.includes("${")) return refuse("it has a variable");
+  const refuse = (reason: string, isOpen = false): Address => ({
+    shown: start || text.split(/[?#]/)[0]!,
+    reason,
+    isOpen,
+  });
+  if (text.startsWith("/")) return refuse("it is relative, and the client has no root URL of its own", true);
+  if (start.includes("${")) return refuse("it has a variable", true);
   if (/^(?!https?:)[a-z][a-z\d+.-]*:/i.test(start)) return refuse("it has a native app's scheme");
-  if (start.includes("*")) return refuse("it has a wildcard host or port");
-  const url = URL.canParse(start) ? new URL(start) : undefined;
+  // Keycloak takes https://shop.example* for that very host, with any path.
+  const exact = start === text ? start.replace(/(?<=[^/.:])\*$/, "") : start;
+  if (exact.includes("*")) return refuse("it has a wildcard host or port", true);
+  const url = URL.canParse(exact) ? new URL(exact) : undefined;
   if (url?.protocol === "http:" && !isLoopback(url.hostname)) return refuse("it is plain HTTP off loopback");
-  return url && !urlProblem(start) ? { origin: url.origin } : refuse("it is not a valid URL");
+  return url && !urlProblem(exact) ? { origin: url.origin } : refuse("it is not a valid URL");
 }
 
 function addressesOf({ rootUrl, redirectUris, webOrigins }: KeycloakClient): Address[] {
@@ -133,32 +147,35 @@ export function findSites(json: unknown, own: { clientId: string | undefined; re
     throw new Error('the realm has no "clients". Export it with its clients.');
   const clients = [realm?.clients ?? json].flat().map(checkedClient);
   if (!clients.length) throw new Error("it has no clients.");
-  const ids = clients.map(({ clientId }) => clientId);
-  const repeated = ids.find((id, index) => ids.indexOf(id) < index);
-  if (repeated) throw new Error(`it has the client ${JSON.stringify(repeated)} twice. Keep one.`);
 
-  const sites: FoundSite[] = [];
+  const [sites, others] = [new Map<string, FoundSite>(), new Map<string, { isDisabled: boolean }>()];
   const skipped = new Set<string>();
   for (const client of clients) {
-    const name = JSON.stringify(client.clientId);
+    const [id, name] = [client.clientId, JSON.stringify(client.clientId)];
+    if (sites.has(id) || others.has(id)) throw new Error(`it has the client ${name} twice. Keep one.`);
     const reason = reasonToSkip(client, own.clientId);
-    const origins = new Set<string>();
-    for (const address of reason ? [] : addressesOf(client)) {
-      if ("origin" in address) origins.add(address.origin);
-      else skipped.add(`Skipped ${JSON.stringify(address.shown)} of ${name}: ${address.reason}.`);
-    }
+    const addresses = reason ? [] : addressesOf(client);
+    const refused = addresses.filter((address) => "reason" in address);
+    for (const { shown, reason } of refused) skipped.add(`Skipped ${JSON.stringify(shown)} of ${name}: ${reason}.`);
     // Keycloak keeps addresses in sets, and may list them in any order.
-    if (origins.size)
-      sites.push({ id: client.clientId, origins: [...origins].sort(), needsConsent: !!client.consentRequired });
-    else skipped.add(`Skipped ${name}: ${reason ?? "it has no origin that can show a button"}.`);
+    const origins = [...new Set(addresses.flatMap((address) => ("origin" in address ? address.origin : [])))].sort();
+    if (origins.length) {
+      const mayHaveMoreOrigins = refused.some(({ isOpen }) => isOpen);
+      sites.set(id, { id, origins, needsConsent: !!client.consentRequired, mayHaveMoreOrigins });
+    } else {
+      others.set(id, { isDisabled: client.enabled === false });
+      skipped.add(`Skipped ${name}: ${reason ?? "it has no origin that can show a button"}.`);
+    }
   }
-  const missingFields = SETTINGS.filter((field) => clients.every((client) => client[field] == null));
+  // Clients with no realm's name around them may be a partial import.
+  const several = typeof realm?.realm === "string" ? "realm" : "list";
+  const isList = !realm && Array.isArray(json);
   return {
-    sites,
+    sites: [...sites.values()],
     skipped: [...skipped],
-    ids,
-    isWholeRealm: !!realm || Array.isArray(json),
+    others,
+    input: realm || isList ? several : "client",
     realm: nameOfRealm(realm, clients),
-    missingFields,
+    missingFields: isList ? SETTINGS.filter((field) => clients.every((client) => client[field] == null)) : [],
   };
 }

@@ -13,6 +13,7 @@ import { basePathProblem } from "../../server/config/urls.js";
 import { webUrl } from "../../common/web-url.js";
 import { EXIT, InputError, type Command } from "../command.js";
 import { configWarnings, parseConfig } from "../config-file.js";
+import { say, warn } from "../terminal.js";
 import { bridgeConfig, type Plan } from "./bridge-config.js";
 import { chooseCheck, ONLY_IN_THE_POPUP } from "./checks.js";
 import { KEYCLOAK_CLIENT_FILE, keycloakClient } from "./keycloak-client.js";
@@ -145,7 +146,7 @@ export const initCommand: Command = {
 
     const config = bridgeConfig(plan);
     try {
-      for (const warning of configWarnings(parseConfig(config))) console.error(`fedcm-button: ${warning}`);
+      for (const warning of configWarnings(parseConfig(config))) warn(warning);
     } catch (error) {
       throw new InputError(`Nothing was written. ${(error as Error).message}`);
     }
@@ -164,7 +165,7 @@ export const initCommand: Command = {
       !canAsk && ONLY_IN_THE_POPUP,
       remainingSteps(plan, provider, routes),
     ];
-    console.log(paragraphs.filter(Boolean).join("\n\n"));
+    say(paragraphs.filter(Boolean).join("\n\n"));
     return EXIT.ok;
   },
 };

@@ -7,6 +7,7 @@ import { READ, textReply } from "../../server/http/exchange.js";
 import { createHandler } from "../../server/http/handler.js";
 import { toNodeHandler } from "../../server/index.js";
 import { EXIT, InputError, parseArguments, required, SERVE_DEFAULTS, type Command } from "../command.js";
+import { say, warn } from "../terminal.js";
 import { filesOf, load, type Sources } from "./load.js";
 import { limitSlowClients } from "./slow-clients.js";
 import { watchForReloads } from "./reloader.js";
@@ -89,22 +90,22 @@ async function serve(options: Options): Promise<void> {
 
   let loaded = await load(options, { observer });
   let listener = toNodeHandler(loaded.handler, health);
-  metrics?.addSites(loaded.config);
+  metrics?.followSites(loaded.config);
 
   /** Requests that are under way finish with the handler that they began with. */
   async function reload({ isRetry }: { isRetry: boolean }): Promise<boolean> {
     try {
       loaded = await load(options, { observer, earlier: loaded });
       listener = toNodeHandler(loaded.handler, health);
-      metrics?.addSites(loaded.config);
+      metrics?.followSites(loaded.config);
       metrics?.reloaded("success");
       const keys = loaded.bridge ? ` Cookie keys: ${loaded.bridge.cookieKeys.length}.` : "";
-      console.log(`Reloaded ${options.configPath}. Sites: ${loaded.config.clients.length}.${keys}`);
+      say(`Reloaded ${options.configPath}. Sites: ${loaded.config.clients.length}.${keys}`);
       return true;
     } catch (error) {
       if (isRetry) return false;
       metrics?.reloaded("failed");
-      console.error(`fedcm-button: The reload failed, so the old config stays. ${(error as Error).message}`);
+      warn(`The reload failed, so the old config stays. ${(error as Error).message}`);
       return false;
     }
   }
@@ -113,8 +114,8 @@ async function serve(options: Options): Promise<void> {
   const metricsServer = metrics && (await listen(toNodeHandler(metrics.handler), host, metricsPort!, "--metrics-port"));
   try {
     const server = await listen((request, response) => listener(request, response), host, port, "--port");
-    console.log(`Serving ${originOf(server, host)}${loaded.config.basePath}/embed.js`);
-    if (metricsServer) console.log(`Metrics are at ${originOf(metricsServer, host)}/metrics`);
+    say(`Serving ${originOf(server, host)}${loaded.config.basePath}/embed.js`);
+    if (metricsServer) say(`Metrics are at ${originOf(metricsServer, host)}/metrics`);
     startReloading(reload);
     await stopped;
     await shutDown(server, SHUTDOWN_MS[loaded.bridge ? "bridge" : "button"]);

@@ -8,6 +8,7 @@ import { createButtonHandler, type Handler } from "../../server/index.js";
 import { InputError } from "../command.js";
 import { configWarnings, readConfigFile, type FileConfig } from "../config-file.js";
 import { decode } from "../json-file.js";
+import { warn } from "../terminal.js";
 
 const SECRETS = { client: "FEDCM_BRIDGE_CLIENT_SECRET", keys: "FEDCM_BRIDGE_COOKIE_KEYS" };
 
@@ -75,6 +76,6 @@ export async function load({ configPath, keep }: Sources, context: Context): Pro
   const earlierScripts = [...(await pinnedScripts(keep)), ...served];
   const bridge = config.bridge && (await loadBridge(config, earlierScripts, context));
   const handler = bridge?.handler ?? createButtonHandler(config, { earlierScripts });
-  for (const warning of configWarnings(config)) console.error(`fedcm-button: ${warning}`);
+  for (const warning of configWarnings(config)) warn(warning);
   return { config, handler, bridge, scripts: [...new Set([...served, embedScript(bridge?.config ?? config)])] };
 }

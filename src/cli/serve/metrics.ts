@@ -13,8 +13,8 @@ export interface Metrics {
   observer: Observer;
   /** Answers `METRICS_PATH`. */
   handler: Handler;
-  /** Adds the series of a config's sites. */
-  addSites(config: FileConfig): void;
+  /** Gives each of a config's sites a series, and takes those of other sites away. */
+  followSites(config: FileConfig): void;
   reloaded(result: (typeof RELOAD_RESULTS)[number]): void;
 }
 
@@ -66,6 +66,7 @@ export function createMetrics(): Metrics {
   });
   for (const set of everyCombination({ endpoint: ENDPOINTS, result: REQUEST_RESULTS })) requests.zero(set);
 
+  let siteIds = new Set<string>();
   const route = {
     methods: READ,
     reply: async () => ({
@@ -77,14 +78,18 @@ export function createMetrics(): Metrics {
   return {
     observer: {
       view: (result) => views.inc({ result }),
-      click: (client_id) => clicks.inc({ client_id }),
+      // A request may end after the reload that has removed its site.
+      click: (client_id) => void (siteIds.has(client_id) && clicks.inc({ client_id })),
       login: (flow, result) => logins.inc({ flow, result }),
       providerRequest: (endpoint, result, seconds) => requests.observe({ endpoint, result }, seconds),
       skippedRequest: (reason) => skipped.inc({ reason }),
     },
     handler: createHandler((path) => (path === METRICS_PATH ? route : undefined)),
-    addSites({ bridge, clients }) {
-      if (bridge) for (const { id } of clients) clicks.inc({ client_id: id }, 0);
+    followSites({ bridge, clients }) {
+      const before = siteIds;
+      siteIds = new Set(bridge ? clients.map(({ id }) => id) : []);
+      for (const client_id of before) if (!siteIds.has(client_id)) clicks.remove({ client_id });
+      for (const client_id of siteIds) clicks.inc({ client_id }, 0);
     },
     reloaded(result) {
       reloads.inc({ result });
