@@ -8,6 +8,7 @@ import type { EmbedSettings } from "../common/protocol/embed-settings.js";
 import { NEAR, REFRESH, RETURNED } from "../common/protocol/messages.js";
 import { upgradeProperties } from "./attributes.js";
 import { watchChildren, type Children, type Wrapped } from "./children.js";
+import { create } from "./dom.js";
 import { FedcmButtonError } from "./error.js";
 import type { Host } from "./host.js";
 import { lookUpClient } from "./registration.js";
@@ -200,7 +201,14 @@ export class FedcmButton extends BaseElement {
 
   #start(): void {
     connected.add(this);
-    this.#update();
+    try {
+      this.#update();
+    } catch (error) {
+      // With no button to show, the site's own control comes back.
+      connected.delete(this);
+      this.shadowRoot!.replaceChildren(create("slot"));
+      throw error;
+    }
   }
 
   get #isOff(): boolean {
@@ -248,13 +256,19 @@ export class FedcmButton extends BaseElement {
 
   async #run(isPrompt: boolean, tabClick?: MouseEvent): Promise<void> {
     const running = this.#controller.run(
-      { host: this, locale: this.#state.locale, tabClick, tellFrame: this.#view.send },
+      { host: this, locale: this.#state.locale, tabClick, tellFrame: (type) => this.#tellAnyFrame(type) },
       isPrompt,
     );
     this.#draw();
     const outcome = await running;
     if (outcome.kind === "credential" || outcome.kind === "account-gone") this.#refreshFrames();
     this.#draw();
+  }
+
+  /** This button may have no frame, or one that is still loading. Any frame of the same client will do. */
+  async #tellAnyFrame(type: string): Promise<void> {
+    const alike = [...connected].filter((each) => each.#settings === this.#settings && each.clientId === this.clientId);
+    (await Promise.any(alike.map((each) => each.#view.whenReady().then(() => each.#view)))).send(type);
   }
 
   #refreshFrames(): void {

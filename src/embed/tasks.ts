@@ -2,7 +2,8 @@ let queue: Promise<unknown> = Promise.resolve();
 
 export const nextTask = (): Promise<void> => new Promise((resolve) => setTimeout(resolve));
 
-/** Runs `work` after all that was queued before it. One piece to a task, many buttons make no long task. */
+/** Runs `work` after all that was queued before it. One piece to a task, many buttons make no long task. If it throws, the rest still run. */
 export function inTaskOfItsOwn(work: () => void): void {
-  queue = queue.then(nextTask).then(work);
+  queue = queue.then(nextTask);
+  void queue.then(work);
 }

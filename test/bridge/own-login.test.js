@@ -53,7 +53,7 @@ for (const attributes of ["", 'ux-mode="redirect"']) {
   });
 }
 
-test("the click waits for no answer, and before the frame has spoken it is the link's too", async (t) => {
+test("the click waits for no answer, and with a frame that never comes it is the link's too", async (t) => {
   const { world, visitor, markup, open, arrives } = await arrive(t);
   const { page } = visitor;
   world.intercept = (path) => /\/(client|click)$/.test(path);
@@ -69,6 +69,37 @@ test("the click waits for no answer, and before the frame has spoken it is the l
   await visitor.click();
   await arrives();
   assert.deepEqual(visitor.dialogs, []);
+});
+
+test("a click that comes before the frame is recorded once that is there", async (t) => {
+  const { world, visitor, markup, open, hasCookie, arrives } = await arrive(t);
+  const { page } = visitor;
+  let release;
+  const held = new Promise((resolve) => (release = resolve));
+  world.intercept = (path) => path.endsWith("/frame") && held;
+  await page.goto(world.page(world.script("") + markup()), { waitUntil: "domcontentloaded" });
+  await visitor.click();
+  await page.locator("fedcm-button button[aria-busy=true]").waitFor();
+  release();
+  await arrives();
+  await present(() => hasCookie("sites"));
+  await open();
+  await visitor.sees(/Ada/);
+});
+
+test('a click on a personalize="off" button is recorded by another frame of that client, and of no other', async (t) => {
+  const { world, visitor, markup, open, hasCookie, arrives } = await arrive(t);
+  const off = markup('personalize="off"');
+  for (const beside of [markup('client-id="shop"'), markup()]) {
+    await visitor.open(off + beside + world.script());
+    await visitor.frameShown(1);
+    await visitor.click();
+    await arrives();
+  }
+  await present(() => hasCookie("sites"));
+  await open();
+  await visitor.sees(/Ada/);
+  assert.equal(world.asked("/click").length, 1);
 });
 
 test("a script's click records nothing, even if the page posts the message itself", async (t) => {

@@ -80,6 +80,17 @@ test("a button that is still waiting to be drawn can be removed, or told to sign
   await visitor.page.waitForURL(/\/login/);
 });
 
+test("a button that throws while it is drawn shows its link, and those after it are drawn", async (t) => {
+  const { world, visitor } = await start(t);
+  const buttons = `<fedcm-button client-id="shop" hand-off>${LINK}</fedcm-button>`.repeat(3);
+  const sabotage = 'document.querySelectorAll("fedcm-button")[1].matches = () => { throw new Error("of the page") }';
+  await visitor.open(`${buttons}<script>${sabotage}</script>${world.script()}`);
+  await visitor.frameShown(2);
+  assert.deepEqual(visitor.uncaught.splice(0), ["Error: of the page"]);
+  await visitor.page.locator("a").nth(1).click();
+  await visitor.page.waitForURL(/\/login/);
+});
+
 test("a frame that has just come lies over the generic button, so that the box is never empty", async (t) => {
   const { world, visitor } = await start(t);
   await visitor.page.mouse.move(500, 500);

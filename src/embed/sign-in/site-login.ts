@@ -12,6 +12,10 @@ import { findControl, isDisabled } from "./wrapped-control.js";
 
 /** The button stays busy while the page leaves, so that a double click starts one login. */
 const LEAVING_MS = 1000;
+/** The frame goes with the page, so a click waits this long for one that is still loading. */
+const FRAME_WAIT_MS = 2000;
+
+const sleep = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
 
 /** The wrapped control, or else a link to a login URL. Throws if there is neither. */
 export async function findLogin({ host, settings, handsOff }: Attempt): Promise<HTMLElement> {
@@ -26,8 +30,11 @@ export async function findLogin({ host, settings, handsOff }: Attempt): Promise<
 }
 
 /** A script's click is not reported. The frame checks that too, where the browser lets it. */
-export async function recordClick({ tellFrame }: Attempt): Promise<Outcome> {
-  if (navigator.userActivation?.isActive !== false) tellFrame(RECORD_CLICK);
+export async function recordClick({ tellFrame, tabClick }: Attempt): Promise<Outcome> {
+  if (navigator.userActivation?.isActive === false) return RECORDED;
+  const told = tellFrame(RECORD_CLICK).catch(() => {});
+  // A page that opens a new tab stays, and so does its frame.
+  if (!tabClick) await Promise.race([told, sleep(FRAME_WAIT_MS)]);
   return RECORDED;
 }
 
@@ -36,6 +43,6 @@ export async function viaSiteLogin(attempt: Attempt): Promise<Outcome> {
   // The page may have disabled it while the dialog was open.
   if (isDisabled(login) || attempt.signal.aborted) return DISMISSED;
   press(login, attempt.tabClick);
-  await new Promise((resolve) => setTimeout(resolve, LEAVING_MS));
+  await sleep(LEAVING_MS);
   return HANDED_OFF;
 }

@@ -25,6 +25,8 @@ export interface Overlay {
   /** Tells the frame how to look. Without a state, only the page's styles have changed. */
   update(state?: FrameState): void;
   send(type: string): void;
+  /** Rejects if there is no frame, or once it has turned out not to run. */
+  whenReady(): Promise<void>;
 }
 
 /** A frame made here says that it is ready before it has painted, so the generic button stays under it for this long. */
@@ -42,6 +44,8 @@ export function createOverlay(host: Host, { button, drawLogo }: GenericButton, s
   let wantedClient: string | null = null;
   let frame: Frame | undefined;
   let state: FrameState;
+  let isLoading = false;
+  const waiting: (() => void)[] = [];
   let timer: ReturnType<typeof setTimeout> | undefined;
 
   function send(type: string, options?: object): void {
@@ -90,7 +94,18 @@ export function createOverlay(host: Host, { button, drawLogo }: GenericButton, s
     timer = setTimeout(showIfReady, delayMs);
   }
 
+  function setLoading(value: boolean): void {
+    isLoading = value;
+    if (!isLoading) for (const wake of waiting.splice(0)) wake();
+  }
+
+  async function whenReady(): Promise<void> {
+    if (isLoading) await new Promise<void>((resolve) => waiting.push(resolve));
+    if (!frame?.ready) throw new Error("No frame.");
+  }
+
   function onReadyChange(): void {
+    setLoading(false);
     update();
     if (frame!.ready) layer.hidden = layer.inert = false;
     showLater(frame!.adopted ? 0 : PAINT_MS);
@@ -127,6 +142,7 @@ export function createOverlay(host: Host, { button, drawLogo }: GenericButton, s
     frame?.controller.abort();
     if (!adoptedNow) frame?.iframe.remove();
     frame = undefined;
+    setLoading(!!clientId);
     // Out of the layout until it is ready, a frame makes the page draw nothing while it loads.
     layer.hidden = slot.hidden = !rendered;
     if (!clientId) return showIfReady();
@@ -138,5 +154,5 @@ export function createOverlay(host: Host, { button, drawLogo }: GenericButton, s
   }
 
   button.onfocus = button.onblur = () => update();
-  return { layer, load, update, send };
+  return { layer, load, update, send, whenReady };
 }
