@@ -11,7 +11,7 @@ const POPUP = "/button/fedcm/login";
 
 /** The popup closes, the dialog offers an account, and choosing it hands off. Resolves with that account's name. */
 async function throughDialog(agent, page) {
-  assert.match(page.text, /<script src="\/button\/login\.js\?v=\w+" data-no-return/);
+  assert.match(page.text, /src="\/button\/login\.js\?v=\w+" data-no-return/);
   const [account] = await agent.accounts();
   assert.deepEqual([agent.status, (await agent.token({ account: account.id })).token], ["logged-in", "hand-off"]);
   return account.name;

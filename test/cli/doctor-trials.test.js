@@ -54,6 +54,10 @@ async function worksInChromium(visitor, site, personal) {
   );
 }
 
+const rewrite = (from, to) => (reply) => (reply.body = reply.body.replace(from, to));
+/** What Cloudflare's Rocket Loader makes of a script's start tag. */
+const DEFERRED = '<script type="5f2c-text/javascript"';
+
 const CORP = "Cross-Origin-Resource-Policy";
 const all =
   (...alters) =>
@@ -118,6 +122,10 @@ const TRIALS = [
   [WORKS, "X-Frame-Options", FRAME, header("X-Frame-Options", "DENY")],
   [WORKS, "a same-origin resource policy", FRAME, header("cross-origin-resource-policy", "same-origin")],
   [WORKS, "no type", FRAME, all(sniffable, header("content-type"))],
+  [WORKS, "scripts deferred, but for those that opt out", FRAME, rewrite(/<script(?! data-cfasync="false")/g, DEFERRED)],
+  [FAILS, "every script deferred", FRAME, rewrite(/<script/g, DEFERRED)],
+  [FAILS, "a script minified again", FRAME, rewrite(/<\/script>$/, ";$&")],
+  [WORKS, "a script added", FRAME, rewrite(/$/, '<script src="/beacon.js"></script>')],
   [FAILS, "FedCM turned off", FRAME, header("permissions-policy", "identity-credentials-get=()")],
 ];
 
@@ -131,5 +139,23 @@ for (const [works, name, path, alter, { oneSite, ...flags } = {}] of TRIALS) {
     const chromium = await worksInChromium(await start.visitor(t, world), site, personal);
     const doctor = !problems.some((problem) => problem.startsWith("fail"));
     assert.deepEqual({ chromium, doctor }, { chromium: works, doctor: works }, `${chromium} ${problems}`);
+  });
+}
+
+for (const [host, works] of [
+  ["my-shop.localhost", true],
+  ["my_shop.localhost", false],
+]) {
+  test(`a site at ${host} ${works ? "works" : "fails"}, and the config's check agrees`, async (t) => {
+    const world = await startWorld(t);
+    const warn = t.mock.method(console, "warn", () => {});
+    const site = world.site.replace("127.0.0.1", host);
+    world.provider = await startFaultyProvider(t, site);
+    const problems = problemsIn(await findingsAt(world.provider, site));
+    const chromium = await worksInChromium(await start.visitor(t, world), site, works ? "expected" : "unlikely");
+    assert.deepEqual(
+      { chromium, doctor: !problems.includes("fail frame.site-host"), config: !warn.mock.callCount() },
+      { chromium: works, doctor: works, config: works },
+    );
   });
 }

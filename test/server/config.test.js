@@ -1,6 +1,13 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { createButtonHandler, createFedcmHandler, loginStatusHeaders, originTrialHeaders } from "fedcm-button/server";
+import {
+  createButtonHandler,
+  createClosingPage,
+  joinHandlers,
+  createFedcmHandler,
+  loginStatusHeaders,
+  originTrialHeaders,
+} from "fedcm-button/server";
 import { PROVIDER, sampleConfig, SITE } from "../support/config.js";
 
 const withOrigin = (origin) => ({ clients: [{ id: "shop", origins: [origin] }] });
@@ -81,4 +88,35 @@ test("login status headers have Chrome 116's name only with the switch on", () =
 test("origin trial headers list the config's tokens", () => {
   assert.deepEqual(originTrialHeaders({ originTrialTokens: ["a", "b"] }), { "Origin-Trial": "a, b" });
   assert.deepEqual(originTrialHeaders({}), {});
+});
+
+test("an origin that a policy cannot name is taken, and warned of once", async (t) => {
+  const warn = t.mock.method(console, "warn", () => {});
+  const config = sampleConfig({ ...withOrigin("http://[::1]:3000"), pictureOrigins: ["https://my_cdn.example"] });
+  createButtonHandler(config);
+  createButtonHandler(config);
+  const lookUp = createButtonHandler(sampleConfig({ clients: (id) => ({ id, origins: ["https://my_shop.example"] }) }));
+  assert.equal((await lookUp(new Request(`${PROVIDER}/button/frame?client_id=a`))).status, 200);
+  assert.deepEqual(
+    warn.mock.calls.map(({ arguments: [line] }) =>
+      /(http\S+) (gets no frame|cannot supply).*name (.*?)\. Give/.exec(line).slice(1),
+    ),
+    [
+      ["http://[::1]:3000", "gets no frame", "an IPv6 address"],
+      ["https://my_cdn.example", "cannot supply", 'a host with "_"'],
+      ["https://my_shop.example", "gets no frame", 'a host with "_"'],
+    ],
+  );
+});
+
+test("every script of the frame, the popup and the closing page opts out of Rocket Loader", async () => {
+  const config = sampleConfig({ popup: true });
+  const handler = joinHandlers(
+    createButtonHandler(config),
+    createFedcmHandler(config, { accounts: () => [], issueToken() {} }),
+  );
+  const pages = [createClosingPage(config)({ returnTo: undefined }).body];
+  for (const path of ["frame", "popup"])
+    pages.push(await (await handler(new Request(`${PROVIDER}/button/${path}?client_id=shop&origin=${SITE}`))).text());
+  assert.deepEqual(pages.join().match(/<script[^>]{0,21}/g), Array(4).fill('<script data-cfasync="false"'));
 });

@@ -8,6 +8,7 @@ import { checkResourcePolicy, checkStatus, checkType } from "./answers.js";
 import { ask, askFollowing, type Answer } from "./ask.js";
 import type { Examination } from "./examination.js";
 import { checkFramePolicy } from "./frame-policy.js";
+import { checkInlineScripts } from "./inline-scripts.js";
 import { checkOpenerPolicy } from "./login.js";
 
 export function buttonUrl({ deployment }: Examination, path: string, query?: Record<string, string>): URL {
@@ -51,6 +52,7 @@ async function checkPopup(exam: Examination, offered: boolean): Promise<void> {
   const fix = `Give the button and createFedcmHandler the same "popup", and send ${url.pathname} to the latter.`;
   part.check("popup.setting", offered !== served && fault, fix);
   if (served) checkOpenerPolicy(exam, "popup", answer);
+  if (served && offered) checkInlineScripts(exam, "popup", answer);
 }
 
 /** The site's page shows the logo. Without it, an initial stands in. */
@@ -99,6 +101,7 @@ export async function checkFrame(exam: Examination, accounts: Account[]): Promis
   const shows = maySniff(frame) && !headers.has("content-type");
   checkType(shows ? exam.lenient : exam, "frame", frame, "text/html", /^text\/html/i);
   checkFramePolicy(exam, frame, accounts);
+  checkInlineScripts(exam, "frame", frame);
 
   const off = /identity-credentials-get=\(\s*\)(?!.*identity-credentials-get)/.test(
     headers.get("permissions-policy") ?? "",

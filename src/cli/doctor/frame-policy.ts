@@ -1,11 +1,12 @@
 // The frame's Content-Security-Policy, as it arrives through the provider's proxies.
 import { webUrl } from "../../common/web-url.js";
+import { policyProblem } from "../../server/config/urls.js";
 import type { Account } from "../../server/fedcm/adapter.js";
 import type { Answer } from "./ask.js";
 import { shown, type Examination } from "./examination.js";
 
 /** The sources of a directive in each of the answer's policies that has it. A browser enforces them all. */
-function sourceLists({ headers }: Answer, ...directives: string[]): string[][] {
+export function sourceLists({ headers }: Answer, ...directives: string[]): string[][] {
   return (headers.get("content-security-policy") ?? "").split(",").flatMap((policy) => {
     const entries = policy.split(";").map((entry) => entry.trim().split(/\s+/));
     const found = directives.map((name) => entries.find(([key]) => key!.toLowerCase() === name)).find(Boolean);
@@ -36,6 +37,9 @@ export function checkFramePolicy(exam: Examination, answer: Answer, accounts: Ac
     const fault = !allows(ancestors, origin, self) && `frame-ancestors is ${shown(ancestors.flat().join(" "))}.`;
     exam.check("frame.ancestors", fault, `Add ${origin} to the origins of "${clientId}". ${passOn}`);
   }
+  const unnamed = policyProblem(origin);
+  const rename = 'Give the site a name of letters, digits, "-" and ".".';
+  exam.check("frame.site-host", unnamed && `Chromium shows ${origin} no frame, as ${unnamed}.`, rename);
   const connects = allows(sourceLists(answer, "connect-src", "default-src"), self, self);
   exam.check("frame.connect-src", !connects && "connect-src leaves out the config, so getUserInfo fails.", passOn);
   const runs = sourceLists(answer, "script-src", "default-src").every((list) =>

@@ -11,7 +11,7 @@ import page from "../../frame/page.ts?bundle";
 import login from "../../login/script.ts?bundle";
 import { asksOnView, providerOrigin, type CheckedConfig } from "../config/config.js";
 import { digest, fingerprint } from "../http/digest.js";
-import { Html, markup } from "../http/html.js";
+import { Html, markup, scriptElement } from "../http/html.js";
 import { pagePolicy } from "../page-headers.js";
 
 /** This has Chrome compile a script as it downloads, rather than piece by piece on the site's main thread. */
@@ -78,7 +78,8 @@ export function framePage(config: CheckedConfig, labels: Catalog, locale: string
     markup`<!doctype html><html lang="${locale}"><meta charset="utf-8"><title>${name}</title>`,
     markup`<style>${new Html(style.code)}</style><body data-locales="${Object.keys(labels).join(" ")}">`,
     markup`<fedcm-personalized-button${attributes}></fedcm-personalized-button>`,
-    markup`<script>${new Html(early.code)}</script><script>${new Html(page.code)}</script>`,
+    scriptElement({ code: early.code }),
+    scriptElement({ code: page.code }),
   ]
     .map(({ text }) => text)
     .join("");

@@ -1,8 +1,10 @@
 import { genericLabels } from "../../common/labels/catalog.js";
 import { matchLocale } from "../../common/labels/locale.js";
+import { warn } from "../../common/log.js";
 import { configError, parseOrExplain } from "./problems.js";
 import { configSchema, lookedUpClient } from "./schema.js";
 import type { ClientOutput, ConfigInput, ConfigOutput } from "./shapes.js";
+import { policyProblem } from "./urls.js";
 
 export type Client = ClientOutput;
 
@@ -22,6 +24,17 @@ export type CheckedConfig = Omit<ConfigOutput, "clients"> & { clients: Client[] 
 
 export type FindClient = (id: string | null, context: unknown) => Promise<Client | undefined>;
 
+/** The sign-in works there all the same, so this is no error. */
+function warnOfOrigins(origins: string[], effect: string): void {
+  for (const origin of origins) {
+    const problem = policyProblem(origin);
+    if (problem)
+      warn(`${origin} ${effect} in Chromium, as ${problem}. Give it a name of letters, digits, "-" and ".".`);
+  }
+}
+
+const warnOfClient = ({ origins }: Client): void => warnOfOrigins(origins, "gets no frame, and so no name,");
+
 export function checkConfig<Context>(config: Config<Context>): CheckedConfig {
   const lookup = typeof config?.clients === "function" ? (config.clients as ClientLookup) : undefined;
   const checked = parseOrExplain(configSchema, lookup ? { ...config, clients: [] } : config, "config");
@@ -40,6 +53,8 @@ export function checkConfig<Context>(config: Config<Context>): CheckedConfig {
   if (missing?.length) {
     throw configError("config", [`locales has ${missing.join(" and ")}, with no labels. Add some under labels.`]);
   }
+  checked.clients.forEach(warnOfClient);
+  warnOfOrigins(checked.pictureOrigins, "cannot supply pictures");
   return { ...checked, clients: lookup ?? checked.clients };
 }
 
@@ -59,6 +74,7 @@ export function clientFinder({ clients }: CheckedConfig): FindClient {
     const client = id ? await clients(id, context) : undefined;
     if (!client) return undefined;
     const checked = parseOrExplain(lookedUpClient, client, `client ${JSON.stringify(id)}`);
+    warnOfClient(checked);
     // A database may match ids loosely. The browser does not.
     return checked.id === id ? checked : undefined;
   };

@@ -35,6 +35,12 @@ export function originProblem(text: string, problemOfUrl = urlProblem): string |
   return href === `${origin}/` ? undefined : `${JSON.stringify(text)} has a path or query. Write only ${origin}.`;
 }
 
+/** Why a Content-Security-Policy cannot name an origin, if it cannot: https://w3c.github.io/webappsec-csp/#grammardef-host-part */
+export function policyProblem(origin: string): string | undefined {
+  const cause = origin.includes("[") ? "an IPv6 address" : origin.includes("_") && 'a host with "_"';
+  return cause ? `Content-Security-Policy cannot name ${cause}` : undefined;
+}
+
 export const serverOriginProblem = (text: string): string | undefined => originProblem(text, serverUrlProblem);
 
 /** The same for an address that paths are added to. */

@@ -5,7 +5,7 @@ import { LOGIN_SCRIPT_PATH } from "../../common/protocol/routes.js";
 import login from "../../login/script.ts?bundle";
 import { checkConfig, type Config } from "../config/config.js";
 import { checksum } from "../http/digest.js";
-import { markup, type Html } from "../http/html.js";
+import { markup, scriptElement, type Html } from "../http/html.js";
 import { layoutHeaders, popupLayouts } from "./popup-layout.js";
 
 export type Ending =
@@ -30,7 +30,7 @@ export function createClosingPage<Context>(input: Config<Context>): ClosingPage 
   const layoutFor = popupLayouts(config);
   // The query keeps the browser from running another version of the script, which it may have in its cache.
   const src = `${config.basePath + LOGIN_SCRIPT_PATH}?v=${checksum(login.code)}`;
-  const script = (data: Html): Html => markup`<script src="${src}" ${data}></script>`;
+  const script = (data: Html): Html => scriptElement({ attributes: markup`src="${src}" ${data}` });
   // Anyone can put a `return_to` in the page's URL, so the script is always told whether there is a way back.
   const afterLogin = (returnTo?: string): Html =>
     script(returnTo ? markup`data-return-to="${returnTo}"` : markup`data-no-return`);

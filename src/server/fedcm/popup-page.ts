@@ -6,7 +6,7 @@ import { pictureUrl } from "../../common/web-url.js";
 import script from "../../login/popup.ts?bundle";
 import type { CheckedConfig, Client } from "../config/config.js";
 import type { HeaderMap } from "../http/exchange.js";
-import { Html, markup } from "../http/html.js";
+import { markup, scriptElement, type Html } from "../http/html.js";
 import { pictureOrigins } from "../page-headers.js";
 import type { Account } from "./adapter.js";
 import { externalLink, fill, layoutHeaders, popupLayouts } from "./popup-layout.js";
@@ -42,7 +42,10 @@ export function popupPages(config: CheckedConfig): (query: URLSearchParams) => P
     const { text } = layout;
     const cancel = markup`<button id="cancel" type="button">${text("cancel")}</button>`;
     const page = (step: PopupStep, content?: Html): string =>
-      layout.page(markup`<script data-step="${JSON.stringify(step)}">${new Html(script.code)}</script>`, content);
+      layout.page(
+        scriptElement({ attributes: markup`data-step="${JSON.stringify(step)}"`, code: script.code }),
+        content,
+      );
 
     function accountButton(account: Account): Html {
       const name = account.name || account.username || account.email || account.tel!;

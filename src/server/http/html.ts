@@ -16,3 +16,7 @@ function render(part: Part): string {
 /** A template in which every value is text, unless it is `Html`. Quote every attribute. */
 export const markup = (strings: TemplateStringsArray, ...parts: Part[]): Html =>
   new Html(strings.reduce((page, string, index) => page + render(parts[index - 1]) + string));
+
+/** Cloudflare's Rocket Loader would defer a script without that attribute, by a loader that our pages' policy blocks. */
+export const scriptElement = ({ attributes, code = "" }: { attributes?: Html; code?: string }): Html =>
+  markup`<script data-cfasync="false"${attributes && markup` ${attributes}`}>${new Html(code)}</script>`;
