@@ -9,7 +9,7 @@ export const SITE = new URL(`http://127.0.0.1:${process.env.SITE_PORT ?? 5183}`)
 
 /**
  * For the provider's pages. In FedCM's popup the shop is open behind it, so the link closes the popup: by the first call
- * during the dialog, and by the second after it. A tab that came from the shop ignores both.
+ * in the browser's popup, and by the second in the provider's own. A tab that came from the shop ignores both.
  */
 export const TO_SITE = `<p><a href="${SITE}" onclick="window.IdentityProvider?.close(); window.close()">Back to the shop</a></p>`;
 

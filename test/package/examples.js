@@ -152,21 +152,6 @@ export async function testExamples(t, app, start) {
     await says(page, /This page is old.*Back to the shop/s);
   });
 
-  await t.test("a popup that Chromium has left open closes by its link too", async (t) => {
-    const { site, visitor, page, open } = await startExample(t, app, start, "better-auth");
-    // The browser then finishes before the page can close the popup, as it may for a visitor who returns.
-    await visitor.context.route("**/login.js", (route) => route.abort());
-    await open();
-    await visitor.click();
-    const popup = await visitor.popup();
-    await EXAMPLES["better-auth"].logIn(popup, "ada");
-    await visitor.choose();
-    await says(page, /Signed in as ada/);
-    await says(popup, /Logged in/);
-    await clickToClose(popup, "text=Back to the shop");
-    assert.equal(page.url(), site);
-  });
-
   await t.test("an account that is logged out during the dialog gets a message in words", async (t) => {
     const { visitor, page, open } = await startExample(t, app, start, "better-auth");
     await open();

@@ -37,7 +37,7 @@ test("the frame's policy allows exactly its inline code, by hash, and only the c
   const response = await get("frame?client_id=shop");
   const page = await response.text();
   const hashes = (tag) =>
-    [...page.matchAll(new RegExp(`<${tag}>(.*?)</${tag}>`, "gs"))]
+    [...page.matchAll(new RegExp(`<${tag}[^>]*>(.*?)</${tag}>`, "gs"))]
       .map(([, code]) => `'sha256-${createHash("sha256").update(code).digest("base64")}'`)
       .join(" ");
   assert.deepEqual(response.headers.get("content-security-policy").split("; "), [

@@ -4,6 +4,7 @@ import * as library from "better-auth/api";
 import { divert } from "./continuation.js";
 import { internalRequestOf } from "./internal-request.js";
 import type { Integration } from "./integration.js";
+import { followLoginPage } from "./login-page.js";
 import { followChange } from "./session.js";
 
 const always = (handle: (ctx: GenericEndpointContext & HookEndpointContext) => Promise<unknown>) => ({
@@ -16,9 +17,11 @@ export function placeHooks(integration: Integration, plugins: BetterAuthPlugin[]
   const before = [always(async (ctx) => internalRequestOf(ctx.context)?.answer?.(ctx))];
   const after = [
     // A hook reaches calls of `auth.api` too, which `onResponse` does not.
-    always(async ({ context, headers }) => {
-      if (context.responseHeaders)
-        await integration.besideProvider(followChange(integration, context, headers, context.responseHeaders));
+    always(async (ctx) => {
+      const { context, headers } = ctx;
+      if (!context.responseHeaders) return;
+      if (!internalRequestOf(context)) followLoginPage(integration, ctx, context.responseHeaders);
+      await integration.besideProvider(followChange(integration, context, headers, context.responseHeaders));
     }),
     always(async (ctx) => {
       const { responseHeaders, returned } = ctx.context;

@@ -27,6 +27,10 @@ const expiryOf = ({ transient, exp }: Session): Date | undefined => (transient ?
 export const hasMainCookie = (integration: Integration, ctx: Context): boolean =>
   cookiePairs(ctx).some((pair) => isMain(integration, pair));
 
+/** Its path is that of the interaction's page. */
+export const hasInteractionCookie = ({ provider }: Integration, ctx: Context): boolean =>
+  cookiePairs(ctx).some((pair) => nameOf(pair) === routing(provider).cookieName("interaction"));
+
 export const readFedcmCookie = (integration: Integration, ctx: Context): string | undefined =>
   jar(integration, ctx).get(fedcmCookieName(integration), { signed: isSigned(integration) });
 

@@ -47,7 +47,7 @@ export type RouteName = "authorization" | "token" | "userinfo" | "end_session_co
 export interface Routing {
   urlFor(name: RouteName): string;
   pathFor(name: RouteName, options: { mountPath: string }): string;
-  cookieName(type: "session"): string;
+  cookieName(type: "session" | "interaction"): string;
 }
 
 export const routing = (provider: Provider): Routing => provider as unknown as Routing;

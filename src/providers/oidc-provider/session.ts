@@ -2,10 +2,11 @@
 import type { Account } from "oidc-provider";
 import { carriesLaxCookies, loginStatusHeaders, type Visit } from "../../server/index.js";
 import { isPageRequest } from "../../server/internal.js";
+import { withholdLoggedIn } from "../shared/login-status.js";
 import { usesSession } from "../shared/requests.js";
-import { hasMainCookie, MainCookie, readFedcmCookie, setFedcmCookie } from "./cookies.js";
+import { hasInteractionCookie, hasMainCookie, MainCookie, readFedcmCookie, setFedcmCookie } from "./cookies.js";
 import { isInternal } from "./internal-request.js";
-import type { Context, Middleware, Integration, Session } from "./integration.js";
+import { LOGIN_CLIENT, type Context, type Middleware, type Integration, type Session } from "./integration.js";
 import { publicPath } from "./paths.js";
 import { isLoggedIn } from "./unfinished-login.js";
 
@@ -36,6 +37,12 @@ export async function findAccountOf(
   return integration.findAccount(Object.create(ctx, { oidc: { value: oidc } }) as Context, session.accountId!);
 }
 
+/** An interaction's page cannot tell, but a site's login ends at a route that can. */
+const mayBeInLoginPopup = (integration: Integration, ctx: Context): boolean =>
+  ctx.oidc?.client
+    ? ctx.oidc.client.clientId === LOGIN_CLIENT
+    : publicPath(ctx) === `${integration.config.basePath}/login` || hasInteractionCookie(integration, ctx);
+
 export function followSession(integration: Integration): Middleware {
   const mainCookie = new MainCookie(integration);
 
@@ -43,6 +50,8 @@ export function followSession(integration: Integration): Middleware {
     setFedcmCookie(integration, ctx, session);
     ctx.set("Cache-Control", "no-store");
     if (withStatus) ctx.set(loginStatusHeaders(session ? "logged-in" : "logged-out", integration.config));
+    if (mayBeInLoginPopup(integration, ctx))
+      withholdLoggedIn({ get: (name) => ctx.response.get(name), delete: (name) => ctx.remove(name) });
   }
 
   async function follow(ctx: Context): Promise<void> {
