@@ -41,9 +41,10 @@ test("forty clients are imported as the manual says, and the running bridge serv
   const sites = async () => parse(await readFile(configPath, "utf8")).clients;
 
   const kcadm = await kind.kcadmWith(t, "view-clients", "manage-realm");
+  const lines = samples("bash", "docs/operating.md");
   const asWritten = (index) =>
-    samples("bash", "docs/operating.md")
-      [index].replace("kcadm.sh", kcadm)
+    lines[index]
+      .replace("kcadm.sh", kcadm)
       .replace("acme", kind.realm)
       .replace("npx fedcm-button", `node ${CLI}`)
       .replace("bridge/bridge.json", configPath);
