@@ -172,10 +172,7 @@ const PRESETS: Preset[] = [
     hasCommonCookieName: true,
     tokenCheck: "userinfo",
     frameLogin: "prompt-none",
-    steps: [
-      "For that, return a grant for it from loadExistingGrant. Give its access tokens the session's ttl.",
-      "Set its require_auth_time, by which the bridge ties a first click to the login that followed.",
-    ],
+    steps: ["For that, return a grant for it from loadExistingGrant. Give its access tokens the session's ttl."],
   },
   {
     name: "Authelia",

@@ -61,12 +61,9 @@ test("oidc-provider: the popup's pages send no logged-in for a session that is a
   assert.ok(statuses.length > 4 && !statuses.includes("logged-in"), `${statuses}`);
 });
 
-test("better-auth: only a login that starts on the login page, for no site, leaves the status to login.js", async (t) => {
-  let code;
-  const setUp = await PROVIDERS["better-auth"](t, await startWorld(t), {
-    before: [twoFactor({ otpOptions: { sendOTP: ({ otp }) => void (code = otp) } })],
-    button: { loginUrl: "/sign-in?popup=1" },
-  });
+/** `statusOf` resolves with the Set-Login of a request that the app's `page` makes. */
+async function startApp(t, options) {
+  const setUp = await PROVIDERS["better-auth"](t, await startWorld(t), options);
   const { origin, issuer, PASSWORD: password } = setUp;
   const agent = new Agent(setUp);
   async function statusOf(path, page, body) {
@@ -85,23 +82,38 @@ test("better-auth: only a login that starts on the login page, for no site, leav
     return response.headers.get("set-login");
   }
   const signIn = (page, more) => statusOf("/sign-in/email", page, { email: ADA.email, password, ...more });
-  const signOut = () => statusOf("/sign-out", "/sign-in?popup=1", {});
+  return { setUp, agent, statusOf, signIn };
+}
 
-  assert.deepEqual(
-    [await signIn("/sign-in?popup=1&login_hint=a"), await statusOf("/get-session", "/next")],
-    [null, null],
-  );
-  assert.equal(await signOut(), "logged-out");
-  for (const page of ["/sign-in", "/sign-up?popup=1"]) {
-    assert.equal(await signIn(page), "logged-in");
-    await signOut();
-  }
+for (const [loginUrl, loginPages, otherPages] of [
+  ["/sign-in", ["/sign-in?login_hint=a", "/de/sign-in/", "/sign-in/password", undefined], ["/", "/sign-in-help"]],
+  ["/sign-in?popup=1", ["/de/anmelden?popup=1&a=b"], ["/", "/sign-in", undefined]],
+  ["/", ["/"], ["/pricing"]],
+]) {
+  test(`better-auth: only a login that starts at ${loginUrl} leaves the status to login.js`, async (t) => {
+    const { statusOf, signIn } = await startApp(t, { button: { loginUrl } });
+    for (const page of [...loginPages, ...otherPages]) {
+      const expected = loginPages.includes(page) ? null : "logged-in";
+      assert.deepEqual([await signIn(page), await statusOf("/get-session", "/next")], [expected, expected], page);
+      assert.equal(await statusOf("/sign-out", loginUrl, {}), "logged-out");
+    }
+  });
+}
+
+test("better-auth: only a login for no site does so, through a second factor or the server's API too", async (t) => {
+  let code;
+  const before = [twoFactor({ otpOptions: { sendOTP: ({ otp }) => void (code = otp) } })];
+  const { setUp, agent, statusOf, signIn } = await startApp(t, { before });
   const oauth_query = (await agent.visit(codeRequest(setUp))).url.search.slice(1);
-  assert.equal(await signIn(undefined, { oauth_query }), "logged-in");
-  await signOut();
+  assert.equal(await signIn("/sign-in", { oauth_query }), "logged-in");
+  await statusOf("/sign-out", "/", {});
+
+  const body = { email: ADA.email, password: setUp.PASSWORD };
+  const direct = await setUp.auth.api.signInEmail({ body, headers: { Referer: setUp.loginUrl }, asResponse: true });
+  assert.deepEqual([direct.status, direct.headers.get("set-login")], [200, null]);
 
   setUp.user().twoFactorEnabled = true;
-  await signIn("/sign-in?popup=1");
+  await signIn("/sign-in");
   await statusOf("/two-factor/send-otp", "/two-factor", {});
   assert.equal(await statusOf("/two-factor/verify-otp", "/two-factor", { code }), null);
   assert.equal((await agent.accounts()).length, 1);

@@ -24,7 +24,7 @@ const PAGES = {
     const response = await fetch("/api/auth/sign-in/email", { method: "POST", headers: { "Content-Type": "application/json" }, body });
     location.href = (await response.json()).url ?? "/signed-in" + location.search }</script>`,
   "/signed-in": '<script src="/api/auth/button/login.js"></script>',
-  "/sign-out": `<script>${call("/sign-out", {})}.then(() => document.write("<p>Done</p>"))</script>`,
+  "/sign-out": `<script>${call("/sign-out", {})}.then(() => (document.documentElement.innerHTML = "<p>Done</p>"))</script>`,
 };
 
 /** `before` and `after` are plugins on either side of the button's. */

@@ -4,7 +4,7 @@ import * as library from "better-auth/api";
 import { divert } from "./continuation.js";
 import { internalRequestOf } from "./internal-request.js";
 import type { Integration } from "./integration.js";
-import { followLoginPage } from "./login-page.js";
+import { followLoginPage, leaveStatusToScript } from "./login-page.js";
 import { followChange } from "./session.js";
 
 const always = (handle: (ctx: GenericEndpointContext & HookEndpointContext) => Promise<unknown>) => ({
@@ -22,6 +22,7 @@ export function placeHooks(integration: Integration, plugins: BetterAuthPlugin[]
       if (!context.responseHeaders) return;
       if (!internalRequestOf(context)) followLoginPage(integration, ctx, context.responseHeaders);
       await integration.besideProvider(followChange(integration, context, headers, context.responseHeaders));
+      leaveStatusToScript(headers, context.responseHeaders);
     }),
     always(async (ctx) => {
       const { responseHeaders, returned } = ctx.context;

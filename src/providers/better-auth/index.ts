@@ -11,14 +11,13 @@ import {
   takesDialogConsent,
   type ProviderSettings,
 } from "../shared/settings.js";
-import { withholdLoggedIn } from "../shared/login-status.js";
 import { createAdapter } from "./adapter.js";
 import { followChoice } from "./choice.js";
 import { continueRoute } from "./continuation.js";
 import { internalRequestOf } from "./internal-request.js";
 import { placeHooks } from "./hooks.js";
 import { asEndpoint, metadataOf, type OAuthClient, type Integration } from "./integration.js";
-import { mayBeInLoginPopup } from "./login-page.js";
+import { leaveStatusToScript } from "./login-page.js";
 import { followSession } from "./session.js";
 import { checkSetUp, checkVersions, exemptFromRateLimit } from "./set-up.js";
 
@@ -103,7 +102,7 @@ export function fedcmButton({ onError, ...options }: FedcmButtonOptions): Better
         // The headers of `Response.redirect()` or of a fetched answer cannot be changed.
         if (!request || !isMutable(response.headers)) return;
         await integration.besideProvider(followSession(integration, { auth, request }, response));
-        if (mayBeInLoginPopup(request, response.headers)) withholdLoggedIn(response.headers);
+        leaveStatusToScript(request.headers, response.headers);
       },
     };
   }

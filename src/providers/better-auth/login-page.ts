@@ -3,6 +3,7 @@
 import type { GenericEndpointContext } from "better-auth";
 import { serialize } from "cookie";
 import { webUrl } from "../../server/internal.js";
+import { withholdLoggedIn } from "../shared/login-status.js";
 import { PENDING_SECONDS } from "../shared/pending.js";
 import { jarOf } from "./cookies.js";
 import type { Integration } from "./integration.js";
@@ -13,28 +14,32 @@ const ATTRIBUTES = { path: "/", sameSite: "none", secure: true, httpOnly: true }
 const BEGUN = serialize(COOKIE, "1", { ...ATTRIBUTES, maxAge: PENDING_SECONDS });
 const ENDED = serialize(COOKIE, "", { ...ATTRIBUTES, maxAge: 0 });
 
-function comesFromLoginPage({ config }: Integration, { headers }: Request, path: string): boolean {
+function comesFromLoginPage({ config }: Integration, headers: Headers, path: string): boolean {
   const [page, login] = [webUrl(headers.get("Referer")), new URL(config.loginUrl!)];
-  const hasLoginQuery = [...login.searchParams].every(([name, value]) => page?.searchParams.get(name) === value);
-  if (page?.pathname === login.pathname && hasLoginQuery) return true;
-  // The page's referrer policy may hide which it is.
-  const isHidden = !page || page.href === `${login.origin}/`;
-  return isHidden && path.startsWith("/sign-in/") && headers.get("Sec-Fetch-Site") === "same-origin";
+  // The app keeps the login page's query until login.js, so a query of its own marks every page on the way.
+  if (login.search) return [...login.searchParams].every(([name, value]) => page?.searchParams.get(name) === value);
+  // A referrer policy hides the page.
+  if (!page) return path.startsWith("/sign-in/") && headers.get("Sec-Fetch-Site") === "same-origin";
+  // A language may stand before the path, and a step after it.
+  const segments = login.pathname.replace(/\/$/, "");
+  return segments ? `${page.pathname}/`.includes(`${segments}/`) : page.pathname === "/";
 }
 
 /** Sets the cookie on an endpoint's answer, or takes it away. */
 export function followLoginPage(integration: Integration, ctx: GenericEndpointContext, answer: Headers): void {
-  const { request, path } = ctx;
-  if (!request) return;
+  const { headers, request, path = "" } = ctx;
+  // An app's server asks for the session on any page, and may be unable to set a cookie there.
+  if (!headers || (!request && path === "/get-session")) return;
   const isForSite = path.startsWith("/oauth2/") || !!(ctx.body as { oauth_query?: unknown } | undefined)?.oauth_query;
   if (isForSite || path === "/sign-out") {
-    if (jarOf(request.headers).has(COOKIE)) answer.append("Set-Cookie", ENDED);
-  } else if (comesFromLoginPage(integration, request, path)) {
+    if (jarOf(headers).has(COOKIE)) answer.append("Set-Cookie", ENDED);
+  } else if (comesFromLoginPage(integration, headers, path)) {
     answer.append("Set-Cookie", BEGUN);
   }
 }
 
-export function mayBeInLoginPopup(request: Request, answer: Headers): boolean {
+/** Call it once the answer has its login status. */
+export function leaveStatusToScript(request: Headers | undefined, answer: Headers): void {
   const latest = answer.getSetCookie().findLast((line) => line.startsWith(`${COOKIE}=`));
-  return latest ? latest === BEGUN : jarOf(request.headers).has(COOKIE);
+  if (latest ? latest === BEGUN : jarOf(request).has(COOKIE)) withholdLoggedIn(answer);
 }
