@@ -205,6 +205,7 @@ test("on bad input the cause is named, no secret is shown, and the file stays wh
     [[client("a"), client("b", { redirectUris: "https://b.example" })], /redirectUris of client 2 must be a list/],
     [[client("a", { enabled: "no" })], /enabled of client 1 must be true or false/],
     [[client("a", { webOrigins: [{}] })], /webOrigins\[0\] of client 1 must be text/],
+    [{ clientId: "shop", redirectUris: ["https://shop.example"] }, /No client has enabled/, "--prune"],
     [[OWN], /no site "shpo"/, "--remove", "shpo"],
     [[client("shop")], /"shop" is a site in the input/, "--remove", "shop"],
     [[client("a"), client("a")], /client "a" twice/],
@@ -260,6 +261,8 @@ test("--prune asks about a site that a list lacks or that is only skipped, and -
   for (const input of [
     [OWN, client("shop")],
     { clients: [OWN, client("shop")] },
+    { ...realmOf(client("shop")), ifResourceExists: "SKIP" },
+    realmOf(client("shop"), client("${BLOG_ID}", { redirectUris: ["https://blog.example/*"] })),
     realmOf(client("shop"), client("blog", { redirectUris: ["https://*.example/*"] })),
     realmOf(client("shop"), client("blog", { standardFlowEnabled: false })),
   ]) {
@@ -283,6 +286,13 @@ test("--prune keeps a site whose address ends in a star, and origins that a wild
   assert.match(stderr, /Kept https:\/\/by-hand\.example of "shop"/);
 });
 
+test("without a bridge, --prune refuses an export that has none of the config's sites", async (t) => {
+  const run = await importer(t, CONFIG.replace(/ *"bridge".*\n/, ""));
+  const foreign = await run({ realm: "master", clients: [client("other")] }, "--prune");
+  assert.deepEqual([foreign.code, idsOf(foreign)], [2, ["shop", "blog"]]);
+  assert.deepEqual(idsOf(await run({ realm: "acme", clients: [client("shop")] }, "--prune")), ["shop"]);
+});
+
 test("a first-party site gets a new origin only with --first-party", async (t) => {
   const own = { id: "app", origins: ["https://app.example"], firstParty: true };
   const run = await importer(t, configWith(JSON.stringify([own])));
@@ -300,7 +310,7 @@ test("it reads what Keycloak does: a repeated key, flags in quotes, and a realm 
   const run = await importer(t, configWith("[]"));
   const clients = JSON.stringify([
     client("on", { standardFlowEnabled: "true", consentRequired: "false" }),
-    client("asks", { consentRequired: "TRUE", enabled: 1 }),
+    client("asks", { consentRequired: "TRUE" }),
     client("off", { enabled: "false" }),
     client(7),
   ]);
@@ -353,12 +363,13 @@ test("an edit that is saved while it writes stays, and the import fails", async 
 test("an interrupted import leaves no draft, and the next removes that of a killed one", async (t) => {
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGKILL"]) {
     const run = await importer(t);
+    await writeFile(`${run.path}.2025.new`, "The operator's own");
     await importInterrupted(run, `process.kill(process.pid, "${signal}")`);
     if (signal === "SIGKILL") {
-      assert.equal((await readdir(run.folder)).length, 3);
+      assert.equal((await readdir(run.folder)).length, 4);
       await run([client("a")]);
     }
-    assert.deepEqual((await readdir(run.folder)).sort(), ["clients.json", "config.json"]);
+    assert.deepEqual((await readdir(run.folder)).sort(), ["clients.json", "config.json", "config.json.2025.new"]);
     assert.match(await readFile(run.path, "utf8"), /"id": "a"/);
   }
 });

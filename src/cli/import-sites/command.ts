@@ -3,7 +3,7 @@ import { buffer } from "node:stream/consumers";
 import { getNodeValue } from "jsonc-parser";
 import { realmName } from "../../bridge/provider/describe.js";
 import { EXIT, InputError, parseArguments, required, type Command } from "../command.js";
-import { configWarnings, parseConfig } from "../config-file.js";
+import { configWarnings, parseConfig, type FileConfig } from "../config-file.js";
 import { decode, namingFile, parseJson } from "../json-file.js";
 import { say, warn } from "../terminal.js";
 import { findSites, type Findings } from "./keycloak-clients.js";
@@ -32,10 +32,16 @@ function doubtsAbout({ realm, missingFields }: Findings, ownRealm: string | unde
 }
 
 /** A list of another realm's clients, or of only some, would have --prune remove sites that are in use. */
-function requireCompleteInput({ input, others }: Findings, bridgeId: string | undefined, doubts: string[]): void {
-  const isPartial = input !== "client" && bridgeId && !others.has(bridgeId);
-  const reason =
-    doubts[0] ?? (isPartial && `The bridge's own client, ${JSON.stringify(bridgeId)}, is not among these.`);
+function requireCompleteInput(
+  { input, sites, others }: Findings,
+  { bridge, clients }: FileConfig,
+  doubts: string[],
+): void {
+  const ids = new Set(clients.map(({ id }) => id));
+  const strangeness = bridge
+    ? !others.has(bridge.clientId) && `The bridge's own client, ${JSON.stringify(bridge.clientId)}, is not among these.`
+    : ids.size > 0 && !sites.some(({ id }) => ids.has(id)) && "None of the config's sites is among these.";
+  const reason = doubts[0] ?? (input !== "client" && strangeness);
   if (reason)
     throw new InputError(`Nothing was changed, as --prune needs all of the realm's clients in full. ${reason}`);
 }
@@ -83,7 +89,7 @@ export const importSitesCommand: Command = {
     const findings = await namingFile(sourceName, async () => findSites(json, own));
 
     const doubts = doubtsAbout(findings, own.realm);
-    if (values.prune) requireCompleteInput(findings, own.clientId, doubts);
+    if (values.prune) requireCompleteInput(findings, config, doubts);
     const wishes = { firstParty: values["first-party"], prune: values.prune, remove: values.remove ?? [] };
     const merged = merge(text, config.clients, findings, wishes);
     const warnings = [...doubts, ...merged.questions, ...configWarnings(parseConfig(merged.text))];

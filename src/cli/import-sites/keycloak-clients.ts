@@ -5,22 +5,10 @@ import { toDotPath } from "zod/v4/core";
 import { clientSchema } from "../../server/config/schema.js";
 import { isLoopback, urlProblem } from "../../server/config/urls.js";
 
-// Keycloak reads these as loosely as this: a flag or a text may be written as a number, and a flag in quotes.
+// Keycloak reads these as loosely as this: a flag may be written in quotes, and a text as a number.
 const wrong = (kind: string): { error: string } => ({ error: `must be ${kind}` });
 const quotedFlag = z.stringbool({ truthy: ["true"], falsy: ["false"] });
-const flag = z.nullish(
-  z.union(
-    [
-      z.boolean(),
-      quotedFlag,
-      z.pipe(
-        z.number(),
-        z.transform((number: number) => number !== 0),
-      ),
-    ],
-    wrong("true or false"),
-  ),
-);
+const flag = z.nullish(z.union([z.boolean(), quotedFlag], wrong("true or false")));
 const text = z.union([z.string(), z.pipe(z.number(), z.transform(String))], wrong("text in quotes"));
 const texts = z.nullish(z.array(text, wrong("a list of texts")));
 
@@ -56,7 +44,7 @@ export interface Findings {
   input: "realm" | "list" | "client";
   /** The realm's name, if the JSON has it. */
   realm: string | undefined;
-  /** The settings that no client of a list has, as after kcadm's `--fields`. Each was taken to have Keycloak's default. */
+  /** The settings that no client outside a realm has, as after kcadm's `--fields`. Each was taken to have Keycloak's default. */
   missingFields: string[];
 }
 
@@ -98,10 +86,20 @@ function nameOfRealm(realm: Json | undefined, clients: KeycloakClient[]): string
   return encoded && unescape(encoded);
 }
 
+/** Keycloak fills these in from its environment when it imports a realm. */
+const hasVariable = (text: string): boolean => text.includes("${");
+
+/** A file for a partial import has no realm's name, or says what to do with the clients that exist. */
+const isWholeRealm = (realm: Json, clients: KeycloakClient[]): boolean =>
+  typeof realm.realm === "string" &&
+  !("ifResourceExists" in realm) &&
+  !clients.some(({ clientId }) => hasVariable(clientId));
+
 function reasonToSkip(client: KeycloakClient, bridgeId: string | undefined): string | undefined {
   const { clientId, protocol } = client;
   if (KEYCLOAKS_OWN.test(clientId) || (clientId.endsWith("-realm") && client.bearerOnly)) return "it is Keycloak's own";
   if (clientId === bridgeId) return "it is the bridge's own";
+  if (/^\$\{.*\}$/.test(clientId)) return "its id is a variable";
   if (client.enabled === false) return "it is disabled";
   if (protocol && protocol !== "openid-connect")
     return `its protocol is ${JSON.stringify(protocol)}, not OpenID Connect`;
@@ -123,7 +121,7 @@ function readAddress(text: string): Address {
     isOpen,
   });
   if (text.startsWith("/")) return refuse("it is relative, and the client has no root URL of its own", true);
-  if (start.includes("${")) return refuse("it has a variable", true);
+  if (hasVariable(start)) return refuse("it has a variable", true);
   if (/^(?!https?:)[a-z][a-z\d+.-]*:/i.test(start)) return refuse("it has a native app's scheme");
   // Keycloak takes https://shop.example* for that very host, with any path.
   const exact = start === text ? start.replace(/(?<=[^/.:])\*$/, "") : start;
@@ -167,15 +165,13 @@ export function findSites(json: unknown, own: { clientId: string | undefined; re
       skipped.add(`Skipped ${name}: ${reason ?? "it has no origin that can show a button"}.`);
     }
   }
-  // Clients with no realm's name around them may be a partial import.
-  const several = typeof realm?.realm === "string" ? "realm" : "list";
-  const isList = !realm && Array.isArray(json);
+  const several = realm && isWholeRealm(realm, clients) ? "realm" : "list";
   return {
     sites: [...sites.values()],
     skipped: [...skipped],
     others,
-    input: realm || isList ? several : "client",
+    input: realm || Array.isArray(json) ? several : "client",
     realm: nameOfRealm(realm, clients),
-    missingFields: isList ? SETTINGS.filter((field) => clients.every((client) => client[field] == null)) : [],
+    missingFields: realm ? [] : SETTINGS.filter((field) => clients.every((client) => client[field] == null)),
   };
 }

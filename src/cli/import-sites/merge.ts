@@ -97,7 +97,7 @@ function isToGo(work: Work, id: string, { others, input }: Findings): boolean {
   if (isGone) {
     work.report.push(`Kept ${name}, which is no site in the input. --prune removes such sites.`);
   } else if (other || input === "list") {
-    const why = other ? "Keycloak has it, though it was skipped" : "only a realm's export shows that a client is gone";
+    const why = other ? "Keycloak has it, though it was skipped" : "the input may not be all of its realm's clients";
     (work.prune ? work.questions : work.report).push(
       `Kept ${name}, as ${why}. To remove it, give its id with --remove.`,
     );

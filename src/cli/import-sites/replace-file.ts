@@ -4,12 +4,9 @@ import { basename, dirname, join } from "node:path";
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"];
 
 /** Those of a run that was killed. A run that is still under way then fails, and so cannot undo this one. */
-function removeOtherDrafts(target: string, own: string): void {
-  const [folder, name] = [dirname(target), basename(target)];
-  for (const each of fs.readdirSync(folder)) {
-    const isDraft = each.startsWith(name) && /^\.\d+\.new$/.test(each.slice(name.length));
-    if (isDraft && each !== basename(own)) fs.rmSync(join(folder, each), { force: true });
-  }
+function removeOtherDrafts(prefix: string, own: string): void {
+  const paths = fs.readdirSync(dirname(prefix)).map((name) => join(dirname(prefix), name));
+  for (const path of paths) if (path.startsWith(prefix) && path !== own) fs.rmSync(path, { force: true });
 }
 
 /**
@@ -19,7 +16,8 @@ function removeOtherDrafts(target: string, own: string): void {
 export function replaceFile(path: string, expected: Buffer, text: string): void {
   const target = fs.realpathSync(path);
   const { mode, uid, gid } = fs.statSync(target);
-  const draft = `${target}.${process.pid}.new`;
+  const draftPrefix = join(dirname(target), `.${basename(target)}.import-sites-draft-`);
+  const draft = draftPrefix + process.pid;
   // With a listener, a signal cannot end the process between these synchronous calls.
   const holdSignal = (): void => {};
   for (const signal of SIGNALS) process.on(signal, holdSignal);
@@ -33,7 +31,7 @@ export function replaceFile(path: string, expected: Buffer, text: string): void 
     } catch {
       // Only root can give a file away.
     }
-    removeOtherDrafts(target, draft);
+    removeOtherDrafts(draftPrefix, draft);
     if (!fs.readFileSync(path).equals(expected)) throw new Error("It was edited meanwhile. Run the command again.");
     fs.renameSync(draft, target);
   } catch (error) {
