@@ -33,6 +33,8 @@ export interface Preset {
   mustGetNoCookies?: true;
   /** Each client's part of a session idles out by itself, and a token's `refresh_expires_in` says when. */
   idlesClients?: true;
+  /** Its ID token has `auth_time` only if the request has `max_age`. */
+  needsMaxAgeForAuthTime?: true;
   /** Further keys of `bridge` that `init` writes, each with its comment. */
   settings?: { [Key in keyof BridgeSettings]?: { value: BridgeSettings[Key]; why: string } };
   /** What else the operator must do at the provider. */
@@ -172,6 +174,7 @@ const PRESETS: Preset[] = [
     hasCommonCookieName: true,
     tokenCheck: "userinfo",
     frameLogin: "prompt-none",
+    needsMaxAgeForAuthTime: true,
     steps: ["For that, return a grant for it from loadExistingGrant. Give its access tokens the session's ttl."],
   },
   {

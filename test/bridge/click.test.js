@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { hash } from "node:crypto";
 import { test } from "node:test";
 import { Agent } from "../support/agent.js";
-import { approved, KEY, ourCookie, ourCookies, setOurCookie, shown } from "../support/bridge.js";
+import { approved, KEY, ourCookie, ourCookies, setOurCookie, shown, UNRECOGNISED } from "../support/bridge.js";
 import { stopClock } from "../support/clock.js";
 import { FROM_FRAME, startLearning } from "../support/learning.js";
 import { source } from "../support/source.js";
@@ -28,15 +28,16 @@ test("a known visitor's click approves that site alone, and the answer is a stra
 });
 
 const HOURS = 5 * 3600;
-const WITH_AUTH_TIME = { clientDefaults: { require_auth_time: true } };
+/** The bridge asks oidc-provider for `auth_time` only if it knows it. */
+const [WITH_AUTH_TIME, WITHOUT] = [{}, UNRECOGNISED];
 
 for (const [story, configuration, beforeLogin, beforeView, counts] of [
-  ["that begins 30 minutes later", {}, 1800, 0, true],
-  ["that begins a second after that", {}, 1801, 0, false],
+  ["that begins 30 minutes later", WITHOUT, 1800, 0, true],
+  ["that begins a second after that", WITHOUT, 1801, 0, false],
   ["that begins 390 days later", WITH_AUTH_TIME, 390 * 86_400, 0, false],
   ["that is first seen hours after its auth_time", WITH_AUTH_TIME, 1800, HOURS, true],
   ["whose auth_time is a second too late", WITH_AUTH_TIME, 1801, HOURS, false],
-  ["that is first seen hours later, and has no auth_time", {}, 60, HOURS, false],
+  ["that is first seen hours later, and has no auth_time", WITHOUT, 60, HOURS, false],
 ]) {
   test(`a stranger's click ${counts ? "counts" : "does not count"} for a session ${story}, and for none after it`, async (t) => {
     const { setUp, click } = await start(t, {}, undefined, configuration);
@@ -64,7 +65,7 @@ test("each click has its own time, so Bob's does not bring him a stranger's", as
 });
 
 test("a click without Lax cookies counts for the session that the bridge had seen before it, hours later too", async (t) => {
-  const { setUp } = await start(t);
+  const { setUp } = await start(t, {}, undefined, WITHOUT);
   const [agent, wait] = [await setUp.logIn(), stopClock(t)];
   wait(HOURS / 5);
   const init = { method: "POST", headers: FROM_FRAME, crossSite: true };

@@ -17,6 +17,8 @@ import { digestSession, sessionValues } from "./stored.js";
 export const LOGIN_FAILED = "The bridge's login failed, so the visitor gets no name";
 
 const MAX_REDIRECTS = 8;
+/** Ten years, in seconds. As a `max_age`, it turns no session away. */
+const ANY_AGE = String(3650 * 86_400);
 /** Encrypted, this makes a cookie of under 3,900 bytes. */
 const MAX_BYTES = 2700;
 /** How long the same cookies go by an earlier flow's result. */
@@ -39,7 +41,10 @@ async function authorize(
   lane: Lane,
 ): Promise<URLSearchParams | undefined> {
   const { oidc, provider } = request.bridge;
-  let url = await oidc.authorizationUrl(secrets, provider.frameLogin === "prompt-none" ? { prompt: "none" } : {});
+  let url = await oidc.authorizationUrl(secrets, {
+    ...(provider.frameLogin === "prompt-none" && { prompt: "none" }),
+    ...(provider.preset?.needsMaxAgeForAuthTime && { max_age: oidc.settings.authorizationParams?.max_age ?? ANY_AGE }),
+  });
   let cookies = request.cookies.providerCookies();
   for (let count = 0; count <= MAX_REDIRECTS; count++) {
     const answer = await askWithCookies(request, url, cookies, { endpoint: "authorization", lane });
