@@ -60,6 +60,7 @@ test("anything else stops the start, with its line and the fix, and is not print
     [`${NEW} ${OLD}`, "Line 1"],
     [`"${NEW}"`, "Line 1"],
     [`KEY=${NEW}`, "Line 1"],
+    ["/run/secrets/production_cookie_keys", "Line 1"],
     [`${NEW},${OLD.slice(0, 31)}`, "Part 2 of line 1"],
     [`${NEW}\n${"a".repeat(22)}==\n`, "Line 2"],
     [`old:${btoa(COMMENT)}\n${NEW}`, "Line 1"],
@@ -72,18 +73,20 @@ test("anything else stops the start, with its line and the fix, and is not print
   }
 });
 
-test("the step in UPGRADING.md keeps the cookies that a comment has encrypted", async (t) => {
+test("the step in UPGRADING.md keeps the cookies that a comment, or a key of two lines, has encrypted", async (t) => {
   const [setUp, cwd] = [await startBridge(t), await scratch(t)];
-  const cookie = await cookieUnder(COMMENT, setUp);
   const path = join(cwd, "cookie-keys.txt");
-  async function opensWithFile() {
-    await setUp.restart({ cookieKeys: [await readFile(path, "utf8")] });
-    return opens(cookie, setUp);
+  for (const text of [COMMENT, `${OLD}\n${"c".repeat(22)}==`]) {
+    const cookie = await cookieUnder(text, setUp);
+    async function opensWithFile() {
+      await setUp.restart({ cookieKeys: [await readFile(path, "utf8")] });
+      return opens(cookie, setUp);
+    }
+    await writeFile(path, NEW);
+    assert.equal(await opensWithFile(), false);
+    await run("sh", ["-ec", samples("bash", "UPGRADING.md")[0].replace(COMMENT, text)], { cwd });
+    assert.equal(await opensWithFile(), true);
   }
-  await writeFile(path, NEW);
-  assert.equal(await opensWithFile(), false);
-  await run("sh", ["-ec", samples("bash", "UPGRADING.md")[0]], { cwd });
-  assert.equal(await opensWithFile(), true);
 });
 
 test("a JOSE library's cookie opens, also under a list that was once taken for one key", async (t) => {

@@ -1,7 +1,7 @@
 // The cookie keys, as operators give them. Nothing here guesses: a line is a key by one rule, or it is an error.
 
 /** Hex, base64 or base64url. A row of dashes or slashes is none. */
-const KEY = /^(?=.*[a-z\d])[\w+/-]{32,}={0,2}$/i;
+const KEY = /^(?=.*[a-z\d])([a-z\d+/]{32,}|[\w-]{32,})={0,2}$/i;
 /** The base64 of a text that breaks the rule, and that cookies were once encrypted with. */
 const OLD_TEXT = /^old:([a-z\d+/]+={0,2})$/i;
 
