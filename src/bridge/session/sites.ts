@@ -85,10 +85,11 @@ export function withUnclaimed(sites: Sites, approvals: Approval[]): Sites {
 /** Takes the site from the unclaimed clicks, and from every account unless one is named. */
 export function withoutSite({ accounts, clicks, disconnected }: Sites, sub: string | undefined, site: Client): Sites {
   const unwanted = bothWays(site.id).map(siteTagOf);
+  const tag = siteTagOf({ clientId: site.id, by: "dialog" });
   return {
     accounts: accounts.map((entry) => (!sub || entry.account === accountTagOf(sub) ? without(entry, unwanted) : entry)),
     clicks: clicks.map((click) => without(click, unwanted)),
-    disconnected: site.firstParty ? [...new Set([tagOf(site.id), ...disconnected])] : disconnected,
+    disconnected: site.firstParty ? [...new Set([tag, ...disconnected])] : disconnected,
   };
 }
 

@@ -4,6 +4,7 @@ import { webUrl } from "../../common/web-url.js";
 import { create } from "../dom.js";
 import { FedcmButtonError } from "../error.js";
 import { lookUpClient, refusal } from "../registration.js";
+import { sleep } from "../tasks.js";
 import type { Attempt } from "./attempt.js";
 import { DISMISSED, HANDED_OFF, RECORDED, type Outcome } from "./outcome.js";
 import { press } from "./press.js";
@@ -14,8 +15,6 @@ import { findControl, isDisabled } from "./wrapped-control.js";
 const LEAVING_MS = 1000;
 /** The frame goes with the page, so a click waits this long for one that is still loading. */
 const FRAME_WAIT_MS = 2000;
-
-const sleep = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
 
 /** The wrapped control, or else a link to a login URL. Throws if there is neither. */
 export async function findLogin({ host, settings, handsOff }: Attempt): Promise<HTMLElement> {
