@@ -12,18 +12,23 @@ const always = (handle: (ctx: GenericEndpointContext & HookEndpointContext) => P
   handler: library.createAuthMiddleware(handle as (ctx: unknown) => Promise<unknown>),
 });
 
+async function followEndpoint(
+  integration: Integration,
+  ctx: GenericEndpointContext & HookEndpointContext,
+): Promise<void> {
+  const { context, headers } = ctx;
+  if (!context.responseHeaders) return;
+  if (!internalRequestOf(context)) followLoginPage(integration, ctx, context.responseHeaders);
+  await followChange(integration, context, headers, context.responseHeaders);
+  leaveStatusToScript(headers, context.responseHeaders);
+}
+
 /** Returns the hooks for the last plugin. */
 export function placeHooks(integration: Integration, plugins: BetterAuthPlugin[]): BetterAuthPlugin["hooks"] {
   const before = [always(async (ctx) => internalRequestOf(ctx.context)?.answer?.(ctx))];
   const after = [
     // A hook reaches calls of `auth.api` too, which `onResponse` does not.
-    always(async (ctx) => {
-      const { context, headers } = ctx;
-      if (!context.responseHeaders) return;
-      if (!internalRequestOf(context)) followLoginPage(integration, ctx, context.responseHeaders);
-      await integration.besideProvider(followChange(integration, context, headers, context.responseHeaders));
-      leaveStatusToScript(headers, context.responseHeaders);
-    }),
+    always((ctx) => integration.besideProvider(followEndpoint(integration, ctx))),
     always(async (ctx) => {
       const { responseHeaders, returned } = ctx.context;
       const location = divert(integration, responseHeaders?.get("Location"));

@@ -101,8 +101,8 @@ export function fedcmButton({ onError, ...options }: FedcmButtonOptions): Better
         const request = requests.get(auth);
         // The headers of `Response.redirect()` or of a fetched answer cannot be changed.
         if (!request || !isMutable(response.headers)) return;
-        await integration.besideProvider(followSession(integration, { auth, request }, response));
-        leaveStatusToScript(request.headers, response.headers);
+        const followed = followSession(integration, { auth, request }, response);
+        await integration.besideProvider(followed.then(() => leaveStatusToScript(request.headers, response.headers)));
       },
     };
   }
