@@ -16,8 +16,15 @@ export function parseConfig(text: string): FileConfig {
   return checkConfig(getNodeValue(tree) as Config) as FileConfig;
 }
 
-export const readConfigFile = (path: string): Promise<FileConfig> =>
-  namingFile(path, async () => parseConfig(decode(await readFile(path))));
+/** The config, with what a command needs in order to change its file. */
+export const openConfigFile = (path: string): Promise<{ bytes: Buffer; text: string; config: FileConfig }> =>
+  namingFile(path, async () => {
+    const bytes = await readFile(path);
+    const text = decode(bytes);
+    return { bytes, text, config: parseConfig(text) };
+  });
+
+export const readConfigFile = async (path: string): Promise<FileConfig> => (await openConfigFile(path)).config;
 
 /** What is valid, and may still not work behind a proxy. */
 export function configWarnings({ clients }: FileConfig): string[] {

@@ -375,7 +375,7 @@ test("an interrupted import leaves no draft, and the next removes that of a kill
 });
 
 test("in any layout, a change to a list gives that list and keeps its comments", async () => {
-  const { JsonEditor } = await source("src/cli/import-sites/json-edits.ts");
+  const { JsonEditor } = await source("src/cli/json-edits.ts");
   const gap = fc.constantFrom("", " ", "\n  ", "\r\n\t", " // a\n", " /* b */ ", "\n// c\r\n  ");
   const items = fc.array(fc.record({ before: gap, after: gap, goes: fc.boolean() }), { maxLength: 4 });
   const comments = (text) => text.match(/\/\/ \w|\/\* b/g);

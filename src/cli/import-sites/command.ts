@@ -3,12 +3,12 @@ import { buffer } from "node:stream/consumers";
 import { getNodeValue } from "jsonc-parser";
 import { realmName } from "../../bridge/provider/describe.js";
 import { EXIT, InputError, parseArguments, required, type Command } from "../command.js";
-import { configWarnings, parseConfig, type FileConfig } from "../config-file.js";
+import { configWarnings, openConfigFile, parseConfig, type FileConfig } from "../config-file.js";
 import { decode, namingFile, parseJson } from "../json-file.js";
+import { replaceFile } from "../replace-file.js";
 import { say, warn } from "../terminal.js";
 import { findSites, type Findings } from "./keycloak-clients.js";
 import { merge } from "./merge.js";
-import { replaceFile } from "./replace-file.js";
 
 async function readClients(source: string): Promise<unknown> {
   const text = decode(await (source === "-" ? buffer(process.stdin) : readFile(source)));
@@ -79,11 +79,7 @@ export const importSitesCommand: Command = {
     // A pipe may be slow, so the config is read afterwards. An edit that was made meanwhile then stays.
     const sourceName = source === "-" ? "Standard input" : source;
     const json = await namingFile(sourceName, () => readClients(source));
-    const { bytes, text, config } = await namingFile(path, async () => {
-      const bytes = await readFile(path);
-      const text = decode(bytes);
-      return { bytes, text, config: parseConfig(text) };
-    });
+    const { bytes, text, config } = await openConfigFile(path);
     if (values["first-party"] && !config.bridge) throw new InputError(`--first-party needs "bridge" in ${path}.`);
     const own = { clientId: config.bridge?.clientId, realm: config.bridge && realmName(config.bridge.issuer) };
     const findings = await namingFile(sourceName, async () => findSites(json, own));

@@ -3,7 +3,7 @@ import { findNodeAtLocation, type Node } from "jsonc-parser";
 import type { Client } from "../../server/config/config.js";
 import { InputError } from "../command.js";
 import { parseJson } from "../json-file.js";
-import { JsonEditor } from "./json-edits.js";
+import { JsonEditor } from "../json-edits.js";
 import type { Findings, FoundSite } from "./keycloak-clients.js";
 
 export interface Wishes {

@@ -16,7 +16,7 @@ function removeOtherDrafts(prefix: string, own: string): void {
 export function replaceFile(path: string, expected: Buffer, text: string): void {
   const target = fs.realpathSync(path);
   const { mode, uid, gid } = fs.statSync(target);
-  const draftPrefix = join(dirname(target), `.${basename(target)}.import-sites-draft-`);
+  const draftPrefix = join(dirname(target), `.${basename(target)}.fedcm-button-draft-`);
   const draft = draftPrefix + process.pid;
   // With a listener, a signal cannot end the process between these synchronous calls.
   const holdSignal = (): void => {};
@@ -36,7 +36,7 @@ export function replaceFile(path: string, expected: Buffer, text: string): void 
     fs.renameSync(draft, target);
   } catch (error) {
     fs.rmSync(draft, { force: true });
-    throw new Error(`The import did not change ${path}. ${(error as Error).message}`, { cause: error });
+    throw new Error(`${path} was not changed. ${(error as Error).message}`, { cause: error });
   } finally {
     for (const signal of SIGNALS) process.off(signal, holdSignal);
   }
