@@ -15,4 +15,12 @@ const REQUEST_TEXTS = ["client-id", "login-hint", "domain-hint", "fields", "para
 /** The attributes that go into a request. */
 export const REQUEST_ATTRIBUTES = [...REQUEST_TEXTS, "context", "auto-select", "hand-off"];
 
-export const ATTRIBUTES = [...Object.keys(CHOICES), ...FLAGS, ...REQUEST_TEXTS, "fallback-url", "radius", "locale"];
+export const ATTRIBUTES = [
+  ...Object.keys(CHOICES),
+  ...FLAGS,
+  ...REQUEST_TEXTS,
+  "control",
+  "fallback-url",
+  "radius",
+  "locale",
+];

@@ -50,6 +50,8 @@ export class FedcmButton extends BaseElement {
   declare clientId: string | null;
   /** Starts the site's own login once an account is chosen, by the link or button among the children. No token comes. @attr hand-off */
   declare handOff: boolean;
+  /** A CSS selector for a link or button elsewhere in the page. The element hides it, and hands off to it. @attr control */
+  declare control: string | null;
   /** Sent as `params.nonce`. Not `nonce`, which browsers blank on pages with a CSP. @attr auth-nonce */
   declare authNonce: string | null;
   /** Called once for each attempt, in place of `auth-nonce`. */
@@ -148,6 +150,8 @@ export class FedcmButton extends BaseElement {
   disconnectedCallback(): void {
     connected.delete(this);
     this.#builtView?.load(null);
+    this.#builtView?.showOwn(true);
+    this.#children.stop();
     this.#requestSoon();
   }
 
@@ -206,6 +210,7 @@ export class FedcmButton extends BaseElement {
     } catch (error) {
       // With no button to show, the site's own control comes back.
       connected.delete(this);
+      this.#builtView?.showOwn(true);
       this.shadowRoot!.replaceChildren(create("slot"));
       throw error;
     }
@@ -302,12 +307,12 @@ export class FedcmButton extends BaseElement {
       locale: pickLocale(this.locale, Object.keys(labels), this),
       color,
       onDark,
-      disabled: this.#isOff || this.#wrapped !== "usable",
+      disabled: this.#isOff || this.#wrapped === "disabled" || this.#wrapped === "unknown",
       busy: attempt?.host === this && !attempt.isPrompt,
     };
     if (hasVisitorActed) markTabStop(this, this.#state.disabled);
     const title = view.draw(this.#state);
-    view.showChildren(this.#wrapped === "unknown");
+    view.showOwn(this.#wrapped === "unknown");
     const [firstStep] = plan(this.#controller.situation({ host: this }));
     view.update({
       buttonState: this.#state,

@@ -6,6 +6,7 @@ export type UxMode = "auto" | "popup" | "redirect";
 export interface Host extends HTMLElement {
   clientId: string | null;
   handOff: boolean;
+  control: string | null;
   authNonce: string | null;
   getNonce?: (() => string | Promise<string>) | null | undefined;
   disabled: boolean;

@@ -2,10 +2,11 @@ import { createElement, forwardRef, useEffect, useImperativeHandle, useInsertion
 import type { ForwardRefExoticComponent, HTMLAttributes, RefAttributes } from "react";
 import { ATTRIBUTES, FLAGS } from "../common/attributes.js";
 import { propertyName } from "../common/look/options.js";
+import { DEFAULT_TAG } from "../common/tag.js";
 import type { CredentialDetail, ErrorDetail, FedcmButton as Element } from "../embed/index.js";
 import { reservedBox } from "./box.js";
 import type { Option } from "./jsx.js";
-import { DEFAULT_TAG, loadScript } from "./load-script.js";
+import { loadScript } from "./load-script.js";
 
 export type { FedcmButtonProps } from "./jsx.js";
 

@@ -1,4 +1,4 @@
-export const DEFAULT_TAG = "fedcm-button";
+import { DEFAULT_TAG } from "../common/tag.js";
 
 const EMBED_SCRIPT = /\/embed(\.[\da-f]{16})?\.js(\?.*)?$/;
 

@@ -169,9 +169,9 @@ test("under an opener policy, a signed-out visitor logs in and is handed off", a
   await visitor.reaches(`${world.site}/login`);
 });
 
-test("with nothing to hand off to, the click is an error with the fix, before any dialog", async (t) => {
+test("with nothing to hand off to, signIn() is an error with the fix, before any dialog", async (t) => {
   const { visitor } = await arrive(t, (world) => wrap(world, "", 'client-id="blog"'));
-  await visitor.click();
+  await visitor.page.$eval("fedcm-button", (button) => button.signIn());
   const { code, message } = await visitor.event();
   assert.deepEqual([code, /fallback-url.*link/.test(message), visitor.dialogs], ["unavailable", true, []]);
 });

@@ -32,9 +32,6 @@ for (const [library, tag] of Object.entries({ Shoelace: "sl-button", "Material W
   const link = `<${tag} href="/login?next=/cart">Sign in</${tag}>`;
   const controls = {
     link,
-    "link, before a link to help": `${link} <a href="/help">Help</a>`,
-    "submit button, after a field with a button of its own": `<form action="/login">
-      <sl-input name="hint" value="ada" clearable></sl-input><${tag} type="submit">Sign in</${tag}><a href="/help">Help</a></form>`,
     handler: `<${tag} onclick="location = '/login?by=handler'">Sign in</${tag}>`,
     "submit button": `<form method="post" action="/login"><input type="hidden" name="csrf" value="1">
       <${tag} type="submit" name="via" value="idp">Sign in</${tag}></form>`,
@@ -51,6 +48,16 @@ for (const [library, tag] of Object.entries({ Shoelace: "sl-button", "Material W
       });
     }
   }
+
+  test(`${library}'s submit button stays on show, with the field before it`, async (t) => {
+    const { world, visitor } = await start(t, withoutLoginUrl);
+    const form = `<form action="/login"><sl-input name="hint"></sl-input><${tag} type="submit">Sign in</${tag}></form>`;
+    await visitor.open(serveLibraries(world) + wrap(world, form));
+    await becomes(() => visitor.warnings.join(), /children stay on show/);
+    await visitor.page.fill("sl-input input", "ada");
+    await visitor.page.click(tag);
+    await visitor.page.waitForURL(/\/login\?hint=ada/);
+  });
 
   test(`${library}'s link on a bridge opens in this tab, or with Ctrl in a new one`, async (t) => {
     const setUp = await startBridge(t, { bridge: { sessionCookie: "sid" } });

@@ -19,6 +19,7 @@ import {
   type Step,
 } from "./plan.js";
 import { viaPopup } from "./popup.js";
+import { isFormIncomplete } from "./press.js";
 import { postToken } from "./post-token.js";
 import { once, readLoginUri, readRequest } from "./request.js";
 import { findLogin, recordClick, viaSiteLogin } from "./site-login.js";
@@ -53,19 +54,26 @@ export class Controller {
 
   /** Every button of a bridge does, whatever its attribute says. */
   handsOff(host: Host): boolean {
-    return host.handOff || isBridge(this.#settings, host.clientId!);
+    return host.handOff || !!host.control || isBridge(this.#settings, host.clientId!);
   }
 
   /** What is known now, by default for a plain click. */
-  situation({ host, isPrompt = false, tabClick }: Pick<Attempt, "host"> & Partial<Attempt>): Situation {
+  situation({
+    host,
+    isPrompt = false,
+    skipsDialog,
+  }: {
+    host: Host;
+    isPrompt?: boolean;
+    skipsDialog?: boolean;
+  }): Situation {
     const settings = this.#settings;
     const { login, bridge } = knownClient(settings, host.clientId!) ?? {};
     const onBridge = isBridge(settings, host.clientId!);
     return {
       isPrompt,
       handsOff: this.handsOff(host),
-      // A dialog would be on this page, and by its end the browser would allow no new tab.
-      uxMode: tabClick ? "redirect" : host.uxMode,
+      uxMode: skipsDialog ? "redirect" : host.uxMode,
       wantsChooser: host.mediation === "required",
       hasFedcm: hasFedcm(),
       hasActiveMode: hasActiveMode(),
@@ -146,8 +154,9 @@ export class Controller {
     } catch (error) {
       warn((error as Error).message);
     }
-    await findLogin(attempt);
-    const situation = this.situation(attempt);
+    const login = await findLogin(attempt);
+    // By the end of a dialog the browser would allow no new tab. And it should ask for a missing field before an account.
+    const situation = this.situation({ ...attempt, skipsDialog: !!attempt.tabClick || isFormIncomplete(login) });
     if (!checksBeforeClick(situation)) return { situation };
     const info = await askAboutClient(settings, host.clientId!, "live");
     const isUp = info && !info.bridge?.isProviderDown;

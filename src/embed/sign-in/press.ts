@@ -18,6 +18,12 @@ export function opensTab(
   return (ctrlKey || metaKey || shiftKey) && (isLink || (!!form && type === "submit"));
 }
 
+/** Whether a click on the control would have the browser ask for a field of its form. */
+export function isFormIncomplete(control: HTMLElement): boolean {
+  const { form, type, formNoValidate } = control as HTMLButtonElement;
+  return /submit|image/.test(type) && !formNoValidate && !!form?.matches(":invalid:not([novalidate])");
+}
+
 /**
  * `tabClick` is the visitor's click, if it asked for a new tab. Its keys are passed on, for routers and handlers to see.
  * Once the visitor's click is too old for a new window to be allowed, the control opens in this one.
@@ -36,8 +42,12 @@ export function press(control: HTMLElement, tabClick?: MouseEvent): void {
   // Not every browser opens a tab for the keys of a script's click.
   const newTarget = staysHere ? keys && link && "_blank" : !mayOpen && "_self";
   const restore = newTarget ? override(opener, name, newTarget) : undefined;
+  const init = keys || { bubbles: true, cancelable: true, composed: true };
+  // Some controls act on one of these, as a link that prefetches does.
+  for (const type of ["pointerdown", "mousedown", "pointerup", "mouseup"])
+    control.dispatchEvent(new PointerEvent(type, init));
   // A custom element may have its own `click`, and an SVG element has none.
   if (!keys && control.click) control.click();
-  else control.dispatchEvent(new MouseEvent("click", keys || { bubbles: true, cancelable: true, composed: true }));
+  else control.dispatchEvent(new MouseEvent("click", init));
   restore?.();
 }

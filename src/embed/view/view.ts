@@ -1,13 +1,15 @@
 import type { EmbedSettings } from "../../common/protocol/embed-settings.js";
 import { create } from "../dom.js";
 import type { Host } from "../host.js";
+import { replacedBy } from "../sign-in/wrapped-control.js";
 import { repeatTabOnHost } from "./focus-traps.js";
 import { createGenericButton, type GenericButton } from "./generic-button.js";
+import { createHider } from "./hide-control.js";
 import { createOverlay, type Overlay } from "./overlay.js";
 
 export interface View extends GenericButton, Overlay {
-  /** Shows the site's own children in place of the button, or the other way round. */
-  showChildren(areShown: boolean): void;
+  /** Shows the site's own children, or the control that the element names, in place of the button. Or the other way round. */
+  showOwn(isShown: boolean): void;
 }
 
 /** Fills the element's shadow root. `onSight` is called whenever the element comes into view. */
@@ -20,10 +22,13 @@ export function createView(host: Host, settings: EmbedSettings, onSight: () => v
   host.shadowRoot!.append(button, overlay.layer, slot);
   button.onkeydown = (event) => repeatTabOnHost(host, event);
 
-  function showChildren(areShown: boolean): void {
-    const takesFocus = !areShown && !slot.hidden && host.contains(document.activeElement);
-    button.hidden = areShown;
-    slot.hidden = !areShown;
+  const hideControl = createHider(host);
+
+  function showOwn(isShown: boolean): void {
+    const takesFocus = !isShown && !slot.hidden && replacedBy(host).includes(document.activeElement as HTMLElement);
+    button.hidden = isShown;
+    slot.hidden = !isShown;
+    hideControl(isShown || !host.isConnected ? null : host.control);
     if (takesFocus) button.focus();
   }
 
@@ -35,5 +40,5 @@ export function createView(host: Host, settings: EmbedSettings, onSight: () => v
       if (entries.at(-1)!.isIntersecting) onSight();
     }).observe(host);
   }
-  return { ...generic, ...overlay, showChildren };
+  return { ...generic, ...overlay, showOwn };
 }

@@ -1,0 +1,2 @@
+/** The element's name, unless its script has `data-tag`. */
+export const DEFAULT_TAG = "fedcm-button";
