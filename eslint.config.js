@@ -13,7 +13,7 @@ const layer = (folder, ...allowed) => ({
       "error",
       {
         patterns: [
-          ...["embed", "frame", "login", "server", "providers", "bridge", "react", "cli"]
+          ...["embed", "attach", "frame", "login", "server", "providers", "bridge", "react", "cli"]
             .filter((other) => other !== folder && !allowed.includes(other))
             .map((other) => ({
               regex: `\\.\\./${other}/(?!.*\\?bundle$)`,
@@ -59,7 +59,7 @@ export default defineConfig(
   { files: ["**/*.{js,jsx}"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   { files: ["**/*.jsx"], languageOptions: { parserOptions: { ecmaFeatures: { jsx: true } } } },
   { files: ["test/**/*.component.js"], languageOptions: { globals: globals.mocha } },
-  ...["common", "embed", "frame", "login", "server"].map((folder) => layer(folder)),
+  ...["common", "embed", "attach", "frame", "login", "server"].map((folder) => layer(folder)),
   layer("react"),
   layer("cli", "server", "bridge"),
   onlyServerExports("src/providers/**", "../../"),

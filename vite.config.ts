@@ -12,7 +12,7 @@ const NOTICES = "THIRD-PARTY-LICENSES.md";
 async function buildInline(entry: string): Promise<{ code: string; notices: string | undefined }> {
   const isStyle = entry.endsWith(".css");
   // The server puts these in a function of its own, so they need no other.
-  const isWrapped = entry.includes("/src/embed/");
+  const isWrapped = /\/src\/(embed|attach)\//.test(entry);
   const result = await build({
     configFile: false,
     logLevel: "warn",

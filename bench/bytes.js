@@ -1,12 +1,13 @@
 import { brotliCompressSync, gzipSync } from "node:zlib";
 import { createButtonHandler } from "fedcm-button/server";
-import { PROVIDER, sampleConfig } from "../test/support/config.js";
+import { PROVIDER, sampleConfig, SITE } from "../test/support/config.js";
 
 export async function bytes() {
   const rows = {};
   for (const [name, path, changes] of [
     ["embed.js", "embed.js"],
     ['embed.js with locales: ["en"]', "embed.js", { locales: ["en"] }],
+    ["attach.js", "attach.js?client_id=shop", { clients: [{ id: "shop", origins: [SITE], attach: { app: "gitea" } }] }],
     ["the frame", "frame?client_id=shop"],
   ]) {
     const handler = createButtonHandler(sampleConfig(changes));

@@ -1,27 +1,27 @@
 // The nginx snippet. It uses only core modules and nothing at http level, so one include in a server block is enough.
 import { buttonLabels } from "../common/labels/catalog.js";
-import { CLIENT_PATH, FRAME_PATH, LABELS_PATH, LOGIN_SCRIPT_PATH } from "../common/protocol/routes.js";
+import {
+  ATTACH_PATH,
+  CLIENT_PATH,
+  EMBED_PATH,
+  FRAME_PATH,
+  LABELS_PATH,
+  LOGIN_SCRIPT_PATH,
+} from "../common/protocol/routes.js";
 import { framePolicyStart, PINNED_NAME } from "../server/button/content.js";
-import { DATA_HEADERS, frameHeaders, PINNED_HEADERS, SCRIPT_HEADERS } from "../server/button/headers.js";
-import { UNKNOWN_CLIENT_FRAME, UNKNOWN_CLIENT_INFO } from "../server/button/refusals.js";
+import {
+  ATTACH_HEADERS,
+  DATA_HEADERS,
+  frameHeaders,
+  PINNED_HEADERS,
+  SCRIPT_HEADERS,
+} from "../server/button/headers.js";
+import { NO_ATTACH_RULE, UNKNOWN_CLIENT_FRAME, UNKNOWN_CLIENT_INFO } from "../server/button/refusals.js";
 import type { Client } from "../server/config/config.js";
 import type { HeaderMap, Reply } from "../server/http/exchange.js";
-import { InputError } from "./command.js";
 import type { FileConfig } from "./config-file.js";
+import { literal, quote } from "./nginx-text.js";
 import { clientFile, frameFile } from "./static-files.js";
-
-const LONGEST_WORD = 4000;
-
-function quote(text: string, field: string): string {
-  if (Buffer.byteLength(text) > LONGEST_WORD) throw new InputError(`${field} is too long for nginx. Shorten it.`);
-  return `"${text.replace(/["\\]/g, "\\$&").replaceAll("\n", "\\n")}"`;
-}
-
-/** nginx has no escape for `$` in a value. */
-function literal(text: string, field: string): string {
-  if (text.includes("$")) throw new InputError(`${field} holds a $, which nginx would read as a variable. Remove it.`);
-  return quote(text, field);
-}
 
 /** A test for an id in a raw query, where each byte may or may not be percent-encoded. */
 function isClient({ id }: Client, index: number): string {
@@ -79,17 +79,19 @@ export function nginxSnippet(config: FileConfig, root: string): string {
       `return ${status} ${literal(String(body), "")};`,
     ]);
 
-  /** Sets $fedcm_client for a known client, and refuses any other. */
-  const findClient = (value: (client: Client) => string, unknownPath: string): string[] => [
+  /** Sets $fedcm_client for a known client that has a value, and refuses any other. */
+  const findClient = (value: (client: Client) => string | undefined, unknownPath: string): string[] => [
     "# $arg_client_id ignores case and encoding, so it could name another client than the one that the frame reads.",
     'set $fedcm_id "";',
     'if ($args ~ "(?:^|&)client_id=([^&]*)") { set $fedcm_id $1; }',
     'if ($args ~ "(?:^|&)[^=&]*%") { set $fedcm_id ""; }',
     'set $fedcm_client "";',
-    ...config.clients.map(
-      (client, index) =>
-        `if (${isClient(client, index)}) { set $fedcm_client ${literal(value(client), `clients[${index}].origins`)}; }`,
-    ),
+    ...config.clients.flatMap((client, index) => {
+      const text = value(client);
+      return text
+        ? `if (${isClient(client, index)}) { set $fedcm_client ${literal(text, `clients[${index}].origins`)}; }`
+        : [];
+    }),
     `if ($fedcm_client = "") { rewrite ^ ${base}${unknownPath} last; }`,
   ];
 
@@ -103,7 +105,7 @@ export function nginxSnippet(config: FileConfig, root: string): string {
 
   return [
     "# Written by fedcm-button build. Include it in the provider's server block.\n",
-    files(`= ${base}/embed.js`, SCRIPT_HEADERS, compressed("$uri")),
+    files(`= ${base}${EMBED_PATH}`, SCRIPT_HEADERS, compressed("$uri")),
     files(`= ${base}${LOGIN_SCRIPT_PATH}`, SCRIPT_HEADERS, compressed("$uri")),
     files(`= ${base}/embed.json`, DATA_HEADERS),
     files(`^~ ${base}/embed.`, PINNED_HEADERS, [
@@ -122,9 +124,14 @@ export function nginxSnippet(config: FileConfig, root: string): string {
     "# Asked for by name, a frame's file would go out with no frame-ancestors.",
     block(`^~ ${base}${FRAME_PATH}.`, ["return 404;"]),
     files(`= ${base}${CLIENT_PATH}`, DATA_HEADERS, [
-      ...findClient((client) => clientFile(client.id), "/unknown-client"),
+      ...findClient((client) => clientFile(client.id, "json"), "/unknown-client"),
       `rewrite ^ ${base}$fedcm_client break;`,
     ]),
+    files(`= ${base}${ATTACH_PATH}`, ATTACH_HEADERS, [
+      ...findClient((client) => client.attach && clientFile(client.id, "js"), "/unknown-rule"),
+      ...compressed(`${base}$fedcm_client`),
+    ]),
+    refusal("/unknown-rule", NO_ATTACH_RULE),
     refusal("/unknown-frame", UNKNOWN_CLIENT_FRAME),
     refusal("/unknown-client", UNKNOWN_CLIENT_INFO),
   ].join("\n");

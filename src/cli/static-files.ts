@@ -1,13 +1,21 @@
 import { createHash } from "node:crypto";
 import { buttonLabels } from "../common/labels/catalog.js";
-import { LABELS_PATH, LOGIN_SCRIPT_PATH } from "../common/protocol/routes.js";
+import { EMBED_PATH, LABELS_PATH, LOGIN_SCRIPT_PATH } from "../common/protocol/routes.js";
 import { clientInfo } from "../server/button/client-info.js";
-import { embedScript, framePage, loginScript, pinInfo, pinnedName } from "../server/button/content.js";
+import {
+  attachScript,
+  attachSettings,
+  embedScript,
+  framePage,
+  loginScript,
+  pinInfo,
+  pinnedName,
+} from "../server/button/content.js";
 import type { FileConfig } from "./config-file.js";
 
-/** A client id is any text, so its file is named by its hash. */
-export const clientFile = (id: string): string =>
-  `/clients/${createHash("sha256").update(id).digest("hex").slice(0, 32)}.json`;
+/** A client id is any text, so its files are named by its hash. */
+export const clientFile = (id: string, extension: "json" | "js"): string =>
+  `/clients/${createHash("sha256").update(id).digest("hex").slice(0, 32)}.${extension}`;
 
 /** The frame is `frame.html` in English, and `frame.de.html` and so on in the other languages. */
 export const frameFile = (locale: string): string => (locale === "en" ? "/frame.html" : `/frame.${locale}.html`);
@@ -27,7 +35,7 @@ export async function staticFiles(config: FileConfig): Promise<StaticFile[]> {
   const labels = buttonLabels(config.labels, config.locales);
   const file = (path: string, text: string): StaticFile => ({ path, text, compress: !path.endsWith(".json") });
   return [
-    file("/embed.js", script),
+    file(EMBED_PATH, script),
     file(`/${await pinnedName(script)}`, script),
     file("/embed.json", await pinInfo(config, script)),
     file(LOGIN_SCRIPT_PATH, loginScript),
@@ -35,6 +43,10 @@ export async function staticFiles(config: FileConfig): Promise<StaticFile[]> {
       file(frameFile(locale), framePage(config, labels, locale)),
       file(`${LABELS_PATH}/${locale}.json`, JSON.stringify(labels[locale])),
     ]),
-    ...config.clients.map((client) => file(clientFile(client.id), JSON.stringify(clientInfo(config, client)))),
+    ...config.clients.flatMap((client) => {
+      const settings = attachSettings(config, client);
+      const info = file(clientFile(client.id, "json"), JSON.stringify(clientInfo(config, client)));
+      return settings ? [info, file(clientFile(client.id, "js"), attachScript(settings))] : info;
+    }),
   ];
 }

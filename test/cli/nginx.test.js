@@ -40,6 +40,7 @@ async function get(port, path, encoding = "") {
 test("nginx gives the same status, headers and body as the handler", NEEDS_NGINX, async (t) => {
   const config = sampleConfig({ brand: { name: HOSTILE }, originTrialTokens: ["AAAA", "BB=="] });
   config.clients.push({ id: HOSTILE, origins: ["https://odd.example"], initiateLoginUri: "https://odd.example/$a;'b" });
+  for (const client of [config.clients[0], config.clients[2]]) client.attach = { app: "gitea", text: HOSTILE };
   const port = await freePort();
   // Settings that a provider's server block may well have, and that must not reach the button.
   await serveBuild(
@@ -68,7 +69,7 @@ test("nginx gives the same status, headers and body as the handler", NEEDS_NGINX
       "/button/embed.js",
       "/button/login.js",
       pinnedPath,
-      ...queries.map((query) => `/button/frame?${query}`),
+      ...queries.flatMap((query) => [`/button/frame?${query}`, `/button/attach.js?${query}`]),
     ]) {
       assert.deepEqual(await get(port, path, encoding), await get(handler.port, path, encoding), path);
     }

@@ -33,6 +33,25 @@ for (const changes of [
   });
 }
 
+test("attach.js is under 2,000 bytes of brotli, and holds only its own client's rule", async () => {
+  const clients = ["gitea", "nextcloud", undefined].map((app) => ({
+    id: `${app}`,
+    origins: [SITE],
+    attach: app && { app },
+  }));
+  for (const ask of [button({ clients }), button({ clients: (id) => clients.find((client) => client.id === id) })]) {
+    const [gitea, nextcloud] = await Promise.all(
+      ["gitea", "nextcloud"].map((id) => text(ask(`attach.js?client_id=${id}`))),
+    );
+    assert.deepEqual([gitea.includes("/user/oauth2/"), nextcloud.includes("/user/oauth2/")], [true, false]);
+    assert.ok(brotliCompressSync(nextcloud).length < 2000);
+    for (const id of ["undefined", "nobody"]) {
+      const { status, headers } = await ask(`attach.js?client_id=${id}`);
+      assert.deepEqual([status, headers.get("cache-control")], [404, "no-store"]);
+    }
+  }
+});
+
 test("the frame's policy allows exactly its inline code, by hash, and only the client's origins", async () => {
   const response = await get("frame?client_id=shop");
   const page = await response.text();

@@ -1,4 +1,6 @@
 // Paths below `basePath` that browsers ask for.
+export const EMBED_PATH = "/embed.js";
+export const ATTACH_PATH = "/attach.js";
 export const FRAME_PATH = "/frame";
 export const CLIENT_PATH = "/client";
 export const LABELS_PATH = "/labels";

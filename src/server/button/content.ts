@@ -1,15 +1,18 @@
 // What the button's routes answer with. The handler and the static build both take it from here.
+import type { AttachSettings } from "../../common/protocol/attach-settings.js";
 import { embedSettings } from "../../common/protocol/embed-settings.js";
 import type { Catalog } from "../../common/labels/catalog.js";
 import { USER_INFO_PATH } from "../../common/protocol/routes.js";
 import { webUrl } from "../../common/web-url.js";
+import attach from "../../attach/script.ts?bundle";
 import originTrials from "../../embed/origin-trials-script.ts?bundle";
 import embed from "../../embed/script.ts?bundle";
 import early from "../../frame/early.ts?bundle";
 import style from "../../frame/page.css?bundle";
 import page from "../../frame/page.ts?bundle";
 import login from "../../login/script.ts?bundle";
-import { asksOnView, providerOrigin, type CheckedConfig } from "../config/config.js";
+import { attachRule } from "../config/attach.js";
+import { asksOnView, providerOrigin, type CheckedConfig, type Client } from "../config/config.js";
 import { digest, fingerprint } from "../http/digest.js";
 import { Html, markup, scriptElement } from "../http/html.js";
 import { pagePolicy } from "../page-headers.js";
@@ -18,8 +21,10 @@ import { pagePolicy } from "../page-headers.js";
 const COMPILE_HINT = "//# allFunctionsCalledOnLoad";
 
 /** With `<` escaped, the result is also safe inside an inline script element. */
+export const asArgument = (value: unknown): string => JSON.stringify(value).replace(/</g, "\\u003c");
+
 const calledWith = (name: string, value: unknown, { code }: { code: string }): string =>
-  `(${name}=>{${code}})(${JSON.stringify(value).replace(/</g, "\\u003c")})`;
+  `(${name}=>{${code}})(${asArgument(value)})`;
 
 export function embedScript(config: CheckedConfig): string {
   const { originTrialTokens: tokens, bridge } = config;
@@ -27,6 +32,12 @@ export function embedScript(config: CheckedConfig): string {
   const settings = { ...embedSettings({ ...config, handOff: !!bridge }), asksOnView: bridge && asksOnView(config) };
   return `${COMPILE_HINT}\n${trials}${calledWith("SETTINGS", settings, embed)}`;
 }
+
+/** There are none for a client without a rule. */
+export const attachSettings = (config: CheckedConfig, { id, attach }: Client): AttachSettings | undefined =>
+  attach && { base: providerOrigin(config) + config.basePath, clientId: id, rule: attachRule(attach) };
+
+export const attachScript = (settings: AttachSettings): string => calledWith("SETTINGS", settings, attach);
 
 export const loginScript = login.code;
 

@@ -1,15 +1,23 @@
 import { buttonLabels } from "../../common/labels/catalog.js";
 import { matchLocale } from "../../common/labels/locale.js";
-import { CLIENT_PATH, FRAME_PATH, LABELS_PATH, LOGIN_SCRIPT_PATH } from "../../common/protocol/routes.js";
+import {
+  ATTACH_PATH,
+  CLIENT_PATH,
+  EMBED_PATH,
+  FRAME_PATH,
+  LABELS_PATH,
+  LOGIN_SCRIPT_PATH,
+} from "../../common/protocol/routes.js";
 import { checkConfig, clientFinder, type Client, type Config } from "../config/config.js";
-import { createAsset } from "../http/asset.js";
+import { createAsset, type Asset } from "../http/asset.js";
 import { checksum } from "../http/digest.js";
 import { READ, textReply, type HeaderMap, type Incoming, type Reply, type Route } from "../http/exchange.js";
 import { createHandler, reporter, type ErrorHook, type Handler } from "../http/handler.js";
 import { clientInfo } from "./client-info.js";
-import { embedScript, framePage, framePolicyStart, loginScript, pinInfo, PINNED_NAME, pinnedName } from "./content.js";
-import { cachingFor, DATA_HEADERS, frameHeaders, PINNED_HEADERS, SCRIPT_HEADERS } from "./headers.js";
-import { UNKNOWN_CLIENT_FRAME, UNKNOWN_CLIENT_INFO } from "./refusals.js";
+import { attachScript, attachSettings, embedScript, framePage, framePolicyStart, loginScript } from "./content.js";
+import { pinInfo, PINNED_NAME, pinnedName } from "./content.js";
+import { ATTACH_HEADERS, cachingFor, DATA_HEADERS, frameHeaders, PINNED_HEADERS, SCRIPT_HEADERS } from "./headers.js";
+import { NO_ATTACH_RULE, UNKNOWN_CLIENT_FRAME, UNKNOWN_CLIENT_INFO } from "./refusals.js";
 
 export interface ButtonOptions<Context = unknown> {
   /** Called when the `clients` function throws or returns a wrong client. By default it logs. */
@@ -20,7 +28,10 @@ export interface ButtonOptions<Context = unknown> {
 
 type ClientReply = (incoming: Incoming, client: Client | undefined, query: URLSearchParams) => Reply | Promise<Reply>;
 
-/** Serves embed.js and the frame, in front of any FedCM provider. Throws a TypeError that names any wrong field. */
+/** A `clients` function may give any number of rules. */
+const MAX_ATTACH_SCRIPTS = 1000;
+
+/** Serves embed.js, attach.js and the frame, in front of any FedCM provider. Throws a TypeError that names any wrong field. */
 export function createButtonHandler<Context = unknown>(
   input: Config<Context>,
   options: ButtonOptions<Context> = {},
@@ -78,6 +89,17 @@ export function createButtonHandler<Context = unknown>(
       : UNKNOWN_CLIENT_INFO,
   );
 
+  const attachScripts = new Map<string, Asset>();
+  const attach = perClient((incoming, client) => {
+    const settings = client && attachSettings(config, client);
+    if (!settings) return NO_ATTACH_RULE;
+    const key = JSON.stringify(settings);
+    const asset = attachScripts.get(key) ?? createAsset(() => attachScript(settings));
+    if (attachScripts.size > MAX_ATTACH_SCRIPTS) attachScripts.clear();
+    attachScripts.set(key, asset);
+    return asset(incoming, ATTACH_HEADERS);
+  });
+
   // Hashing is asynchronous, so the pinned routes are set up by their first request.
   let pinned: Promise<Map<string, Route>> | undefined;
   async function pinnedRoutes(): Promise<Map<string, Route>> {
@@ -97,7 +119,8 @@ export function createButtonHandler<Context = unknown>(
   };
 
   const below: [string, Route][] = [
-    ["/embed.js", fixed(script, SCRIPT_HEADERS)],
+    [EMBED_PATH, fixed(script, SCRIPT_HEADERS)],
+    [ATTACH_PATH, attach],
     ["/embed.json", pin],
     [LOGIN_SCRIPT_PATH, fixed(loginScript, SCRIPT_HEADERS)],
     [FRAME_PATH, frame],

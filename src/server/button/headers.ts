@@ -21,6 +21,7 @@ export const SCRIPT_HEADERS = {
   ...cacheable(CONTENT_TYPE.js, "max-age=3600, stale-while-revalidate=86400"),
   ...ANY_ORIGIN,
 };
+export const ATTACH_HEADERS = { ...cacheable(CONTENT_TYPE.js, CLIENT_LIFETIME), ...ANY_ORIGIN };
 export const PINNED_HEADERS = { ...cacheable(CONTENT_TYPE.js, "max-age=31536000, immutable"), ...ANY_ORIGIN };
 export const DATA_HEADERS = { ...cacheable(CONTENT_TYPE.json, CLIENT_LIFETIME), ...ANY_ORIGIN };
 

@@ -3,4 +3,5 @@ import { jsonReply, textReply } from "../http/exchange.js";
 import { ANY_ORIGIN } from "./headers.js";
 
 export const UNKNOWN_CLIENT_FRAME = textReply(404, "Unknown client_id. The provider must list it under clients.");
+export const NO_ATTACH_RULE = textReply(404, "No rule for this client_id. Add one with: fedcm-button attach");
 export const UNKNOWN_CLIENT_INFO = jsonReply(404, { origins: [] } satisfies ClientInfo, ANY_ORIGIN);

@@ -4,24 +4,10 @@ import * as z from "zod/mini";
 import { englishLabels, type LabelKey } from "../../common/labels/catalog.js";
 import { HEX_COLOR } from "../../common/look/brand.js";
 import { DEFAULT_BASE_PATH } from "../../common/protocol/routes.js";
+import { attachSchema } from "./attach.js";
+import { described, flag, line, optional } from "./fields.js";
 import { checkedText, imageUrl, origin, secureUrl, serverAddress, serverUrl, URL_OUTLINE } from "./url-schemas.js";
 import { basePathProblem, urlProblem } from "./urls.js";
-
-const described = <Schema extends z.ZodMiniType>(schema: Schema, text: string): Schema =>
-  schema.check(z.describe(text));
-
-const optional = <Schema extends z.ZodMiniType>(schema: Schema, text: string): z.ZodMiniOptional<Schema> =>
-  described(z.optional(schema), text);
-
-const flag = (byDefault: boolean, text: string): z.ZodMiniDefault<z.ZodMiniBoolean<boolean>> =>
-  described(z._default(z.boolean(), byDefault), text);
-
-const line = (limit: number): z.ZodMiniString<string> =>
-  z.string().check(
-    z.regex(/\S/, "is empty. Give it a value."),
-    z.maxLength(limit, `is too long. Use at most ${limit} characters.`),
-    z.refine((text) => !/[\p{Cc}\p{Cs}]/u.test(text), "holds a line break or control character. Remove it."),
-  );
 
 const placeholders = (text: string): string => (text.match(/\{\w+\}/g) ?? []).sort().join(" and ");
 
@@ -57,6 +43,7 @@ export const clientSchema = z.strictObject({
     z.boolean(),
     "On a bridge: the operator's own site, on any domain. It may show whoever is logged in at the provider, even if they have never used it. By default `false`.",
   ),
+  attach: optional(attachSchema, "Where `attach.js` puts the button in an app whose markup nobody edits."),
   privacyPolicyUrl: optional(secureUrl, "Linked in the dialog and the popup."),
   termsOfServiceUrl: optional(secureUrl, "Linked in the dialog and the popup."),
 });
