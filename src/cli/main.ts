@@ -7,6 +7,7 @@ import { say, warn } from "./terminal.js";
 const COMMANDS = new Map<string | undefined, () => Promise<Command>>([
   ["init", async () => (await import("./init/command.js")).initCommand],
   ["import-sites", async () => (await import("./import-sites/command.js")).importSitesCommand],
+  ["attach", async () => (await import("./attach/command.js")).attachCommand],
   ["serve", async () => (await import("./serve/command.js")).serveCommand],
   ["doctor", async () => (await import("./doctor/command.js")).doctorCommand],
   ["build", async () => (await import("./build.js")).buildCommand],
