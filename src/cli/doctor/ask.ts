@@ -28,6 +28,10 @@ export async function ask(
   url: URL,
   init?: RequestInit,
 ): Promise<Answer | undefined> {
+  if (exam.deployment.knownOrigins?.has(url.origin) === false) {
+    const instead = "The doctor asks it if you give a CONFIG_URL in place of --config.";
+    return void exam.skip(`${subject}.origin`, `${url.origin} is not in the config, so it was not asked. ${instead}`);
+  }
   try {
     // As a browser does, `fetch` asks for a compressed answer and decodes it.
     const received = await receiveWithin(url, exam.deployment.timeoutMs, MAX_BYTES, async (options) => {

@@ -8,6 +8,8 @@ export interface Finding {
   status: "ok" | "warn" | "fail" | "skip";
   message: string;
   fix?: string;
+  /** With --config, the client id of the site that it is about. */
+  site?: string;
 }
 
 export interface Deployment {
@@ -21,6 +23,8 @@ export interface Deployment {
   /** Make one proper token request. */
   issueToken: boolean;
   timeoutMs: number;
+  /** With --config, the only origins that are asked. */
+  knownOrigins?: ReadonlySet<string> | undefined;
 }
 
 export const PASSED = "Passed.";

@@ -1,14 +1,10 @@
 // Whether a page's inline scripts arrive as they were sent. A CDN may defer, move or minify them.
 import { hash } from "node:crypto";
-import { parse, type DefaultTreeAdapterTypes as Tree } from "parse5";
+import type { DefaultTreeAdapterTypes as Tree } from "parse5";
 import type { Answer } from "./ask.js";
 import type { Examination } from "./examination.js";
-import { sourceLists } from "./frame-policy.js";
-
-function scriptsIn(node: Tree.Node): Tree.Element[] {
-  if (node.nodeName === "script") return [node as Tree.Element];
-  return "childNodes" in node ? node.childNodes.flatMap(scriptsIn) : [];
-}
+import { elementsOf } from "./html.js";
+import { policiesOf, sourceLists } from "./policy.js";
 
 /** Rocket Loader and its like give a script a type that no browser runs, and add a loader, which the policy blocks. */
 const runsByItself = ({ attrs }: Tree.Element): boolean =>
@@ -19,8 +15,8 @@ const sourceOf = ({ childNodes: [text] }: Tree.Element): string =>
 
 /** The page's own policy has the hash of each of its scripts. */
 export function checkInlineScripts(exam: Examination, subject: string, answer: Answer): void {
-  const present = scriptsIn(parse(answer.bytes.toString())).filter(runsByItself).map(sourceOf);
-  const expected = sourceLists(answer, "script-src")
+  const present = elementsOf(answer, "script").filter(runsByItself).map(sourceOf);
+  const expected = sourceLists(policiesOf(answer), "script-src")
     .flat()
     .filter((source) => source.startsWith("'sha256-"));
   const isWhole = present.length > 0 && expected.every((source) => present.includes(source));

@@ -34,14 +34,23 @@ export function tidyFindings(findings: Finding[], cookie: string | undefined): F
   }));
 }
 
-export function formatReport(findings: Finding[]): string {
-  const lines = findings
+/** A line for each finding that has something to say, and one for its fix. */
+export const formatFindings = (findings: Finding[]): string[] =>
+  findings
     .filter(({ message }) => message !== PASSED)
-    .map(
-      ({ status, check, message, fix }) =>
-        `${status.toUpperCase().padEnd(4)}  ${check}: ${message}${fix ? `\n      ${fix}` : ""}`,
-    );
+    .flatMap(({ status, check, message, fix }) => [
+      `${status.toUpperCase().padEnd(4)}  ${check}: ${message}`,
+      ...(fix ? [`      ${fix}`] : []),
+    ]);
+
+export function formatCounts(findings: Finding[]): string {
   const count = (wanted: Finding["status"]): number => findings.filter(({ status }) => status === wanted).length;
-  const summary = `Checks: ${count("ok")} ok, ${count("fail")} failed, ${count("warn")} warned, ${count("skip")} skipped.`;
-  return [...lines, summary].join("\n");
+  return `Checks: ${count("ok")} ok, ${count("fail")} failed, ${count("warn")} warned, ${count("skip")} skipped.`;
+}
+
+/** One line for a part of a config, with its findings below. `ifWell` ends the line of a part with no fault. */
+export function formatPart(title: string, findings: Finding[], ifWell = ""): string {
+  const worst = (["fail", "warn"] as const).find((wanted) => findings.some(({ status }) => status === wanted));
+  const line = `${(worst ?? "ok").toUpperCase().padEnd(4)}  ${title}  ${worst ? "" : ifWell}`.trimEnd();
+  return [line, ...formatFindings(findings).map((each) => `      ${each}`)].join("\n");
 }

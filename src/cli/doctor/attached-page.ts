@@ -1,0 +1,134 @@
+// An attached app's login page: whether it loads attach.js, and whether its policy lets the button work.
+import { isSamePath, type AttachSettings } from "../../common/protocol/attach-settings.js";
+import { ATTACH_PATH, CLIENT_PATH, EMBED_PATH, FRAME_PATH } from "../../common/protocol/routes.js";
+import { webUrl } from "../../common/web-url.js";
+import { asArgument } from "../../server/button/content.js";
+import { FALLBACKS, type Directive } from "../directives.js";
+import { checkStatus } from "./answers.js";
+import { AS_PAGE, ask, locationOf, redirectOf, type Answer } from "./ask.js";
+import { Examination } from "./examination.js";
+import { attributeOf, elementsOf } from "./html.js";
+import { allows, policiesOf, sourceLists } from "./policy.js";
+
+/** How many of a page's own scripts are read, from its end, in search of one that loads attach.js. */
+const MAX_LOADERS = 10;
+
+const MANUAL = "See docs/apps.md.";
+
+interface Tag {
+  url: URL;
+  /** The nonce that attach.js has, and so passes on. */
+  nonce: string | undefined;
+  /** A script of the page's adds the tag. */
+  isAddedByScript: boolean;
+}
+
+/** An app may add a query or a slash to the path. It must not leave it. */
+async function askForPage(exam: Examination, { rule }: AttachSettings): Promise<Answer | undefined> {
+  const url = new URL(rule.path, exam.deployment.origin);
+  let page = await ask(exam, "page", url, { headers: AS_PAGE });
+  const next = page && locationOf(page);
+  if (next?.origin === url.origin && isSamePath(next.pathname, rule.path))
+    page = await ask(exam, "page", next, { headers: AS_PAGE });
+  if (!page) return undefined;
+  const leaves = redirectOf(page) && `${url} redirects to ${redirectOf(page)}, so it shows no login page.`;
+  if (!exam.check("page.redirect", leaves, "Correct the rule's path, or turn off the app's automatic login.")) return;
+  // Some apps show their login page with a 401 or a 403.
+  const isPage = page.ok || ([401, 403].includes(page.status) && page.bytes.includes(ATTACH_PATH));
+  const fix =
+    "Check that the app is up, that the rule has its login page's path, and that this machine may ask for it.";
+  return checkStatus(exam, "page", page, !isPage, fix) ? page : undefined;
+}
+
+async function findTag(exam: Examination, page: Answer): Promise<Tag | undefined> {
+  const [base] = elementsOf(page, "base").map((each) => webUrl(attributeOf(each, "href"), page.url.href)?.href);
+  const scripts = elementsOf(page, "script").flatMap((script) => {
+    const url = webUrl(attributeOf(script, "src"), base ?? page.url.href);
+    return url ? { url, nonce: attributeOf(script, "nonce"), isAddedByScript: false } : [];
+  });
+  const tag = scripts.find(({ url }) => url.pathname.endsWith(ATTACH_PATH));
+  if (tag) return tag;
+  // The app's other scripts are not the doctor's to judge.
+  const unrecorded = new Examination(exam.deployment);
+  for (const { url } of scripts
+    .filter(({ url }) => url.origin === page.url.origin)
+    .slice(-MAX_LOADERS)
+    .reverse()) {
+    const code = (await ask(unrecorded, "loader", url))?.bytes.toString() ?? "";
+    const added = webUrl(/["']([^"'\s]{0,2000}\/attach\.js(\?client_id=[^"']*)?)["']/.exec(code)?.[1], page.url.href);
+    if (added) return { url: added, nonce: undefined, isAddedByScript: true };
+  }
+  return undefined;
+}
+
+async function checkScript(exam: Examination, { url }: Tag, settings: AttachSettings): Promise<void> {
+  const isKnown = exam.deployment.knownOrigins!.has(url.origin);
+  const strange = !isKnown && `The page loads attach.js from ${url.origin}, which is not in the config.`;
+  const script =
+    exam.check("page.script", strange, "Use the tag that attach prints.") && (await ask(exam, "page", url));
+  if (!script) return;
+  const fault =
+    !script.bytes.includes(asArgument(settings)) && `${url} answers ${script.status}, without this site's rule.`;
+  const fix = "Check the tag's client_id, and that the server has this config. For a static copy, run attach again.";
+  exam.check("page.script", fault, fix);
+}
+
+function checkPolicy(exam: Examination, page: Answer, tag: Tag, { base }: AttachSettings, isFirstParty: boolean): void {
+  const isPolicy = (name = ""): boolean => name.toLowerCase() === "content-security-policy";
+  const metas = elementsOf(page, "meta").filter((meta) => isPolicy(attributeOf(meta, "http-equiv")));
+  const policies = [...policiesOf(page), ...metas.map((meta) => attributeOf(meta, "content") ?? "")];
+  const listsOf = (directive: Directive): string[][] => sourceLists(policies, directive, ...FALLBACKS[directive]);
+  const self = page.url.origin;
+  const provider = new URL(base).origin;
+
+  const urls = [tag.url, new URL(`.${EMBED_PATH}`, tag.url)];
+  const runs = listsOf("script-src-elem").every((sources) => {
+    if (sources.includes(`'nonce-${tag.nonce}'`)) return true;
+    if (sources.includes("'strict-dynamic'")) return tag.isAddedByScript;
+    return urls.every(({ href }) => allows([sources], href, self));
+  });
+  const scriptFix = `Give the tag the page's nonce. Without 'strict-dynamic', ${tag.url.origin} in script-src will do. ${MANUAL}`;
+  exam.check("page.script-src", !runs && "The page's Content-Security-Policy blocks the button's scripts.", scriptFix);
+  const trusted = sourceLists(policies, "require-trusted-types-for").length > 0;
+  const trustedFix = "Check the page in a browser. It works only if the app has a default policy that allows the URL.";
+  exam.lenient.check(
+    "page.trusted-types",
+    trusted && "Trusted Types may keep attach.js from loading embed.js.",
+    trustedFix,
+  );
+
+  const shows = allows(listsOf("frame-src"), base + FRAME_PATH, self);
+  const frameFault = !shows && "The page's Content-Security-Policy blocks the frame, so no name can show.";
+  exam.check("page.frame-src", frameFault, `Add ${provider} to frame-src. ${MANUAL}`);
+  // A first-party site needs no dialog.
+  const connects = isFirstParty || allows(listsOf("connect-src"), base + CLIENT_PATH, self);
+  const connectFault = !connects && "The page's Content-Security-Policy blocks the browser's dialog.";
+  exam.lenient.check("page.connect-src", connectFault, `Add ${provider} to connect-src.`);
+}
+
+/** The includes leave a HEAD request alone. Before 1.23, nginx lets them read only the first of several such headers. */
+async function checkNoPolicyIsLost(exam: Examination, page: Answer): Promise<void> {
+  const own = await ask(new Examination(exam.deployment), "page", page.url, { method: "HEAD", headers: AS_PAGE });
+  const isLost = own?.ok && policiesOf(own).length > policiesOf(page).length;
+  const fault = isLost && "The app sends more Content-Security-Policy headers than arrive with the tag.";
+  exam.check(
+    "page.policy-kept",
+    fault,
+    "Use nginx 1.23 or later, or remove the includes and use the app's own setting.",
+  );
+}
+
+export async function checkAttachedPage(
+  exam: Examination,
+  settings: AttachSettings,
+  isFirstParty: boolean,
+): Promise<void> {
+  const page = await askForPage(exam, settings);
+  if (!page) return;
+  const tag = await findTag(exam, page);
+  const fix = `Add the tag or the includes that attach prints, and restart the app or reload nginx. Check the includes' --upstream.`;
+  if (!exam.check("page.tag", !tag && `${page.url.origin}${page.url.pathname} does not load attach.js.`, fix)) return;
+  await checkScript(exam, tag!, settings);
+  checkPolicy(exam, page, tag!, settings, isFirstParty);
+  await checkNoPolicyIsLost(exam, page);
+}
