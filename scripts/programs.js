@@ -90,3 +90,12 @@ export const findCompose = () => fromConda("COMPOSE_PATH", "docker-compose");
 export const findEtcd = () => fromConda("ETCD_PATH", "etcd");
 export const findKubeApiserver = () => fromConda("KUBE_APISERVER_PATH", "kube-apiserver");
 export const findKubectl = () => fromConda("KUBECTL_PATH", "kubectl");
+export const findGitea = () => fromConda("GITEA_PATH", "gitea");
+
+/** Where set-up puts the programs that it takes from PyPI. */
+export const VENV = fileURLToPath(new URL("../node_modules/.cache/venv", import.meta.url));
+
+/** It needs oauthenticator beside it. */
+export const findJupyterHub = () => find("JUPYTERHUB_PATH", [], [join(VENV, "bin/jupyterhub")]);
+/** It needs authlib beside it, and version 6.1 also needs rich, cachetools and flask-caching 2.3.1. */
+export const findSuperset = () => find("SUPERSET_PATH", ["superset"]);

@@ -39,6 +39,7 @@ const DEBIAN = {
   glewlwyd: locate.findGlewlwyd,
   "default-jdk-headless": locate.findJavac,
   maven: locate.findMaven,
+  "python3-venv": () => locate.findPythonModule("ensurepip"),
   "python3-django-oauth-toolkit": () => locate.findPythonModule("oauth2_provider"),
   "python3-django-allauth": () => locate.findPythonModule("allauth"),
 };
@@ -50,13 +51,15 @@ const CONDA = {
   etcd: locate.findEtcd,
   "kubernetes-server": locate.findKubeApiserver,
   "kubernetes-client": locate.findKubectl,
+  gitea: locate.findGitea,
 };
+const PYPI = { jupyterhub: locate.findJupyterHub };
 /** Set-up does not install these. Debian 12's Go is too old for Hydra. */
 const OTHER = { go: locate.findGo };
 
 if (programs.length) {
   const missing = async () => {
-    const found = await Promise.all(programs.map((name) => ({ ...DEBIAN, ...CONDA, ...OTHER })[name]()));
+    const found = await Promise.all(programs.map((name) => ({ ...DEBIAN, ...CONDA, ...PYPI, ...OTHER })[name]()));
     return programs.filter((_, index) => !found[index]);
   };
 
@@ -70,6 +73,10 @@ if (programs.length) {
   if (fromConda && locate.findMicromamba()) {
     const verb = existsSync(locate.CONDA_PREFIX) ? "install" : "create";
     run(`"${locate.findMicromamba()}" ${verb} -q -y -p "${locate.CONDA_PREFIX}" -c conda-forge ${fromConda}`);
+  }
+  if (wanted.includes("jupyterhub") && locate.findPythonModule("ensurepip")) {
+    run(`${locate.PYTHON} -m venv "${locate.VENV}"`);
+    run(`"${locate.VENV}/bin/pip" install -q --disable-pip-version-check "jupyterhub==6.1.*" "oauthenticator==17.*"`);
   }
 
   // Off CI, the tests that need another program report themselves as skipped. Chromium's never do.

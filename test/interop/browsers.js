@@ -132,8 +132,18 @@ function answerPage({ origin, buttons, login, password }) {
   return (window.isAnswered = true);
 }
 
-/** Answers each page and dialog until the site has signed `user` in, then ends the site's session. Resolves with the clicks. */
-export async function finishSignIn(browser, { issuerOrigin, loginOrigin = issuerOrigin, kind = {} }, user) {
+/** Both run in the site's pages. */
+const EXAMPLE_SITE = {
+  userIn: () => /Signed in as (\w+)/.exec(document.body.innerText)?.[1],
+  signOut: () => fetch("/logout", { method: "POST", redirect: "manual" }).then(() => true),
+};
+
+/**
+ * Answers each page and dialog until the site has signed `user` in, on its `deepLink` if it has one. Then it ends the site's
+ * session. Resolves with the clicks.
+ */
+export async function finishSignIn(browser, deployment, user, site = EXAMPLE_SITE) {
+  const { issuerOrigin, loginOrigin = issuerOrigin, kind = {} } = deployment;
   const argument = {
     origin: loginOrigin,
     buttons: (kind.buttons ?? BUTTONS).login,
@@ -146,9 +156,10 @@ export async function finishSignIn(browser, { issuerOrigin, loginOrigin = issuer
     if (await browser.answerDialog?.()) clicks++;
     clicks += ((await browser.inPopups?.(answerPage, argument)) ?? []).filter(Boolean).length;
     if (await browser.run(answerPage, argument)) clicks++;
-    assert.match(await browser.run(() => document.body.innerText), new RegExp(`Signed in as ${user}\\b`));
+    assert.equal(await browser.run(site.userIn), user, await browser.run(() => document.body.innerText));
   }, 40_000);
-  await browser.run(() => fetch("/logout", { method: "POST", redirect: "manual" }).then(() => true));
+  if (site.deepLink) assert.equal(await browser.run(() => location.pathname + location.search), site.deepLink);
+  await browser.run(site.signOut);
   return clicks;
 }
 

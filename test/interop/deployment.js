@@ -85,8 +85,10 @@ export async function deploy(t, kind, options = {}) {
   const config = parse(text);
   const secretOf = (clientId) => kind.secretOf?.(clientId) ?? SECRET;
   const command = [process.execPath, CLI, "serve", "--config", path, "--port", port];
+  const bridgeLife = new AbortController();
   const output = await serve(t, `http://127.0.0.1:${port}/healthz`, command, {
     env: { ...env, FEDCM_BRIDGE_CLIENT_SECRET: secretOf("fedcm-button"), FEDCM_BRIDGE_COOKIE_KEYS: KEY },
+    signal: bridgeLife.signal,
   });
 
   // The sites run in this process, which does not trust the certificate, so they go round the proxy.
@@ -117,6 +119,7 @@ export async function deploy(t, kind, options = {}) {
     provider: origin,
     folders,
     stopProxy,
+    stopBridge: () => bridgeLife.abort(),
     attributes: "",
   };
   for (const [id, site] of Object.entries(sites)) {
