@@ -260,8 +260,19 @@ async function sharedContext(browser, after) {
   );
   const keeper = await context.newPage();
   await keeper.goto(origin);
+  const cdp = await context.newCDPSession(keeper);
+  const { targetInfo: kept } = await cdp.send("Target.getTargetInfo");
+  /** Chromium forgets a request to close that comes just as a page is replaced, and `page.close()` asks only once. */
+  async function closeOthers() {
+    const { targetInfos } = await cdp.send("Target.getTargets", { filter: [{ type: "page" }] });
+    for (const { targetId, browserContextId } of targetInfos) {
+      if (browserContextId === kept.browserContextId && targetId !== kept.targetId)
+        await cdp.send("Target.closeTarget", { targetId });
+    }
+    assert.equal(context.pages().length, 1);
+  }
   async function clear() {
-    for (const page of context.pages()) if (page !== keeper) await page.close();
+    await eventually(closeOthers);
     await context.removeAllListeners(undefined, { behavior: "ignoreErrors" });
     await context.clearCookies();
   }
