@@ -114,6 +114,18 @@ test("the browser asks for a required box outside the element before any dialog,
   await visitor.reaches(`${world.site}/login?terms=on`);
 });
 
+test("a double click presses once where a handler takes no notice of a required box", async (t) => {
+  const { world, visitor } = await start(t);
+  const { page } = visitor;
+  const button = '<button onclick="window.presses = (window.presses ?? 0) + 1; return false">In</button>';
+  await visitor.open(`<form>${TERMS}${wrap(world, button)}</form>`);
+  await visitor.frameShown();
+  await page.locator("fedcm-button").dblclick({ delay: 30 });
+  await becomes(() => page.evaluate(() => window.presses > 0), true);
+  await becomes(() => page.getAttribute("fedcm-button > button:not([onclick])", "aria-busy"), "false");
+  assert.equal(await page.evaluate(() => window.presses), 1);
+});
+
 test("a required box that the form or its button waives does not keep the dialog away", async (t) => {
   const { world, visitor } = await start(t);
   await visitor.logIn();

@@ -1,4 +1,5 @@
 // Clicks the site's control as the visitor would have.
+import { BEFORE_CLICK } from "../../common/press-events.js";
 
 /** Sets an attribute, and returns a function that puts the page's own value back. */
 function override(element: Element, name: string, value: string): () => void {
@@ -18,11 +19,19 @@ export function opensTab(
   return (ctrlKey || metaKey || shiftKey) && (isLink || (!!form && type === "submit"));
 }
 
-/** Whether a click on the control would have the browser ask for a field of its form. */
+/**
+ * Whether a click on the control would have the browser ask for a field of its form.
+ * A control that only shares the password form cannot be waiting for that, and so has a handler.
+ */
 export function isFormIncomplete(control: HTMLElement): boolean {
   const { form, type, formNoValidate } = control as HTMLButtonElement;
-  return /submit|image/.test(type) && !formNoValidate && !!form?.matches(":invalid:not([novalidate])");
+  const isChecked = /submit|image/.test(type) && !formNoValidate;
+  return isChecked && !!form?.matches(":invalid:not([novalidate])") && !form.querySelector("[type=password]");
 }
+
+/** Whether the browser has answered a press by asking for a field. */
+export const isAskingForField = (control: HTMLElement): boolean =>
+  !!(control.getRootNode() as ParentNode).querySelector(":invalid:focus");
 
 /**
  * `tabClick` is the visitor's click, if it asked for a new tab. Its keys are passed on, for routers and handlers to see.
@@ -43,9 +52,7 @@ export function press(control: HTMLElement, tabClick?: MouseEvent): void {
   const newTarget = staysHere ? keys && link && "_blank" : !mayOpen && "_self";
   const restore = newTarget ? override(opener, name, newTarget) : undefined;
   const init = keys || { bubbles: true, cancelable: true, composed: true };
-  // Some controls act on one of these, as a link that prefetches does.
-  for (const type of ["pointerdown", "mousedown", "pointerup", "mouseup"])
-    control.dispatchEvent(new PointerEvent(type, init));
+  for (const type of BEFORE_CLICK) control.dispatchEvent(new PointerEvent(type, init));
   // A custom element may have its own `click`, and an SVG element has none.
   if (!keys && control.click) control.click();
   else control.dispatchEvent(new MouseEvent("click", init));

@@ -7,7 +7,7 @@ import { lookUpClient, refusal } from "../registration.js";
 import { sleep } from "../tasks.js";
 import type { Attempt } from "./attempt.js";
 import { DISMISSED, HANDED_OFF, RECORDED, type Outcome } from "./outcome.js";
-import { isFormIncomplete, press } from "./press.js";
+import { isAskingForField, press } from "./press.js";
 import { invalidAttribute } from "./request.js";
 import { findControl, isDisabled } from "./wrapped-control.js";
 
@@ -42,6 +42,6 @@ export async function viaSiteLogin(attempt: Attempt): Promise<Outcome> {
   // The page may have disabled it while the dialog was open.
   if (isDisabled(login) || attempt.signal.aborted) return DISMISSED;
   press(login, attempt.tabClick);
-  if (!isFormIncomplete(login)) await sleep(LEAVING_MS);
+  if (!isAskingForField(login)) await sleep(LEAVING_MS);
   return HANDED_OFF;
 }
