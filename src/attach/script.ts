@@ -8,7 +8,7 @@ import { warn } from "../common/log.js";
 import { isSamePath, type AttachSettings } from "../common/protocol/attach-settings.js";
 import { findControls } from "./find.js";
 import { prepare } from "./prepare.js";
-import { createStandIn, isTaken } from "./stand-in.js";
+import { isTaken, placeBeside, stepAside } from "./stand-in.js";
 
 declare const SETTINGS: AttachSettings;
 
@@ -17,10 +17,26 @@ const PATIENCE_MS = 5000;
 
 const { rule } = SETTINGS;
 const script = document.currentScript as HTMLScriptElement;
-const standIn = createStandIn(SETTINGS);
-const observer = new MutationObserver(update);
+// A write that changes nothing has a record too.
+const observer = new MutationObserver((records) => records.some(isChange) && requestUpdate());
 let state: "idle" | "preparing" | "ready" = "idle";
 let complaint: ReturnType<typeof setTimeout> | undefined;
+let pace: "free" | "resting" | "behind" = "free";
+
+const isChange = ({ attributeName, target, oldValue }: MutationRecord): boolean =>
+  !attributeName || (target as Element).getAttribute(attributeName) !== oldValue;
+
+/** At once, and then once a frame. An app may answer each change of ours with one of its own. */
+function requestUpdate(): void {
+  if (pace !== "free") return void (pace = "behind");
+  pace = "resting";
+  requestAnimationFrame(() => {
+    const isBehind = pace === "behind";
+    pace = "free";
+    if (isBehind) requestUpdate();
+  });
+  update();
+}
 
 function complainLater(count: number): void {
   const wanted = rule.selector + (rule.text ? ` with the text "${rule.text}"` : "");
@@ -29,7 +45,7 @@ function complainLater(count: number): void {
 }
 
 function update(): void {
-  standIn.stepAside();
+  stepAside();
   // A second copy of this script leaves the page to the first.
   const isLoginPage = isSamePath(location.pathname, rule.path) && !isTaken();
   const controls = isLoginPage ? findControls(rule) : [];
@@ -45,7 +61,7 @@ function update(): void {
       update();
     }, warn);
   }
-  standIn.placeBeside(state === "ready" ? control : undefined);
+  placeBeside(state === "ready" ? control : undefined, SETTINGS);
   // Those changes were this script's own.
   observer.takeRecords();
 }
@@ -54,6 +70,7 @@ observer.observe(document, {
   subtree: true,
   childList: true,
   characterData: true,
+  attributeOldValue: true,
   attributeFilter: ["class", "style", "hidden", "open", "href"],
 });
 addEventListener("resize", update);

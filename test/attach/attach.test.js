@@ -69,6 +69,70 @@ test("in the place of a small control it has room for its label, and stays cente
   assert.deepEqual([x + width / 2, width, height], [400, 240, 40]);
 });
 
+for (const [name, markup, expected] of [
+  ["a transform", "position: absolute; left: 50%; top: 50%; transform: translate(-50%, -50%); width: 300px", {}],
+  ["a rule for the second of two", 'width: 300px" class="b', {}],
+  ["the right edge", "position: absolute; right: 0; width: 90px", { x: 560, width: 240 }],
+  ["a margin that fills the row", "margin-left: auto; width: 90px", { x: 552, width: 240 }],
+]) {
+  test(`the button stays where a control was that is placed by ${name}`, async (t) => {
+    const body = `<style>.b + .b { margin-top: 16px }</style><div class="b">Other</div>
+      <a id="sso" href="/login" style="display: block; height: 40px; ${markup}">In</a><main></main>`;
+    const { world, visitor, page, draw } = await arrive(t, body, {}, { tag: "" });
+    const own = await page.locator("#sso").boundingBox();
+    await page.addScriptTag({ url: `${world.provider}/button/attach.js?client_id=shop` });
+    await visitor.frameShown();
+    await draw("Later");
+    await visitor.idle();
+    assert.deepEqual(await page.locator("fedcm-button").boundingBox(), { ...own, ...expected });
+  });
+}
+
+for (const selector of ["nav > :nth-child(2)", "h1 + a", "nav > :last-child"]) {
+  test(`a selector by position holds as the page changes: ${selector}`, async (t) => {
+    const scene = await arrive(t, `<nav><h1>Hi</h1>${LINK}</nav><main></main>`, { selector, ...DIRECT });
+    await scene.visitor.frameShown();
+    for (const text of ["a", "b", "c"]) {
+      await scene.draw(text);
+      assert.equal(await scene.page.evaluate(whoseShows), "ours");
+    }
+    assert.equal(scene.asked().filter((path) => path === "frame").length, 1);
+    await signsIn(scene);
+  });
+}
+
+for (const [name, answer, settles] of [
+  ["a write that changes nothing", 'classList.add("ready")', true],
+  ["a change", 'classList.toggle("ready")', false],
+]) {
+  test(`an app that answers each change to its page with ${name} does not hang`, async (t) => {
+    const watcher = `window.answers = 0;
+      new MutationObserver(() => (answers++, document.body.${answer})).observe(card, { attributes: true, subtree: true })`;
+    const scene = await arrive(t, `<div id="card">${LINK}</div><script>${watcher}</script>`, DIRECT);
+    const hasSettled = async () => {
+      const before = window.answers;
+      for (let frames = 0; frames < 5; frames++) await new Promise(requestAnimationFrame);
+      return window.answers === before;
+    };
+    await scene.visitor.frameShown();
+    await becomes(() => scene.page.evaluate(hasSettled), settles);
+    await signsIn(scene);
+  });
+}
+
+for (const type of ["mousedown", "click"]) {
+  test(`a handler for ${type} around the control runs once, after the dialog`, async (t) => {
+    const body = `<div on${type}="(window.targets ??= []).push(event.target.id)"><button id="sso">In</button></div>`;
+    const { visitor, page } = await arrive(t, body);
+    await visitor.logIn();
+    await visitor.frameShown();
+    await visitor.click();
+    await visitor.choose();
+    await becomes(() => page.evaluate(() => window.targets?.at(-1)), "sso");
+    assert.deepEqual(await page.evaluate(() => window.targets), ["sso"]);
+  });
+}
+
 test("on another path, it draws nothing and asks for nothing, though the selector matches", async (t) => {
   const { visitor, asked } = await arrive(t, LINK, {}, { path: "/signin/help" });
   await visitor.idle();
@@ -163,9 +227,12 @@ for (const [name, sso, path] of [
   ["has a handler", `<button id="sso" onclick="location = '/login'; return false">SSO</button>`, "/login"],
 ]) {
   test(`a submit button in the password form that ${name} signs in, and Enter still sends the password`, async (t) => {
-    const scene = await arrive(t, PASSWORD_FORM(sso), DIRECT);
-    const { world, visitor, page } = scene;
-    await signsIn(scene, path);
+    const { world, visitor, page } = await arrive(t, PASSWORD_FORM(sso));
+    await visitor.logIn();
+    await visitor.frameShown();
+    await visitor.click();
+    await visitor.choose();
+    await visitor.reaches(world.site + path);
     await page.goto(`${world.site}/signin`);
     await shows(visitor, "ours");
     await page.fill("[name=user]", "ada");
@@ -216,6 +283,7 @@ for (const [name, rule, prepare, message] of [
   ["embed.js does not load", {}, refuse("/embed.js"), /embed\.js did not load/],
   ["the provider is down", {}, refuse("/client"), /cannot be reached/],
   ["the selector is not CSS", { selector: "a[[" }, () => {}, /not valid CSS: a\[\[/],
+  ["the selector holds beside no sibling", { selector: "p > :only-child" }, () => {}, /must not count siblings/],
   ["the selector matches no control", { selector: "h1" }, () => {}, /is left alone/],
   [
     "the origin is not registered",
@@ -225,7 +293,7 @@ for (const [name, rule, prepare, message] of [
   ],
 ]) {
   test(`the app's own control shows and works, and the console says why, if ${name}`, async (t) => {
-    const { world, visitor, page } = await arrive(t, `<h1>Welcome</h1>${LINK}`, rule, prepare);
+    const { world, visitor, page } = await arrive(t, `<h1>Welcome</h1><p>${LINK}</p>`, rule, prepare);
     await says(visitor, message);
     assert.deepEqual([await page.evaluate(whoseShows), await page.isVisible("h1")], ["own", true]);
     await page.click("#sso");
