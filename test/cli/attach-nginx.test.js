@@ -33,6 +33,7 @@ async function startApp(t) {
       "Set-Cookie": ["a=1", "b=2"],
       ...app.headers,
     };
+    if (app.onlyPath && !url.startsWith(app.onlyPath)) return response.writeHead(404).end();
     if (headers["if-none-match"] || headers["if-modified-since"]) return response.writeHead(304, common).end();
     if (!headers["accept-encoding"]) return response.writeHead(app.status ?? 200, common).end(PAGE);
     response.writeHead(200, { ...common, "Content-Encoding": "gzip" }).end(gzipSync(PAGE));
@@ -47,6 +48,7 @@ async function proxy(t, app, options = {}) {
     server = "",
     location = "",
     prefix = "/",
+    passedAs = prefix === "/" ? "" : "/",
     isAttached = true,
     args,
     config = sampleConfig(),
@@ -72,7 +74,7 @@ async function proxy(t, app, options = {}) {
   await startNginx(
     t,
     port,
-    `${server} ${printed("server")} location ${prefix} { ${printed("location")} ${location} proxy_pass ${app.origin}${prefix === "/" ? "" : "/"}; }`,
+    `${server} ${printed("server")} location ${prefix} { ${printed("location")} ${location} proxy_pass ${app.origin}${passedAs}; }`,
     `${http} ${printed("http").replace("HOST:PORT", new URL(app.origin).host)}`,
   );
   app.requests.length = 0;
@@ -140,6 +142,7 @@ test("the location's access rules guard the login page as before", NEEDS_NGINX, 
     [{ location: "deny all;" }, {}, 403],
     [{ location: password }, {}, 401],
     [{ server: "location = /no { return 401; }", location: "auth_request /no;" }, {}, 401],
+    [{ http: "auth_request /yes;", server: "location = /yes { return 204; }" }, {}, 200],
     [{ http: "deny all;", location: `allow 127.0.0.1; ${password}` }, ada, 200],
   ]) {
     const answer = await (await proxy(t, app, lines))("/signin", headers);
@@ -249,16 +252,46 @@ test("with a wrong --upstream, the login page still comes, without the tag", NEE
   assert.equal((await get("/signin")).status, 502);
 });
 
-test("it works with the printed upstream block, with a stripped prefix, and with --listen", NEEDS_NGINX, async (t) => {
+test(
+  "without --location for a stripped prefix, the login page still comes, without the tag",
+  NEEDS_NGINX,
+  async (t) => {
+    const app = Object.assign(await startApp(t), { onlyPath: "/signin" });
+    const get = await proxy(t, app, { prefix: "/git/", path: "/git/signin", args: ["--upstream", `${app.origin}/`] });
+    assert.equal((await get("/git/signin")).body, PAGE);
+  },
+);
+
+test("the app is asked for the path that the location would have asked for", NEEDS_NGINX, async (t) => {
   const app = await startApp(t);
-  for (const [options, path] of [
-    [{ args: [] }, "/signin"],
-    [{ prefix: "/git/", path: "/git/signin", args: ["--upstream", `${app.origin}/signin`] }, "/git/signin"],
-    [{ args: ["--upstream", app.origin, "--listen", `127.0.0.1:${await freePort()}`] }, "/signin"],
+  const under = (prefix, path, passedAs, ...more) => ({
+    ...{ prefix, path, passedAs },
+    args: ["--upstream", app.origin + passedAs, ...more],
+  });
+  for (const [options, expected] of [
+    [{ path: "/signin", args: [] }, "/signin"],
+    [under("/", "/signin", "", "--listen", `127.0.0.1:${await freePort()}`), "/signin"],
+    [under("/", "/signin", "/app/"), "/app/signin"],
+    [under("/git/", "/git/signin", "/git/"), "/git/signin"],
+    [under("/git/", "/git/signin/", "/", "--location", "/git/"), "/signin/"],
+    [under("/git/", "/git/", "/", "--location", "/git/"), "/"],
+    [under("/gït/", "/g%C3%AFt/s%C3%AF", "/app/", "--location", "/gït/"), "/app/s%C3%AF"],
   ]) {
-    assert.match((await (await proxy(t, app, options))(`${path}?a=1`)).body, TAG);
-    assert.equal(app.requests[0].url, "/signin?a=1");
+    assert.match((await (await proxy(t, app, options))(`${options.path}?a=1`)).body, TAG);
+    assert.equal(app.requests[0].url, `${expected}?a=1`);
     if (options.args.length) assert.equal(app.requests[0].headers.host, new URL(app.origin).host);
+  }
+});
+
+test("a redirect and a cookie of the login page are rewritten once, as before", NEEDS_NGINX, async (t) => {
+  const app = await startApp(t);
+  Object.assign(app, { status: 302, headers: { Location: `${app.origin}/start`, "Set-Cookie": "a=1; Path=/" } });
+  const args = ["--upstream", `${app.origin}/`, "--location", "/git/"];
+  for (const location of ["", `proxy_redirect ${app.origin}/ /git/;`]) {
+    const http = "absolute_redirect off; proxy_cookie_path / /git/;";
+    const get = await proxy(t, app, { http, location, prefix: "/git/", path: "/git/signin", args });
+    const { headers } = await get("/git/signin");
+    assert.deepEqual([headers.location, headers["set-cookie"]], ["/git/start", ["a=1; Path=/git/"]]);
   }
 });
 

@@ -44,11 +44,24 @@ test("it adds the rule, keeps every other character, and prints the tag and its 
   assert.match((await attach("shop")).stdout, /has this rule already[^]*header\.tmpl/);
 });
 
-test("a new rule takes the place of the old one, and its attributes stay", async (t) => {
+test("a second run changes only the keys that it is given", async (t) => {
+  const { attach, clients } = await withConfig(t);
+  for (const [args, expected] of [
+    [["--app", "gitea", "--path", "/git/in"], { app: "gitea", path: "/git/in" }],
+    [["--app", "gitea", "--text", "One"], { app: "gitea", path: "/git/in", text: "One" }],
+    [["--text", "Two"], { app: "gitea", path: "/git/in", text: "Two" }],
+    [["--text", ""], { app: "gitea", path: "/git/in" }],
+  ]) {
+    assert.equal((await attach("shop", ...args)).code, 0);
+    assert.deepEqual((await clients())[0].attach, expected);
+  }
+});
+
+test("another app takes the place of the whole rule, and its attributes stay", async (t) => {
   const rule = '"attach": { "app": "gitea", "text": "Old", /* Why */ "attributes": { "theme": "brand" } }';
   const { path, attach, clients } = await withConfig(t, CONFIG.replace('"] }', `"], "firstParty": false, ${rule} }`));
-  assert.equal((await attach("shop", "--path", "/in", "--selector", "#sso", "--first-party")).code, 0);
-  const expected = { attributes: { theme: "brand" }, path: "/in", selector: "#sso" };
+  assert.equal((await attach("shop", "--app", "grafana", "--first-party")).code, 0);
+  const expected = { attributes: { theme: "brand" }, app: "grafana" };
   assert.deepEqual(await clients(), [{ id: "shop", origins: [SITE], firstParty: true, attach: expected }]);
   assert.match(await readFile(path, "utf8"), /Why/);
 });
@@ -85,6 +98,7 @@ for (const [args, message] of [
   [["shop", "--app", "gitea", "--static"], /--static needs --out/],
   [["shop", "--app", "gitea", "--out", "OUT", "--upstream", "https://app:8443"], /--upstream is HTTPS/],
   [["shop", "--app", "gitea", "--out", "OUT", "--upstream", "http://app/$uri"], /--upstream holds a \$/],
+  [["shop", "--app", "gitea", "--out", "OUT", "--location", "/git/"], /\/user\/login, is not in --location \/git\//],
   [["shop", "--app", "gitea", "--out", "OUT", "--listen", "0.0.0.0:80"], /--listen must be a loopback/],
 ]) {
   test(`a mistake is named, and nothing is written: ${JSON.stringify(args)}`, async (t) => {

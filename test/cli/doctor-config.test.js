@@ -23,6 +23,16 @@ const under = (policy, attributes) => (world) => ({
   headers: { "Content-Security-Policy": policy.replaceAll("IDP", world.provider) },
 });
 
+const copies =
+  (names, type = "text/javascript") =>
+  async (world) => {
+    for (const name of names) {
+      const code = await (await fetch(`${world.provider}/button/${name}?client_id=shop`)).text();
+      world.pages.set(`/fedcm-button/${name}`, () => new Response(code, { headers: { "Content-Type": type } }));
+    }
+    return { tag: '<script src="/fedcm-button/attach.js"></script>' };
+  };
+
 const PAGES = [
   ["the tag", () => ({}), []],
   ["no tag", () => ({ tag: "" }), ["fail page.tag"]],
@@ -60,12 +70,21 @@ const PAGES = [
     () => ({ tag: '<script src="/fedcm-button/attach.js"></script>' }),
     ["fail page.script"],
   ],
+  [
+    "an attach.js of the app's own as well",
+    (world) => ({ tag: `<script src="/js/attach.js"></script>${attachTag(world)}` }),
+    [],
+  ],
+  ["the tag as a module", (world) => ({ tag: attachTag(world, 'type="module"') }), ["fail page.script"]],
+  ["copies of both scripts", copies(["attach.js", "embed.js"]), []],
+  ["a copy of attach.js alone", copies(["attach.js"]), ["fail page.script"]],
+  ["copies of a type that does not run", copies(["attach.js", "embed.js"], "text/csv"), ["fail page.content-type"]],
 ];
 
 for (const [name, page, expected] of PAGES) {
   test(`a login page with ${name}: ${expected.join(", ") || "no fault"}`, async (t) => {
     const world = await startWorld(t, withRule());
-    appPage(world, "", page(world));
+    appPage(world, "", await page(world));
     assert.deepEqual(await siteProblems(t, world.config), expected);
   });
 }

@@ -56,14 +56,15 @@ export const attachCommand: Command = {
   --app NAME       ${APP_NAMES.join(", ").replace(/(.{70,}?) /g, "$1\n                   ")}
   --path PATH      The login page's path. With --app, for an app under a prefix
   --selector CSS   The link or button that starts the login
-  --text TEXT      Text that it contains, where the selector matches several
+  --text TEXT      Text that it contains, where the selector matches several. "" removes it from the rule.
   --origin URL     The app's origin, if the config does not have the site yet. Repeat it for more.
   --first-party    The app is your own, and shows the name on the first view
 
 To have nginx add the tag:
 
   --out DIR        Where to write the includes. Give each app a folder of its own.
-  --upstream URL   The address in the app's proxy_pass. If that strips a prefix, the whole address of the login page
+  --upstream URL   The address in the app's proxy_pass
+  --location PATH  The prefix of the app's location, if its proxy_pass strips or replaces that
   --static         Also write both scripts, for the app's own origin to serve
   --root DIR       Where nginx will find that folder, if it is copied elsewhere
   --listen ADDRESS  A free loopback address and port for nginx. By default one in 127.0.0.0/8, which needs Linux`,
@@ -75,12 +76,12 @@ To have nginx add the tag:
       options: {
         ...{ config: string, "client-id": string, app: string, path: string, selector: string, text: string },
         ...{ origin: { ...string, multiple: true }, "first-party": flag },
-        ...{ out: string, upstream: string, static: flag, root: string, listen: string },
+        ...{ out: string, upstream: string, location: string, static: flag, root: string, listen: string },
       },
     });
     const { app, path, selector, out, upstream } = values;
     const [configPath, clientId] = [required(values.config, "--config"), required(values["client-id"], "--client-id")];
-    const stray = (["upstream", "static", "root", "listen"] as const).find((name) => values[name] && !out);
+    const stray = (["upstream", "location", "static", "root", "listen"] as const).find((name) => values[name] && !out);
     if (stray) throw new InputError(`--${stray} needs --out. See --help.`);
 
     const file = await openConfigFile(configPath);
@@ -96,6 +97,7 @@ To have nginx add the tag:
       root: out && resolve(values.root ?? out),
       isStatic: values.static,
       upstream: upstream === undefined ? undefined : urlArgument(upstream, "--upstream", upstreamProblem),
+      location: values.location && new URL(values.location, "https://app.invalid").pathname,
       listen: readListen(values.listen),
     });
 

@@ -9,7 +9,7 @@ const RULE_KEYS = ["app", "path", "selector", "text"] as const;
 
 export interface Wishes {
   clientId: string;
-  /** It takes the place of the earlier rule's keys. With none given, those stay. */
+  /** A key that is left out stays as it was, unless the app changes. An empty one is removed. */
   rule: Record<(typeof RULE_KEYS)[number], string | undefined>;
   /** For a site that the config does not have yet. */
   origins: string[];
@@ -35,7 +35,7 @@ export function withRule(text: string, { clients }: FileConfig, wishes: Wishes):
   const client = clients[index];
   const name = JSON.stringify(clientId);
   const given = RULE_KEYS.filter((key) => rule[key] !== undefined);
-  const attach = `"attach": ${object(given.map((key) => member(key, rule[key])))}`;
+  const attach = `"attach": ${object(given.filter((key) => rule[key]).map((key) => member(key, rule[key])))}`;
   if (!given.length && !client?.attach) throw new InputError("Give --app, or --path and --selector. See --help.");
 
   if (!client) {
@@ -52,6 +52,7 @@ export function withRule(text: string, { clients }: FileConfig, wishes: Wishes):
   const node = list.children![index]!;
   const earlier = findNodeAtLocation(node, ["attach"]);
   setMembers(editor, node, firstParty ? { firstParty } : {}, earlier ? [] : [attach]);
-  if (earlier && given.length) setMembers(editor, earlier, rule);
+  const changed = rule.app && rule.app !== client.attach?.app ? RULE_KEYS : given;
+  if (earlier) setMembers(editor, earlier, Object.fromEntries(changed.map((key) => [key, rule[key] || undefined])));
   return editor.result();
 }

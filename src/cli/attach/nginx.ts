@@ -4,13 +4,13 @@
 // add_header, and a location with any such line inherits no other from its server block. So the app's location gets none.
 // It only sends the login page through a server block of ours on loopback, and its rules and headers apply as before.
 import { hash } from "node:crypto";
+import { unescape } from "node:querystring";
+import { STATIC_PATH, UNTOUCHED_HEADER } from "../attached-app.js";
+import { InputError } from "../command.js";
 import { NGINX_HEADER_KB } from "../config-file.js";
 import { literal, quote } from "../nginx-text.js";
 import { policyMaps, type Additions } from "./nginx-policy.js";
 import { tagOf } from "./placements.js";
-
-/** Where the app's origin serves its own copies of the scripts. */
-export const STATIC_PATH = "/fedcm-button";
 
 export const NGINX_FILES = { http: "http.conf", location: "location.conf", server: "server.conf" };
 
@@ -22,6 +22,8 @@ export interface Tagging {
   additions: Additions;
   /** As the location's proxy_pass has it. By default the operator defines an upstream named by `upstreamName`. */
   upstream: URL | undefined;
+  /** The location's prefix, which a path in `upstream` takes the place of. */
+  location: string | undefined;
   listen: string | undefined;
   /** The folder that holds STATIC_PATH, if the scripts come from the app's origin. */
   staticRoot: string | undefined;
@@ -48,22 +50,29 @@ function uriPattern(path: string): string {
   return `${escaped}/?(?:[?].*)?`;
 }
 
+/** Does to the path what the location's proxy_pass does. */
+function rewriteLine({ path, upstream, location }: Tagging): string {
+  const replacement = upstream?.pathname ?? "/";
+  const prefix = location ?? (path.startsWith(replacement) ? replacement : "/");
+  if (!path.startsWith(prefix)) throw new InputError(`The login page, ${path}, is not in --location ${prefix}.`);
+  if (prefix === replacement) return "";
+  const target = literal(unescape(replacement), "--upstream").replace(/"$/, () => '$1"');
+  return `\n    rewrite "^.{${Buffer.byteLength(unescape(prefix))}}(.*)" ${target} break;`;
+}
+
 function httpFile(tagging: Tagging): string {
   const { path, scriptUrl, additions, upstream } = tagging;
   const [name, address] = [nameOf(tagging), addressOf(tagging)];
   const tag = tagOf(scriptUrl).replace("<script", () => "<script NONCE") + "</head>";
   const withNonce = literal(tag, "The script's URL").replace("NONCE", () => `\${${name}_nonce}`);
   const app = literal(upstream?.origin ?? `http://${upstreamName(tagging)}`, "--upstream");
-  const rewrite =
-    upstream && upstream.pathname !== "/"
-      ? `\n    rewrite ^ ${literal(decodeURI(upstream.pathname), "--upstream")} break;`
-      : "";
+  const untouched = `$http_${UNTOUCHED_HEADER.toLowerCase().replace("-", "_")}`;
   const room = `${NGINX_HEADER_KB.fromInit}k`;
   return `${heading(tagging)}
 # Include this file in the http block.
 
 # A browser's request for the login page, unless it has been here already.
-map "$request_method $upstream_addr $http_upgrade $request_uri" $${name}_is_login {
+map "$request_method $upstream_addr $http_upgrade${untouched} $request_uri" $${name}_is_login {
   volatile;
   ${quote(`~^GET   ${uriPattern(path)}$`, "The rule's path")} 1;
 }
@@ -80,14 +89,16 @@ upstream ${name} {
 
 server {
   listen ${address};
-  # The app's own location has already applied its rules, and will log, cache, compress and add headers.
+  # The app's own location has already applied its rules, and will log, cache, compress and change headers.
+  satisfy any;
   allow all;
-  auth_basic off;
   access_log off;
   gzip off;
   expires off;
   proxy_cache off;
-  proxy_intercept_errors off;
+  proxy_redirect off;
+  proxy_cookie_path off;
+  proxy_cookie_domain off;
   absolute_redirect off;
   ignore_invalid_headers off;
   large_client_header_buffers 4 ${room};
@@ -100,7 +111,7 @@ server {
   location / {
     if ($${name}_is_login = "") {
       return 404;
-    }${rewrite}
+    }${rewriteLine(tagging)}
     proxy_pass ${app};
     proxy_http_version 1.1;
     proxy_set_header Host $${name}_host;
@@ -111,15 +122,15 @@ server {
     sub_filter "</head>" ${withNonce};
     proxy_hide_header Content-Security-Policy;
     add_header Content-Security-Policy $${name}_policy always;
-    error_page 400 401 403 404 429 500 502 503 504 = @untouched;
+    proxy_intercept_errors on;
+    error_page 400 404 429 500 502 503 504 = @untouched;
   }
 
-  # If this block fails, the app's own location asks the app itself, and the page comes without the tag.
+  # If this block fails, or has asked at the wrong address, the app's own location asks again, and the page comes without the tag.
+  # The status is one that no error_page of that location will catch.
   location @untouched {
-    allow all;
-    auth_basic off;
-    add_header X-Accel-Redirect $request_uri;
-    return 204;
+    add_header X-Accel-Redirect $request_uri always;
+    return 599;
   }
 }
 `;

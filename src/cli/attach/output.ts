@@ -5,9 +5,10 @@ import { ATTACH_PATH, EMBED_PATH } from "../../common/protocol/routes.js";
 import { queryOf, webUrl } from "../../common/web-url.js";
 import { attachScript, attachSettings, embedScript } from "../../server/button/content.js";
 import { providerOrigin, type Client } from "../../server/config/config.js";
+import { STATIC_PATH } from "../attached-app.js";
 import type { FileConfig } from "../config-file.js";
 import type { Additions } from "./nginx-policy.js";
-import { NGINX_FILES, nginxFiles, STATIC_PATH, upstreamName, type Tagging } from "./nginx.js";
+import { NGINX_FILES, nginxFiles, upstreamName, type Tagging } from "./nginx.js";
 import { PLACEMENTS, tagOf } from "./placements.js";
 
 export interface Delivery {
@@ -16,6 +17,7 @@ export interface Delivery {
   /** The scripts come from the app's own origin. */
   isStatic: boolean;
   upstream: URL | undefined;
+  location: string | undefined;
   listen: string | undefined;
 }
 
@@ -69,7 +71,7 @@ function nginxParagraphs(tagging: Tagging, root: string, isAlternative: boolean)
   ];
 }
 
-export function outputFor(config: FileConfig, client: Client, { root, isStatic, upstream, listen }: Delivery): Output {
+export function outputFor(config: FileConfig, client: Client, { root, isStatic, ...addresses }: Delivery): Output {
   const settings = attachSettings(config, client)!;
   const scriptUrl = isStatic
     ? STATIC_PATH + ATTACH_PATH
@@ -83,8 +85,7 @@ export function outputFor(config: FileConfig, client: Client, { root, isStatic, 
     path: settings.rule.path,
     scriptUrl,
     additions: additionsFor(config, scriptFolders),
-    upstream,
-    listen,
+    ...addresses,
     staticRoot: isStatic ? root : undefined,
   };
   const scripts = {

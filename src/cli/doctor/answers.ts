@@ -38,6 +38,14 @@ export function checkType(
   return exam.check(`${subject}.content-type`, fault, `Send Content-Type: ${wanted}.`);
 }
 
+export const maySniff = ({ headers }: Answer): boolean => !/nosniff/i.test(headers.get("x-content-type-options") ?? "");
+
+export function checkScriptType(exam: Examination, subject: string, script: Answer): void {
+  const runs =
+    maySniff(script) && !/^(image\/|audio\/|video\/|text\/csv)/i.test(script.headers.get("content-type") ?? "");
+  checkType(runs ? exam.lenient : exam, subject, script, "text/javascript", /(java|ecma)script/i);
+}
+
 export const checkJsonType = (exam: Examination, subject: string, answer: Answer): boolean =>
   checkType(exam, subject, answer, "application/json", /^(application\/(.+\+)?json|text\/json)\s*(;|$)/i);
 

@@ -3,8 +3,9 @@ import { isSamePath, type AttachSettings } from "../../common/protocol/attach-se
 import { ATTACH_PATH, CLIENT_PATH, EMBED_PATH, FRAME_PATH } from "../../common/protocol/routes.js";
 import { webUrl } from "../../common/web-url.js";
 import { asArgument } from "../../server/button/content.js";
+import { STATIC_PATH, UNTOUCHED_HEADER } from "../attached-app.js";
 import { FALLBACKS, type Directive } from "../directives.js";
-import { checkStatus } from "./answers.js";
+import { checkScriptType, checkStatus } from "./answers.js";
 import { AS_PAGE, ask, locationOf, redirectOf, type Answer } from "./ask.js";
 import { Examination } from "./examination.js";
 import { attributeOf, elementsOf } from "./html.js";
@@ -21,7 +22,10 @@ interface Tag {
   nonce: string | undefined;
   /** A script of the page's adds the tag. */
   isAddedByScript: boolean;
+  isModule?: boolean;
 }
+
+const elementScript = (attachUrl: URL): URL => new URL(`.${EMBED_PATH}`, attachUrl);
 
 /** An app may add a query or a slash to the path. It must not leave it. */
 async function askForPage(exam: Examination, { rule }: AttachSettings): Promise<Answer | undefined> {
@@ -40,13 +44,18 @@ async function askForPage(exam: Examination, { rule }: AttachSettings): Promise<
   return checkStatus(exam, "page", page, !isPage, fix) ? page : undefined;
 }
 
+/** An app may have an attach.js of its own. */
+const isOurs = ({ pathname, searchParams }: URL): boolean =>
+  pathname.endsWith(searchParams.has("client_id") ? ATTACH_PATH : STATIC_PATH + ATTACH_PATH);
+
 async function findTag(exam: Examination, page: Answer): Promise<Tag | undefined> {
   const [base] = elementsOf(page, "base").map((each) => webUrl(attributeOf(each, "href"), page.url.href)?.href);
   const scripts = elementsOf(page, "script").flatMap((script) => {
     const url = webUrl(attributeOf(script, "src"), base ?? page.url.href);
-    return url ? { url, nonce: attributeOf(script, "nonce"), isAddedByScript: false } : [];
+    const isModule = attributeOf(script, "type") === "module";
+    return url ? { url, nonce: attributeOf(script, "nonce"), isAddedByScript: false, isModule } : [];
   });
-  const tag = scripts.find(({ url }) => url.pathname.endsWith(ATTACH_PATH));
+  const tag = scripts.find(({ url }) => isOurs(url)) ?? scripts.find(({ url }) => url.pathname.endsWith(ATTACH_PATH));
   if (tag) return tag;
   // The app's other scripts are not the doctor's to judge.
   const unrecorded = new Examination(exam.deployment);
@@ -61,16 +70,23 @@ async function findTag(exam: Examination, page: Answer): Promise<Tag | undefined
   return undefined;
 }
 
-async function checkScript(exam: Examination, { url }: Tag, settings: AttachSettings): Promise<void> {
+async function checkScripts(exam: Examination, { url, isModule }: Tag, settings: AttachSettings): Promise<void> {
   const isKnown = exam.deployment.knownOrigins!.has(url.origin);
   const strange = !isKnown && `The page loads attach.js from ${url.origin}, which is not in the config.`;
-  const script =
-    exam.check("page.script", strange, "Use the tag that attach prints.") && (await ask(exam, "page", url));
-  if (!script) return;
-  const fault =
-    !script.bytes.includes(asArgument(settings)) && `${url} answers ${script.status}, without this site's rule.`;
-  const fix = "Check the tag's client_id, and that the server has this config. For a static copy, run attach again.";
-  exam.check("page.script", fault, fix);
+  const misused = isModule && "The page loads attach.js as a module, which cannot find its own tag.";
+  if (!exam.check("page.script", strange || misused, "Use the tag that attach prints.")) return;
+
+  for (const [file, mark, what] of [
+    [url, asArgument(settings), "this site's rule"],
+    [elementScript(url), JSON.stringify(settings.base), "this provider's button"],
+  ] as const) {
+    const script = await ask(exam, "page", file);
+    if (!script) return;
+    const fault = !script.bytes.includes(mark) && `${file} answers ${script.status}, without ${what}.`;
+    const fix = "Check the tag's client_id, and that the server has this config. For a static copy, run attach again.";
+    if (!exam.check("page.script", fault, fix)) return;
+    checkScriptType(exam, "page", script);
+  }
 }
 
 function checkPolicy(exam: Examination, page: Answer, tag: Tag, { base }: AttachSettings, isFirstParty: boolean): void {
@@ -81,7 +97,7 @@ function checkPolicy(exam: Examination, page: Answer, tag: Tag, { base }: Attach
   const self = page.url.origin;
   const provider = new URL(base).origin;
 
-  const urls = [tag.url, new URL(`.${EMBED_PATH}`, tag.url)];
+  const urls = [tag.url, elementScript(tag.url)];
   const runs = listsOf("script-src-elem").every((sources) => {
     if (sources.includes(`'nonce-${tag.nonce}'`)) return true;
     if (sources.includes("'strict-dynamic'")) return tag.isAddedByScript;
@@ -106,10 +122,10 @@ function checkPolicy(exam: Examination, page: Answer, tag: Tag, { base }: Attach
   exam.lenient.check("page.connect-src", connectFault, `Add ${provider} to connect-src.`);
 }
 
-/** The includes leave a HEAD request alone. Before 1.23, nginx lets them read only the first of several such headers. */
+/** Before 1.23, nginx lets the includes read only the first of several such headers. */
 async function checkNoPolicyIsLost(exam: Examination, page: Answer): Promise<void> {
-  const own = await ask(new Examination(exam.deployment), "page", page.url, { method: "HEAD", headers: AS_PAGE });
-  const isLost = own?.ok && policiesOf(own).length > policiesOf(page).length;
+  const own = await ask(exam, "page", page.url, { headers: { ...AS_PAGE, [UNTOUCHED_HEADER]: "1" } });
+  const isLost = own && policiesOf(own).length > policiesOf(page).length;
   const fault = isLost && "The app sends more Content-Security-Policy headers than arrive with the tag.";
   exam.check(
     "page.policy-kept",
@@ -126,9 +142,9 @@ export async function checkAttachedPage(
   const page = await askForPage(exam, settings);
   if (!page) return;
   const tag = await findTag(exam, page);
-  const fix = `Add the tag or the includes that attach prints, and restart the app or reload nginx. Check the includes' --upstream.`;
+  const fix = `Add the tag or the includes that attach prints, and restart the app or reload nginx. Check the includes' --upstream and --location.`;
   if (!exam.check("page.tag", !tag && `${page.url.origin}${page.url.pathname} does not load attach.js.`, fix)) return;
-  await checkScript(exam, tag!, settings);
+  await checkScripts(exam, tag!, settings);
   checkPolicy(exam, page, tag!, settings, isFirstParty);
   await checkNoPolicyIsLost(exam, page);
 }

@@ -4,7 +4,7 @@ import { FRAME_PATH, POPUP_PATH } from "../../common/protocol/routes.js";
 import { webUrl } from "../../common/web-url.js";
 import type { ScriptFacts } from "../../server/button/content.js";
 import type { Account } from "../../server/fedcm/adapter.js";
-import { checkResourcePolicy, checkStatus, checkType } from "./answers.js";
+import { checkResourcePolicy, checkScriptType, checkStatus, checkType, maySniff } from "./answers.js";
 import { ask, askFollowing, type Answer } from "./ask.js";
 import type { Examination } from "./examination.js";
 import { checkFramePolicy } from "./frame-policy.js";
@@ -25,8 +25,6 @@ async function fetchPart(exam: Examination, subject: string, url: URL, andAlso =
   exam.lenient.check(`${subject}.cookies`, cookie, "Have your session middleware start no session for this request.");
   return answer;
 }
-
-const maySniff = ({ headers }: Answer): boolean => !/nosniff/i.test(headers.get("x-content-type-options") ?? "");
 
 /** Whether the body, decoded as a browser would, has a text that the button puts in it. */
 function checkContent(exam: Examination, subject: string, { url, bytes }: Answer, mark: string): boolean {
@@ -76,9 +74,7 @@ async function askForFacts(exam: Examination): Promise<ScriptFacts | undefined> 
 export async function checkScript(exam: Examination): Promise<ScriptFacts | undefined> {
   const script = await fetchPart(exam, "script", buttonUrl(exam, "/embed.js"));
   if (!script || !checkContent(exam, "script", script, "fedcm-button: ")) return undefined;
-  const runs =
-    maySniff(script) && !/^(image\/|audio\/|video\/|text\/csv)/i.test(script.headers.get("content-type") ?? "");
-  checkType(runs ? exam.lenient : exam, "script", script, "text/javascript", /(java|ecma)script/i);
+  checkScriptType(exam, "script", script);
   checkResourcePolicy(exam, "script", script, "site");
   const facts = await askForFacts(exam.lenient);
   if (!facts) return undefined;
