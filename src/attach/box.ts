@@ -21,6 +21,8 @@ export function boxOf(control: HTMLElement, outer: HTMLElement): Box {
   const growth = Math.max(MIN_WIDTH - offsetWidth, 0);
   const box: Box = { display: own.display!.startsWith("inline") ? "" : "block", width: `${offsetWidth + growth}px` };
   for (const name of PLACEMENT.split(" ")) box[name] = own[name]!;
+  // The element has no baseline, and would stand on its line and make that higher.
+  if (own.verticalAlign === "baseline") box.verticalAlign = "middle";
   // A wider button takes its room from both sides in proportion, so that it stays in the middle, or at its edge.
   for (const pair of SIDES) {
     const room = pair.reduce((sum, side) => sum + parseFloat(own[side]!), 0);

@@ -88,6 +88,15 @@ for (const [name, markup, expected] of [
   });
 }
 
+test("in the place of an inline control, it leaves the line as high as it was", async (t) => {
+  const body = '<div><button id="sso" style="width: 300px; height: 40px">In</button></div><p>Below</p>';
+  const { world, visitor, page } = await arrive(t, body, {}, { tag: "" });
+  const before = await page.locator("p").boundingBox();
+  await page.addScriptTag({ url: `${world.provider}/button/attach.js?client_id=shop` });
+  await visitor.frameShown();
+  assert.deepEqual(await page.locator("p").boundingBox(), before);
+});
+
 for (const selector of ["nav > :nth-child(2)", "h1 + a", "nav > :last-child"]) {
   test(`a selector by position holds as the page changes: ${selector}`, async (t) => {
     const scene = await arrive(t, `<nav><h1>Hi</h1>${LINK}</nav><main></main>`, { selector, ...DIRECT });

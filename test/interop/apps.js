@@ -159,8 +159,12 @@ c.Authenticator.allow_all = True
     needs: { skip: !findSuperset() && "Superset is not installed" },
     control: "a.ant-btn[href*=keycloak]",
     deepLink: "/user_info/?from=mail",
-    userIn: () => JSON.parse(document.querySelector("#app")?.dataset.bootstrap ?? "{}").user?.username,
-    signOut: () => fetch("/logout/").then(Boolean),
+    // A page that is signed out while it still loads its data throws, and leaves for the login page.
+    userIn() {
+      const name = JSON.parse(document.querySelector("#app")?.dataset.bootstrap ?? "{}").user?.username;
+      return document.body.innerText.includes(`${name}@example.com`) && name;
+    },
+    signOut: () => fetch("/logout/", { redirect: "manual" }).then(Boolean),
     async start(t, { port, id, endpoints }) {
       const folder = await scratch(t);
       const remote_app = {
