@@ -6,7 +6,7 @@ export const isOnShow = (element: Element): boolean =>
 
 /** A template may break a label across lines, and an `<input>` has its label in `value`. */
 const labelOf = (element: Element): string =>
-  (element.textContent || element.getAttribute("value") || "").replace(/\s+/g, " ");
+  (element.textContent || element.getAttribute("value") || "").replace(/\s+/g, " ").normalize();
 
 /** The elements on show that the rule matches. */
 export function findControls({ selector, text = "" }: AttachRule): HTMLElement[] {

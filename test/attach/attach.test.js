@@ -195,7 +195,7 @@ test("the button gets the focus that the control had", async (t) => {
 });
 
 const TWO =
-  '<a class="sso" href="/other">Sign in with GitHub</a><a class="sso" href="/login">Sign in\n  with Example</a>';
+  '<a class="sso" href="/other">Sign in with GitHub</a><a class="sso" href="/login">Sign in\n  with Socie&#x301;té</a>';
 
 test("of several controls it takes none, and says to add text", async (t) => {
   const { visitor, asked } = await arrive(t, TWO, { selector: ".sso" });
@@ -204,7 +204,7 @@ test("of several controls it takes none, and says to add text", async (t) => {
 });
 
 test("text picks one of them, and the other stays", async (t) => {
-  const { world, visitor } = await arrive(t, TWO, { selector: ".sso", text: "in with Example", ...DIRECT });
+  const { world, visitor } = await arrive(t, TWO, { selector: ".sso", text: "in with Sociéte\u0301", ...DIRECT });
   await shows(visitor, "own,ours");
   await visitor.click();
   await visitor.reaches(`${world.site}/login`);

@@ -126,6 +126,7 @@ for (const block of ["http", "server", "location"]) {
         const ours = await exchange(attached, path, CACHED);
         assert.equal(TAG.exec(ours.answer.body)[2], `${PROVIDER}/button/attach.js?client_id=shop`);
         delete own.answer.headers.etag;
+        delete ours.request.headers["fedcm-untouched"];
         assert.deepEqual({ ...ours, answer: { ...ours.answer, body: ours.answer.body.replace(TAG, "</head>") } }, own);
       }
     },
@@ -261,6 +262,13 @@ test(
     assert.equal((await get("/git/signin")).body, PAGE);
   },
 );
+
+test("with nginx's own address as --upstream, the app is asked once, and there is one tag", NEEDS_NGINX, async (t) => {
+  const [app, port] = [await startApp(t), await freePort()];
+  const config = sampleConfig({ configURL: `${PROVIDER}/${port}.json` });
+  const get = await proxy(t, app, { port, config, args: ["--upstream", `http://127.0.0.1:${port}`] });
+  assert.deepEqual([(await get("/signin")).body.split("attach.js").length - 1, app.requests.length], [1, 1]);
+});
 
 test("the app is asked for the path that the location would have asked for", NEEDS_NGINX, async (t) => {
   const app = await startApp(t);

@@ -137,6 +137,32 @@ test("--out replaces this site's files, and no others", async (t) => {
   await refuses("shop", ...out);
 });
 
+test("a second run keeps the folder's options, until it is told otherwise", async (t) => {
+  const { folder, attach } = await withConfig(t);
+  const out = ["--app", "gitea", "--out", join(folder, "out")];
+  const written = async (...args) => {
+    assert.doesNotMatch((await attach("shop", ...out, ...args)).stdout, /header\.tmpl|^$/);
+    return readFile(join(folder, "out/http.conf"), "utf8");
+  };
+  const first = await written("--static", "--upstream", "http://app:3000/", "--location", "/user/");
+  assert.match(first, /rewrite[^]*app:3000[^]*src=\\"\/fedcm-button\/attach\.js/);
+  assert.equal(await written(), first);
+  const changed = await written("--no-static", "--location", "");
+  assert.deepEqual([/rewrite/.test(changed), /app:3000[^]*attach\.js\?client_id/.test(changed)], [false, true]);
+  await writeFile(join(folder, "out/attach-options.json"), '{"static": "yes"}');
+  assert.match((await attach("shop", ...out)).stderr, /attach-options\.json: it does not hold the options/);
+});
+
+test("a preset does not vouch for a selector of the operator's own", async (t) => {
+  const { attach } = await withConfig(t);
+  await attach("shop", "--app", "gitea", "--selector", "a.nope");
+  assert.match(
+    (await attach("shop", "--app", "gitea")).stdout,
+    /a\.nope\. That selector is your own.*--selector ""\.\n/,
+  );
+  assert.match((await attach("shop", "--selector", "")).stdout, /oauth2.* was run on/);
+});
+
 test("the manual's commands, its nginx lines and its config entry work as they are written", NEEDS_NGINX, async (t) => {
   const [cwd, port] = [await scratch(t), await freePort()];
   const app = await listen(t, (_, response) => response.writeHead(200, { "Content-Type": "text/html" }).end("</head>"));

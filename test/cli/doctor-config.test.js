@@ -4,7 +4,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { test } from "node:test";
 import { appPage, attachTag, withRule } from "../support/attach.js";
-import { CLI, cli, scratch, writeConfig } from "../support/cli.js";
+import { CLI, cli, run, scratch, writeConfig } from "../support/cli.js";
 import { freePort } from "../support/ports.js";
 import { source } from "../support/source.js";
 import { becomes } from "../support/wait.js";
@@ -130,6 +130,13 @@ test("a site's line comes before the next site has answered", async (t) => {
   let output = "";
   child.stdout.on("data", (chunk) => (output += chunk));
   await becomes(() => output, /\[1\/2\] shop.*\n$/);
+});
+
+test("a reader that leaves after the first line causes no error", async (t) => {
+  const world = await startWorld(t);
+  const path = await writeConfig(await scratch(t), world.config);
+  const { stdout, stderr } = await run("sh", ["-c", 'node "$0" doctor --config "$1" | head -n 1', CLI, path]);
+  assert.deepEqual([stdout.startsWith("OK"), stderr], [true, ""]);
 });
 
 test("it asks only the origins in the config, and gives no site the cookie", async (t) => {

@@ -110,7 +110,7 @@ c.Authenticator.allow_all = True
   "node-red": {
     needs: {},
     control: "#node-dialog-login a.red-ui-button",
-    // It forgets a deep link at its own login, with or without the button.
+    // Its own login forgets a deep link such as /#flow/ID, with or without the button.
     deepLink: "/",
     isTagOnEveryPage: { setting: true, nginx: true },
     userIn: () => window.RED?.settings?.user?.username,

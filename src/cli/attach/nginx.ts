@@ -21,10 +21,10 @@ export interface Tagging {
   scriptUrl: string;
   additions: Additions;
   /** As the location's proxy_pass has it. By default the operator defines an upstream named by `upstreamName`. */
-  upstream: URL | undefined;
+  upstream?: URL;
   /** The location's prefix, which a path in `upstream` takes the place of. */
-  location: string | undefined;
-  listen: string | undefined;
+  location?: string;
+  listen?: string;
   /** The folder that holds STATIC_PATH, if the scripts come from the app's origin. */
   staticRoot: string | undefined;
 }
@@ -115,6 +115,8 @@ server {
     proxy_pass ${app};
     proxy_http_version 1.1;
     proxy_set_header Host $${name}_host;
+    # If that address leads back to this nginx, the request must not come here again.
+    proxy_set_header ${UNTOUCHED_HEADER} 1;
     # sub_filter cannot read a compressed page, and a browser that is told "not modified" keeps one without the tag.
     proxy_set_header Accept-Encoding "";
     proxy_set_header If-None-Match "";

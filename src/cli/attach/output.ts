@@ -13,12 +13,12 @@ import { PLACEMENTS, tagOf } from "./placements.js";
 
 export interface Delivery {
   /** Where nginx will find the files. Without it, none is written. */
-  root: string | undefined;
+  root?: string;
   /** The scripts come from the app's own origin. */
-  isStatic: boolean;
-  upstream: URL | undefined;
-  location: string | undefined;
-  listen: string | undefined;
+  isStatic?: boolean;
+  upstream?: URL;
+  location?: string;
+  listen?: string;
 }
 
 export interface Output {
@@ -41,21 +41,19 @@ function additionsFor(config: FileConfig, scriptFolders: string[]): Additions {
   };
 }
 
-function appParagraphs({ attach }: Client, { rule }: AttachSettings, url: string, hasNginx: boolean): string[] {
-  const app = attach!.app && PLACEMENTS[attach!.app];
-  const status = app?.testedOn
-    ? `The preset was run on ${app.name} ${app.testedOn}.`
-    : app && `The preset was read from ${app.name}'s source, and has not been run.`;
+function summaryOf({ attach }: Client, { rule }: AttachSettings): string {
   const text = rule.text ? ` with the text ${JSON.stringify(rule.text)}` : "";
-  const summary = `On ${rule.path}, the button takes the place of ${rule.selector}${text}. ${status ?? ""}`.trim();
-  if (app?.setting) return [summary, step(app.setting.where, app.setting.lines(url))];
-  if (hasNginx) return [summary];
-  return [
-    summary,
-    step("If the app has a setting for custom HTML, add this there", [tagOf(url)]),
-    "If it has none, run this command again with --out DIR, and nginx can add the tag.",
-  ];
+  const summary = `On ${rule.path}, the button takes the place of ${rule.selector}${text}.`;
+  if (!attach!.app) return summary;
+  const { name, testedOn } = PLACEMENTS[attach!.app];
+  if (attach!.selector) return `${summary} That selector is your own. For the preset's, give --selector "".`;
+  return `${summary} The preset was ${testedOn ? `run on ${name} ${testedOn}` : `read from ${name}'s source, and has not been run`}.`;
 }
+
+const withoutSetting = (url: string): string[] => [
+  step("If the app has a setting for custom HTML, add this there", [tagOf(url)]),
+  "If it has none, run this command again with --out DIR, and nginx can add the tag.",
+];
 
 function nginxParagraphs(tagging: Tagging, root: string, isAlternative: boolean): string[] {
   const include = (name: string): string => `include ${JSON.stringify(join(root, name))};`;
@@ -76,8 +74,12 @@ export function outputFor(config: FileConfig, client: Client, { root, isStatic, 
   const scriptUrl = isStatic
     ? STATIC_PATH + ATTACH_PATH
     : settings.base + ATTACH_PATH + queryOf({ client_id: client.id });
-  const paragraphs = appParagraphs(client, settings, scriptUrl, !!root);
-  if (!root) return { files: {}, paragraphs };
+  const summary = summaryOf(client, settings);
+  const { app } = client.attach!;
+  // With --upstream, the operator has chosen nginx.
+  const setting = app && !addresses.upstream ? PLACEMENTS[app].setting : undefined;
+  const inApp = setting && [step(setting.where, setting.lines(scriptUrl))];
+  if (!root) return { files: {}, paragraphs: [summary, ...(inApp ?? withoutSetting(scriptUrl))] };
 
   const scriptFolders = isStatic ? client.origins.map((origin) => origin + STATIC_PATH) : [settings.base];
   const tagging: Tagging = {
@@ -92,9 +94,8 @@ export function outputFor(config: FileConfig, client: Client, { root, isStatic, 
     [STATIC_PATH + ATTACH_PATH]: attachScript(settings),
     [STATIC_PATH + EMBED_PATH]: embedScript(config),
   };
-  const { app } = client.attach!;
   return {
     files: { ...nginxFiles(tagging), ...(isStatic && scripts) },
-    paragraphs: [...paragraphs, ...nginxParagraphs(tagging, root, !!(app && PLACEMENTS[app].setting))],
+    paragraphs: [summary, ...(inApp ?? []), ...nginxParagraphs(tagging, root, !!inApp)],
   };
 }

@@ -23,7 +23,10 @@ export const PLACEMENTS: Record<AppName, Placement> = {
   gitea: {
     name: "Gitea",
     testedOn: "1.25",
-    setting: { where: "Add this to custom/templates/custom/header.tmpl, and restart Gitea", lines: asTag },
+    setting: {
+      where: "Add this to custom/templates/custom/header.tmpl in Gitea's work folder, and restart Gitea",
+      lines: asTag,
+    },
   },
   jupyterhub: {
     name: "JupyterHub",

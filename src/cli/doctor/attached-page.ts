@@ -76,6 +76,9 @@ async function checkScripts(exam: Examination, { url, isModule }: Tag, settings:
   const misused = isModule && "The page loads attach.js as a module, which cannot find its own tag.";
   if (!exam.check("page.script", strange || misused, "Use the tag that attach prints.")) return;
 
+  const fix = url.searchParams.has("client_id")
+    ? "Check the tag's client_id, and that the server has this config."
+    : "Include server.conf in the app's server block, or serve the copies there. If they are old, run attach again with --out.";
   for (const [file, mark, what] of [
     [url, asArgument(settings), "this site's rule"],
     [elementScript(url), JSON.stringify(settings.base), "this provider's button"],
@@ -83,7 +86,6 @@ async function checkScripts(exam: Examination, { url, isModule }: Tag, settings:
     const script = await ask(exam, "page", file);
     if (!script) return;
     const fault = !script.bytes.includes(mark) && `${file} answers ${script.status}, without ${what}.`;
-    const fix = "Check the tag's client_id, and that the server has this config. For a static copy, run attach again.";
     if (!exam.check("page.script", fault, fix)) return;
     checkScriptType(exam, "page", script);
   }

@@ -14,8 +14,17 @@ import { checksum } from "../http/digest.js";
 import { READ, textReply, type HeaderMap, type Incoming, type Reply, type Route } from "../http/exchange.js";
 import { createHandler, reporter, type ErrorHook, type Handler } from "../http/handler.js";
 import { clientInfo } from "./client-info.js";
-import { attachScript, attachSettings, embedScript, framePage, framePolicyStart, loginScript } from "./content.js";
-import { pinInfo, PINNED_NAME, pinnedName } from "./content.js";
+import {
+  attachScript,
+  attachSettings,
+  embedScript,
+  framePage,
+  framePolicyStart,
+  loginScript,
+  pinInfo,
+  PINNED_NAME,
+  pinnedName,
+} from "./content.js";
 import { ATTACH_HEADERS, cachingFor, DATA_HEADERS, frameHeaders, PINNED_HEADERS, SCRIPT_HEADERS } from "./headers.js";
 import { NO_ATTACH_RULE, UNKNOWN_CLIENT_FRAME, UNKNOWN_CLIENT_INFO } from "./refusals.js";
 

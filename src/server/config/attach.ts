@@ -62,8 +62,8 @@ export function attachRule({ app, ...own }: z.output<typeof attachSchema>): Atta
   return {
     path: (own.path ?? preset.path)!,
     selector: (own.selector ?? preset.selector)!,
-    // attach.js reads a label with single spaces.
-    text: (own.text ?? preset.text)?.replace(/\s+/g, " "),
+    // attach.js reads a label with single spaces, and composed accents.
+    text: (own.text ?? preset.text)?.replace(/\s+/g, " ").normalize(),
     attributes: Object.fromEntries(values.map(([name, value]) => [name, String(value)])),
   };
 }
