@@ -36,6 +36,7 @@ const CHANGES = {
 export function watchChildren(host: Host, settings: EmbedSettings, onChange: () => void): Children {
   const observer = new MutationObserver(check);
   let last: Wrapped | undefined;
+  let doubts = 0;
 
   function inspect(): Wrapped {
     const replaced = replacedBy(host);
@@ -76,11 +77,13 @@ export function watchChildren(host: Host, settings: EmbedSettings, onChange: () 
 
   /** The parser may yet add the children, and a design system may yet define and draw its elements. */
   async function explainLater(): Promise<void> {
+    const doubt = ++doubts;
     await nextTask();
     const definitions = replacedBy(host).map(({ localName }) => customElements.whenDefined(localName));
     await Promise.allSettled([checkWithProvider(), ...definitions]);
     await nextTask();
-    await explain();
+    // A later call may wait for newer children.
+    if (doubt === doubts) await explain();
   }
 
   function read(): Wrapped {

@@ -223,6 +223,20 @@ test("a control that is defined after the script is taken over, with no warning"
   assert.deepEqual(visitor.warnings, []);
 });
 
+test("an undefined control that comes into an empty element causes no warning either", async (t) => {
+  const { world, visitor } = await start(t, withoutLoginUrl);
+  const held = [];
+  world.intercept = (path) => path.endsWith("/client") && new Promise((release) => held.push(release));
+  await visitor.watch();
+  await visitor.open(wrap(world, ""));
+  await present(() => held.length);
+  await visitor.page.$eval("fedcm-button", (host) => (host.innerHTML = "<shop-button>Sign in</shop-button>"));
+  world.intercept = undefined;
+  for (const release of held) release();
+  await visitor.idle();
+  assert.deepEqual(visitor.warnings, []);
+});
+
 for (const [name, attributes, path] of [
   ["fallback-url", 'fallback-url="/other"', /\/other/],
   ["initiateLoginUri", "", /\/start/],
