@@ -156,11 +156,11 @@ test("with multiSession() and Grace active, a click that offers no choice does n
   await setUp.logInAt(visitor, "ada");
   await visitor.openButton();
   await visitor.signIn();
-  await visitor.openButton('hand-off ux-mode="redirect"');
+  await visitor.openButton('hand-off fallback-url="/login" ux-mode="redirect"');
   await visitor.sees(PERSONAL);
 
   await setUp.logInAt(visitor, "grace");
-  await visitor.openButton("hand-off");
+  await visitor.openButton('hand-off fallback-url="/login"');
   await visitor.sees(PERSONAL);
   await visitor.page.$eval("fedcm-button", (element) => (element.uxMode = "redirect"));
   await visitor.sees(GENERIC);
