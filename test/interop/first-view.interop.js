@@ -54,7 +54,7 @@ for (const [provider, kindOf, needs] of [
           "a first-party site has the name on the first view, for one code flow, and one click signs in",
           async () => {
             await logInByLink(browser, deployment, blog, "ada");
-            deployment.head = '<fedcm-button client-id="app"></fedcm-button>'.repeat(2);
+            deployment.head = '<fedcm-button client-id="app"><a href="/login">In</a></fedcm-button>'.repeat(2);
             await openButton(browser, app);
             for (const index of [0, 1, 2]) await becomes(() => browser.label(index), ADA);
             deployment.head = "";

@@ -33,9 +33,11 @@ export async function signIn(visitor, { kind, issuerOrigin }, site, user, { by =
   const seen = { passwords: 0, offered: [] };
   async function answer(page) {
     if (!page.url().startsWith(issuerOrigin)) return;
-    await onPage?.(page);
     const [name, password, submit] = kind.fields.map((selector) => page.locator(selector).first());
-    if ((await password.isVisible()) && !(await password.inputValue())) {
+    // Read first, so that `onPage` sees every form that is then sent.
+    const hasForm = await password.isVisible();
+    await onPage?.(page);
+    if (hasForm && (await password.isVisible()) && !(await password.inputValue())) {
       await name.fill(user);
       await password.fill(`${user}-password`);
       seen.passwords++;

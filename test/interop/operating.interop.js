@@ -116,7 +116,7 @@ test("what a first view, a page of three buttons and a site that cannot show the
         .map((frame) => frame.locator("button").innerText()),
     );
   async function viewThree() {
-    deployment.head = '<fedcm-button client-id="app"></fedcm-button>'.repeat(2);
+    deployment.head = '<fedcm-button client-id="app"><a href="/login">In</a></fedcm-button>'.repeat(2);
     await page.goto(deployment.app);
     await becomes(async () => (await labels()).filter((label) => /Ada/.test(label)).length, 3);
     deployment.head = undefined;
