@@ -40,11 +40,6 @@ async function main(args: string[]): Promise<number> {
   return EXIT.ok;
 }
 
-// A reader such as `head` may leave early.
-process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code !== "EPIPE") throw error;
-});
-
 process.exitCode = await main(process.argv.slice(2)).catch((error: Error) => {
   warn(error.message);
   return error instanceof InputError ? EXIT.input : EXIT.failed;

@@ -106,6 +106,10 @@ export const doctorCommand: Command = {
   async run(args) {
     const parsed = parseArguments({ args, options: OPTIONS, allowPositionals: true });
     const { config, json } = parsed.values;
+    // A reader such as `head` may leave before the last site's line.
+    process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+      if (error.code !== "EPIPE") throw error;
+    });
     const print: Print = json ? () => {} : say;
     const findings = await (config === undefined ? examineUrl(parsed, print) : examineConfig(config, parsed, print));
     const ok = findings.every(({ status }) => status !== "fail");
