@@ -4,6 +4,7 @@ import { mkdir, readFile, writeFile } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { getNodeValue } from "jsonc-parser";
 import * as z from "zod/mini";
+import { encodedPath } from "../../server/config/attach.js";
 import { serverAddressProblem } from "../../server/config/urls.js";
 import { InputError, urlArgument } from "../command.js";
 import { decode, namingFile, parseJson } from "../json-file.js";
@@ -53,7 +54,7 @@ export const deliveryTo = (out: string, { upstream, location, root, listen, ...r
   root: resolve(root ?? out),
   isStatic: rest.static,
   upstream: upstream === undefined ? undefined : urlArgument(upstream, "--upstream", upstreamProblem),
-  location: location && new URL(location, "https://app.invalid").pathname,
+  location: location && encodedPath(location),
   listen: readListen(listen),
 });
 

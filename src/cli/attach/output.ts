@@ -11,14 +11,11 @@ import type { Additions } from "./nginx-policy.js";
 import { NGINX_FILES, nginxFiles, upstreamName, type Tagging } from "./nginx.js";
 import { PLACEMENTS, tagOf } from "./placements.js";
 
-export interface Delivery {
+export interface Delivery extends Pick<Tagging, "upstream" | "location" | "listen"> {
   /** Where nginx will find the files. Without it, none is written. */
   root?: string;
   /** The scripts come from the app's own origin. */
   isStatic?: boolean;
-  upstream?: URL;
-  location?: string;
-  listen?: string;
 }
 
 export interface Output {

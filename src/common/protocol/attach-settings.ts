@@ -19,3 +19,6 @@ export interface AttachSettings {
 
 /** Two paths are the same page if they differ only by a slash at the end. */
 export const isSamePath = (one: string, other: string): boolean => one.replace(/\/$/, "") === other.replace(/\/$/, "");
+
+/** A rule's text and a control's label are compared in this form: with single spaces, and composed accents. */
+export const plainText = (text: string): string => text.replace(/\s+/g, " ").normalize();

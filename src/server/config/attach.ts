@@ -1,7 +1,7 @@
 // A client's `attach`: its schema, and the rule that it stands for.
 import * as z from "zod/mini";
 import { ATTRIBUTES, CHOICES, FLAGS } from "../../common/attributes.js";
-import type { AttachRule } from "../../common/protocol/attach-settings.js";
+import { plainText, type AttachRule } from "../../common/protocol/attach-settings.js";
 import { APP_NAMES, APPS } from "./apps.js";
 import { line, optional } from "./fields.js";
 import { checkedText } from "./url-schemas.js";
@@ -29,6 +29,9 @@ const pathProblem = (path: string): string | undefined =>
     ? undefined
     : `${JSON.stringify(path)} is not a page's path. Write one such as "/login", with no host, query, fragment or wildcard.`;
 
+/** As a browser sends it. */
+export const encodedPath = (path: string): string => new URL(path, "https://app.invalid").pathname;
+
 export const attachSchema = z
   .strictObject({
     app: optional(
@@ -36,7 +39,7 @@ export const attachSchema = z
       "A known app, which supplies the keys that are left out.",
     ),
     path: optional(
-      checkedText(/^\s*\//, pathProblem, (path) => new URL(path, "https://app.invalid").pathname),
+      checkedText(/^\s*\//, pathProblem, encodedPath),
       "The path of the login page. A slash at its end does not count. By default the app's.",
     ),
     selector: optional(
@@ -58,12 +61,12 @@ export const attachSchema = z
 
 export function attachRule({ app, ...own }: z.output<typeof attachSchema>): AttachRule {
   const preset: Partial<AttachRule> = app ? APPS[app] : {};
+  const text = own.text ?? preset.text;
   const values = Object.entries({ ...preset.attributes, ...own.attributes }).filter(([, value]) => value !== undefined);
   return {
     path: (own.path ?? preset.path)!,
     selector: (own.selector ?? preset.selector)!,
-    // attach.js reads a label with single spaces, and composed accents.
-    text: (own.text ?? preset.text)?.replace(/\s+/g, " ").normalize(),
+    text: text && plainText(text),
     attributes: Object.fromEntries(values.map(([name, value]) => [name, String(value)])),
   };
 }
