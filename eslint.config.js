@@ -36,8 +36,8 @@ const onlyServerExports = (folder, toSrc) => ({
       {
         patterns: [
           {
-            regex: `^${toSrc.replaceAll(".", "\\.")}(?!server/(index|internal)\\.js$)`,
-            message: "Use only server/index.js and server/internal.js.",
+            regex: `^${toSrc.replaceAll(".", "\\.")}(?!server/(index|internal|for-bridge)\\.js$)`,
+            message: "Use only server/index.js, server/internal.js and server/for-bridge.js.",
           },
         ],
       },

@@ -16,6 +16,8 @@ async function buildInline(entry: string): Promise<{ code: string; notices: stri
   const result = await build({
     configFile: false,
     logLevel: "warn",
+    // See src/embed/variant.ts.
+    define: { VARIANT: JSON.stringify(entry.endsWith("bridge-script.ts") ? "bridge" : "tokens") },
     build: {
       ...TARGETS,
       write: false,

@@ -1,6 +1,7 @@
 // Puts a bridge together, for `createBridgeHandler` and for `serve`, which also counts and reloads.
 import { isDeepStrictEqual } from "node:util";
-import { createButtonHandler, createFedcmHandler, joinHandlers, type Config, type Handler } from "../server/index.js";
+import { bridgeScript, buttonHandler } from "../server/for-bridge.js";
+import { createFedcmHandler, joinHandlers, type Config, type Handler } from "../server/index.js";
 import { CALLBACK_PATH } from "../server/internal.js";
 import { CookieCipher } from "./cookies/cipher.js";
 import { decryptionKeysIn, keysIn } from "./cookies/keys.js";
@@ -18,8 +19,8 @@ import { approvalsAmong } from "./session/sites.js";
 import { checkSettings, routeUrl, type BridgeConfig, type BridgeOptions } from "./settings.js";
 
 export interface StartedBridge {
-  /** With what the preset supplies, as the script and the frame are made from it. */
-  config: BridgeConfig;
+  /** The text of its embed.js. */
+  script: string;
   cookieKeys: string[];
   handler: Handler;
   oidc: OidcClient;
@@ -115,10 +116,11 @@ export async function startBridge(
   if (problem) warn(startWarning(problem));
 
   const served = withPreset(config, bridge.provider);
+  const script = bridgeScript(served);
   const handler = joinHandlers(
     createRoutes(bridge, options.onError),
-    createButtonHandler(served, options),
+    buttonHandler(served, options, { script }),
     createFedcmHandler(served, { ...createAdapter(bridge), onError: options.onError }),
   );
-  return { config: served, cookieKeys, handler, oidc };
+  return { script, cookieKeys, handler, oidc };
 }

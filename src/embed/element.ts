@@ -20,6 +20,7 @@ import { opensTab } from "./sign-in/press.js";
 import { createPrompt } from "./sign-in/prompt.js";
 import { findControl } from "./sign-in/wrapped-control.js";
 import { inTaskOfItsOwn } from "./tasks.js";
+import { SUPPORTS_BRIDGE, SUPPORTS_TOKENS } from "./variant.js";
 import { markTabStop } from "./view/focus-traps.js";
 import { adoptStyles } from "./view/styles.js";
 import { createView, type View } from "./view/view.js";
@@ -226,7 +227,8 @@ export class FedcmButton extends BaseElement {
     // With the children on show, a login URL may still work, or else the site is told why not.
     if (this.#isOff || this.#wrapped === "disabled") return;
     const { attempt } = this.#controller;
-    return attempt && !attempt.isPrompt ? focusPopup() : this.#run(false, tabClick);
+    if (!attempt || attempt.isPrompt) return this.#run(false, tabClick);
+    if (SUPPORTS_TOKENS) focusPopup();
   }
 
   /** As on a native button, the click takes effect after all its listeners, unless one has prevented it. */
@@ -256,12 +258,17 @@ export class FedcmButton extends BaseElement {
     this.#view.send(NEAR);
     if (!this.#controller.handsOff(this)) return;
     void this.#children.explain();
-    if (this.#settings.handOff && this.clientId) void lookUpClient(this.#settings, this.clientId);
+    if (SUPPORTS_BRIDGE && this.#settings.handOff && this.clientId) void lookUpClient(this.#settings, this.clientId);
   }
 
   async #run(isPrompt: boolean, tabClick?: MouseEvent): Promise<void> {
     const running = this.#controller.run(
-      { host: this, locale: this.#state.locale, tabClick, tellFrame: (type) => this.#tellAnyFrame(type) },
+      {
+        host: this,
+        locale: this.#state.locale,
+        tabClick,
+        ...(SUPPORTS_BRIDGE && { tellFrame: (type: string) => this.#tellAnyFrame(type) }),
+      },
       isPrompt,
     );
     this.#draw();
@@ -273,7 +280,7 @@ export class FedcmButton extends BaseElement {
   /** This button may have no frame, or one that is still loading. Any frame of the same client will do. */
   async #tellAnyFrame(type: string): Promise<void> {
     const alike = [...connected].filter((each) => each.#settings === this.#settings && each.clientId === this.clientId);
-    (await Promise.any(alike.map((each) => each.#view.whenReady().then(() => each.#view)))).send(type);
+    (await Promise.any(alike.map((each) => each.#view.whenReady!().then(() => each.#view)))).send(type);
   }
 
   #refreshFrames(): void {
@@ -332,6 +339,7 @@ export class FedcmButton extends BaseElement {
 
     if (!clientId) warn("client-id must be set.");
     // Learn beforehand which steps can work, where there is no dialog to try or the provider may be a bridge.
-    else if (!hasActiveMode() || this.#settings.mayBeBridge) void lookUpClient(this.#settings, clientId);
+    else if (!hasActiveMode() || (SUPPORTS_BRIDGE && SUPPORTS_TOKENS && this.#settings.mayBeBridge))
+      void lookUpClient(this.#settings, clientId);
   }
 }

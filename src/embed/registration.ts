@@ -3,6 +3,7 @@ import type { EmbedSettings } from "../common/protocol/embed-settings.js";
 import { webUrl } from "../common/web-url.js";
 import { FedcmButtonError } from "./error.js";
 import { warn } from "../common/log.js";
+import { SUPPORTS_BRIDGE, SUPPORTS_TOKENS } from "./variant.js";
 
 type Answer = ClientInfo | undefined;
 
@@ -16,7 +17,7 @@ export const knownClient = ({ base }: EmbedSettings, clientId: string): Answer =
 
 /** A bundled element may not know this until the provider has answered. */
 export const isBridge = (settings: EmbedSettings, clientId: string): boolean =>
-  !!(settings.handOff || knownClient(settings, clientId)?.bridge);
+  SUPPORTS_BRIDGE && (!SUPPORTS_TOKENS || !!(settings.handOff || knownClient(settings, clientId)?.bridge));
 
 /** The error for an origin, if the provider has said that it is not one of the client's. */
 export function refusal(

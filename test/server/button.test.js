@@ -2,9 +2,12 @@ import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import { test } from "node:test";
 import { brotliCompressSync, gunzipSync } from "node:zlib";
+import { createBridgeHandler } from "fedcm-button/bridge";
 import { buttonLabels } from "fedcm-button/frame";
 import { createButtonHandler } from "fedcm-button/server";
+import { KEY, SECRET } from "../support/bridge.js";
 import { PROVIDER, sampleConfig, SITE } from "../support/config.js";
+import { listen } from "../support/world.js";
 
 function button(changes, options) {
   const handler = createButtonHandler(sampleConfig(changes), options);
@@ -13,13 +16,22 @@ function button(changes, options) {
 const get = button();
 const text = async (response) => (await response).text();
 
+/** A bridge serves a build of its own. Its provider is down here. */
+async function buttonOrBridge(t, changes) {
+  if (!changes.bridge) return button(changes);
+  const { origin: internalUrl } = await listen(t, (_, response) => response.writeHead(502).end());
+  const config = sampleConfig({ ...changes, loginUrl: undefined, bridge: { ...changes.bridge, internalUrl } });
+  const handler = await createBridgeHandler(config, { clientSecret: SECRET, cookieKeys: [KEY], onError() {} });
+  return (path) => handler(new Request(`${PROVIDER}/button/${path}`));
+}
+
 for (const changes of [
   {},
   { personalizeWithCookies: true, topLevelNonce: true },
   { personalizeWithCookies: true, bridge: { issuer: PROVIDER, clientId: "b", sessionCookie: "sid" } },
 ]) {
   test(`embed.js is at most 12,000 bytes of brotli, 10,500 in English alone, and 23,000 with the frame in any language: ${JSON.stringify(changes)}`, async (t) => {
-    const ask = button(changes);
+    const ask = await buttonOrBridge(t, changes);
     const size = async (path) => brotliCompressSync(await text(ask(path))).length;
     const script = await size("embed.js");
     const frames = await Promise.all(
@@ -27,7 +39,9 @@ for (const changes of [
     );
     t.diagnostic(`embed.js ${script}, frame ${frames[0]} in English and at most ${Math.max(...frames)}`);
     assert.ok(script <= 12_000, `${script}`);
-    const english = brotliCompressSync(await text(button({ ...changes, locales: ["en"] })("embed.js"))).length;
+    const english = brotliCompressSync(
+      await text((await buttonOrBridge(t, { ...changes, locales: ["en"] }))("embed.js")),
+    ).length;
     assert.ok(english <= 10_500, `${english}`);
     assert.ok(script + Math.max(...frames) <= 23_000, `${script} + ${Math.max(...frames)}`);
   });

@@ -5,6 +5,7 @@ import { ATTACH_PATH, EMBED_PATH } from "../../common/protocol/routes.js";
 import { queryOf, webUrl } from "../../common/web-url.js";
 import { attachScript, attachSettings, embedScript } from "../../server/button/content.js";
 import { providerOrigin, type Client } from "../../server/config/config.js";
+import { bridgeScript } from "../../server/for-bridge.js";
 import { STATIC_PATH } from "../attached-app.js";
 import type { FileConfig } from "../config-file.js";
 import type { Additions } from "./nginx-policy.js";
@@ -89,7 +90,7 @@ export function outputFor(config: FileConfig, client: Client, { root, isStatic, 
   };
   const scripts = {
     [STATIC_PATH + ATTACH_PATH]: attachScript(settings),
-    [STATIC_PATH + EMBED_PATH]: embedScript(config),
+    [STATIC_PATH + EMBED_PATH]: config.bridge ? bridgeScript(config) : embedScript(config),
   };
   return {
     files: { ...nginxFiles(tagging), ...(isStatic && scripts) },

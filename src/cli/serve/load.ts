@@ -77,5 +77,5 @@ export async function load({ configPath, keep }: Sources, context: Context): Pro
   const bridge = config.bridge && (await loadBridge(config, earlierScripts, context));
   const handler = bridge?.handler ?? createButtonHandler(config, { earlierScripts });
   for (const warning of configWarnings(config)) warn(warning);
-  return { config, handler, bridge, scripts: [...new Set([...served, embedScript(bridge?.config ?? config)])] };
+  return { config, handler, bridge, scripts: [...new Set([...served, bridge?.script ?? embedScript(config)])] };
 }

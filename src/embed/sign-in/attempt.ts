@@ -8,8 +8,8 @@ export interface Source {
   locale: string;
   /** The visitor's click, if it asked for the site's login in a new tab. */
   tabClick?: MouseEvent | undefined;
-  /** Posts a message to the first of this client's frames to be ready. Rejects if none will be. */
-  tellFrame(type: string): Promise<void>;
+  /** On a bridge: posts a message to the first of this client's frames to be ready. Rejects if none will be. */
+  tellFrame?(type: string): Promise<void>;
 }
 
 /** One click or prompt, as its steps see it. */

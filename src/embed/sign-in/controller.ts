@@ -4,6 +4,7 @@ import { warn } from "../../common/log.js";
 import type { EmbedSettings } from "../../common/protocol/embed-settings.js";
 import type { Host } from "../host.js";
 import { askAboutClient, isBridge, knownClient, refusal } from "../registration.js";
+import { SUPPORTS_BRIDGE, SUPPORTS_TOKENS } from "../variant.js";
 import { frameGetsCookies } from "../view/frame.js";
 import type { Attempt, Source } from "./attempt.js";
 import { hasActiveMode, viaDialog } from "./dialog.js";
@@ -24,11 +25,11 @@ import { postToken } from "./post-token.js";
 import { once, readLoginUri, readRequest } from "./request.js";
 import { findLogin, recordClick, viaSiteLogin } from "./site-login.js";
 
-const STEPS: Record<Step, (attempt: Attempt) => Promise<Outcome>> = {
+const STEPS: Partial<Record<Step, (attempt: Attempt) => Promise<Outcome>>> = {
   dialog: viaDialog,
   "site-login": viaSiteLogin,
-  popup: viaPopup,
-  "record-click": recordClick,
+  ...(SUPPORTS_TOKENS && { popup: viaPopup }),
+  ...(SUPPORTS_BRIDGE && { "record-click": recordClick }),
 };
 
 /** Fired on the window, so that another provider's script withdraws its prompt and does not take its end for a dismissal. */
@@ -54,7 +55,13 @@ export class Controller {
 
   /** Every button of a bridge does, whatever its attribute says. */
   handsOff(host: Host): boolean {
-    return host.handOff || !!host.control || isBridge(this.#settings, host.clientId!);
+    return (
+      !SUPPORTS_TOKENS ||
+      this.#settings.handOff ||
+      host.handOff ||
+      !!host.control ||
+      isBridge(this.#settings, host.clientId!)
+    );
   }
 
   /** What is known now, by default for a plain click. */
@@ -74,19 +81,18 @@ export class Controller {
       isPrompt,
       handsOff: this.handsOff(host),
       uxMode: skipsDialog ? "redirect" : host.uxMode,
-      wantsChooser: host.mediation === "required",
       hasFedcm: hasFedcm(),
       hasActiveMode: hasActiveMode(),
       dialogKeepsFailing: dialogKeepsFailing(this.#history, onBridge),
       mayUseProvider: !refusal(settings, host.clientId!),
-      hasPopup: settings.popup,
-      hasLoginUrl: !!(host.fallbackUrl || login),
-      isBridge: onBridge,
-      // Until the bridge and the frame have spoken, what the config allows is assumed.
-      getsNameWithoutDialog:
-        onBridge &&
-        !!((bridge ?? settings).asksOnView ?? settings.personalizeWithCookies) &&
-        frameGetsCookies(settings),
+      ...(SUPPORTS_TOKENS && { hasPopup: settings.popup, hasLoginUrl: !!(host.fallbackUrl || login) }),
+      ...(SUPPORTS_BRIDGE && {
+        isBridge: onBridge,
+        wantsChooser: host.mediation === "required",
+        // Until the bridge and the frame have spoken, what the config allows is assumed.
+        getsNameWithoutDialog:
+          !!((bridge ?? settings).asksOnView ?? settings.personalizeWithCookies) && frameGetsCookies(settings),
+      }),
     };
   }
 
@@ -129,7 +135,7 @@ export class Controller {
 
     // The attempt ends before its event, so that a listener can start the next.
     if (!signal.aborted) this.#end();
-    if (outcome.kind === "credential") {
+    if (SUPPORTS_TOKENS && outcome.kind === "credential") {
       fire(host, "fedcm-credential", outcome.credential);
       if (loginUri) postToken(host, loginUri, outcome.credential.token);
     } else if (outcome.kind === "dismissed") {
@@ -145,7 +151,7 @@ export class Controller {
   /** Throws for a mistake that no step could get round, before the visitor is asked anything. */
   async #prepare(attempt: Attempt): Promise<{ situation: Situation; loginUri?: string | undefined }> {
     const { host, settings } = attempt;
-    if (!attempt.handsOff) {
+    if (SUPPORTS_TOKENS && !attempt.handsOff) {
       attempt.request();
       return { situation: this.situation(attempt), loginUri: readLoginUri(host) };
     }
@@ -157,14 +163,14 @@ export class Controller {
     const login = await findLogin(attempt);
     // By the end of a dialog the browser would allow no new tab. And it should ask for a missing field before an account.
     const situation = this.situation({ ...attempt, skipsDialog: !!attempt.tabClick || isFormIncomplete(login) });
-    if (!checksBeforeClick(situation)) return { situation };
+    if (!SUPPORTS_BRIDGE || !checksBeforeClick(situation)) return { situation };
     const info = await askAboutClient(settings, host.clientId!, "live");
     const isUp = info && !info.bridge?.isProviderDown;
     return { situation: isUp ? this.situation(attempt) : { ...situation, mayUseProvider: false } };
   }
 
   async #runSteps(attempt: Attempt, situation: Situation, step = plan(situation)[0]!): Promise<Outcome> {
-    const outcome = await STEPS[step](attempt).catch(failure);
+    const outcome = await STEPS[step]!(attempt).catch(failure);
     const next = stepAfter(situation, step, outcome.kind);
     if (next)
       return this.#runSteps(outcome.kind === "chosen" ? { ...attempt, handsOff: true } : attempt, situation, next);

@@ -3,6 +3,7 @@ import { browser } from "../../common/fedcm/api.js";
 import { warn } from "../../common/log.js";
 import { ACCOUNT_GONE, ASKS_AGAIN, CHOOSE_ACCOUNT_TOKEN, HAND_OFF_TOKEN } from "../../common/protocol/hand-off.js";
 import { askAboutClient, isBridge } from "../registration.js";
+import { SUPPORTS_BRIDGE, SUPPORTS_TOKENS } from "../variant.js";
 import type { Attempt } from "./attempt.js";
 import {
   CHOSEN,
@@ -26,9 +27,9 @@ async function getCredential(attempt: Attempt, mediation: string, mode?: "active
   const request = attempt.request();
   const params = await request.params();
   // Browsers from before `params` know only the top-level nonce.
-  const nonce = settings.topLevelNonce || !hasActiveMode() ? params?.nonce : undefined;
+  const nonce = SUPPORTS_TOKENS && (settings.topLevelNonce || !hasActiveMode()) ? params?.nonce : undefined;
   // The browser skips the chooser for one returning account, even where others are logged in beside it.
-  const asksAgain = attempt.handsOff && !host.autoSelect && !request.loginHint;
+  const asksAgain = SUPPORTS_TOKENS && attempt.handsOff && !host.autoSelect && !request.loginHint;
   const sent = asksAgain ? { ...params, [ASKS_AGAIN]: true } : params;
   const providers = [{ ...request, params: sent, nonce, configURL: settings.configURL }];
   try {
@@ -36,9 +37,9 @@ async function getCredential(attempt: Attempt, mediation: string, mode?: "active
     const answer = await navigator.credentials.get(options as CredentialRequestOptions);
     const { token, isAutoSelected = false } = answer as unknown as CredentialDetail;
     if (token === CHOOSE_ACCOUNT_TOKEN && isAutoSelected && asksAgain) return getCredential(attempt, "required", mode);
-    const outcome = credentialOutcome({ token, via: "fedcm", isAutoSelected }, params);
     // A bundled element may learn only from the token that its provider is a bridge.
-    return attempt.handsOff || token === HAND_OFF_TOKEN ? CHOSEN : outcome;
+    if (!SUPPORTS_TOKENS || (SUPPORTS_BRIDGE && token === HAND_OFF_TOKEN)) return CHOSEN;
+    return credentialOutcome(attempt, { token, via: "fedcm", isAutoSelected }, params);
   } catch (caught) {
     const { name, error, code, url } = caught as { name: string; error?: string; code?: unknown; url?: string };
     if (name === "IdentityCredentialError") throw providerError(error || code, url);
@@ -75,7 +76,7 @@ async function afterClick(attempt: Attempt): Promise<Outcome> {
   signal.addEventListener("abort", () => withdrawal.abort());
   const dialog = getCredential({ ...attempt, signal: withdrawal.signal }, host.mediation, "active");
   // Neither a hand-off nor an offline browser waits for a dialog that may never come. A bridge has just been asked.
-  const isInDoubt = (handsOff || !navigator.onLine) && !isBridge(settings, request.clientId);
+  const isInDoubt = SUPPORTS_TOKENS && (handsOff || !navigator.onLine) && !isBridge(settings, request.clientId);
   const earlyCheck = isInDoubt ? isProviderUp() : undefined;
   try {
     return await Promise.race([dialog, earlyCheck?.then((isUp) => (isUp ? dialog : PROVIDER_DOWN)) ?? dialog]);

@@ -1,6 +1,7 @@
 // Which ways of signing in an attempt tries, in what order, and when it stops. The controller only carries this out.
 // The manual's table of what a click does is written from it.
 import type { UxMode } from "../host.js";
+import { SUPPORTS_BRIDGE, SUPPORTS_TOKENS } from "../variant.js";
 import type { Outcome } from "./outcome.js";
 
 export type Step =
@@ -16,20 +17,20 @@ export interface Situation {
   isPrompt: boolean;
   handsOff: boolean;
   uxMode: UxMode;
-  /** The site has set `mediation="required"`. */
-  wantsChooser: boolean;
   hasFedcm: boolean;
   hasActiveMode: boolean;
   /** The last dialogs all ended without a sign-in, so they may not work for this visitor. */
   dialogKeepsFailing: boolean;
   /** False once the provider has refused this origin, or a bridge or its provider is down. */
   mayUseProvider: boolean;
-  hasPopup: boolean;
+  hasPopup?: boolean;
   /** There is a `fallback-url` or an `initiateLoginUri`. */
-  hasLoginUrl: boolean;
-  isBridge: boolean;
+  hasLoginUrl?: boolean;
+  isBridge?: boolean;
+  /** The site has set `mediation="required"`. */
+  wantsChooser?: boolean;
   /** The bridge will ask its provider at the next view, and the browser will then let this site's frame show the name. */
-  getsNameWithoutDialog: boolean;
+  getsNameWithoutDialog?: boolean;
 }
 
 const wantsDialog = ({ uxMode, hasFedcm }: Situation): boolean => uxMode === "auto" && hasFedcm;
@@ -37,20 +38,27 @@ const wantsDialog = ({ uxMode, hasFedcm }: Situation): boolean => uxMode === "au
 /** Without active mode, the dialog never opens for a visitor who is logged out. */
 const isDialogReliable = (situation: Situation): boolean => situation.hasActiveMode && !situation.dialogKeepsFailing;
 
-function stepsBeforeLogin(situation: Situation): Step[] {
-  const { hasPopup, uxMode } = situation;
-  if (!situation.mayUseProvider) return [];
-  if (situation.handsOff) {
-    const isNeedless = situation.getsNameWithoutDialog && !situation.wantsChooser;
-    const dialog: Step[] = wantsDialog(situation) && isDialogReliable(situation) && !isNeedless ? ["dialog"] : [];
-    return situation.isBridge ? [...dialog, "record-click"] : dialog;
-  }
+const handOffSteps = (situation: Situation): Step[] =>
+  wantsDialog(situation) && isDialogReliable(situation) ? ["dialog"] : [];
 
+function bridgeSteps(situation: Situation): Step[] {
+  const isDialogNeedless = situation.getsNameWithoutDialog && !situation.wantsChooser;
+  return [...(isDialogNeedless ? [] : handOffSteps(situation)), "record-click"];
+}
+
+function tokenSteps(situation: Situation): Step[] {
+  const { hasPopup, uxMode } = situation;
   const steps: Step[] = [];
   const isLastResort = !hasPopup && !situation.hasLoginUrl;
   if (wantsDialog(situation) && (isDialogReliable(situation) || isLastResort)) steps.push("dialog");
   if (hasPopup && uxMode !== "redirect") steps.push("popup");
   return steps;
+}
+
+function stepsBeforeLogin(situation: Situation): Step[] {
+  if (!situation.mayUseProvider) return [];
+  if (!SUPPORTS_TOKENS || (SUPPORTS_BRIDGE && situation.isBridge)) return bridgeSteps(situation);
+  return situation.handsOff ? handOffSteps(situation) : tokenSteps(situation);
 }
 
 /** The steps, if each turns out to be unavailable. */
@@ -61,7 +69,7 @@ export function plan(situation: Situation): Step[] {
 
 /** A bridge's dialog may open a popup on the bridge and the provider, so it first asks whether they work. No other click waits. */
 export const checksBeforeClick = (situation: Situation): boolean =>
-  situation.isBridge && !situation.isPrompt && plan(situation)[0] === "dialog";
+  !!situation.isBridge && !situation.isPrompt && plan(situation)[0] === "dialog";
 
 /** The step that follows one that has ended so. With none, the attempt is over. */
 export function stepAfter(situation: Situation, step: Step, ending: Outcome["kind"]): Step | undefined {

@@ -34,7 +34,8 @@ async function popupUrl({ host, settings, locale, request }: Attempt): Promise<s
 }
 
 /** Waits for the popup's result, or for its closing. */
-function waitFor(popup: Window, { settings, signal, request }: Attempt): Promise<Outcome> {
+function waitFor(popup: Window, attempt: Attempt): Promise<Outcome> {
+  const { settings, signal, request } = attempt;
   return new Promise((resolve) => {
     // Cross-Origin-Opener-Policy makes a popup look closed as soon as its first page arrives. So only a popup that
     // has been heard from can have been closed by the visitor.
@@ -60,7 +61,7 @@ function waitFor(popup: Window, { settings, signal, request }: Attempt): Promise
         resolve(
           request()
             .params()
-            .then((params) => credentialOutcome(credential, params)),
+            .then((params) => credentialOutcome(attempt, credential, params)),
         );
       }
     }

@@ -3,7 +3,8 @@ import { warn } from "../../common/log.js";
 import { webUrl } from "../../common/web-url.js";
 import { FedcmButtonError } from "../error.js";
 import type { Host } from "../host.js";
-import type { CredentialDetail, Outcome } from "./outcome.js";
+import { SUPPORTS_TOKENS } from "../variant.js";
+import { CHOSEN, type CredentialDetail, type Outcome } from "./outcome.js";
 
 type Params = { nonce?: unknown; hand_off?: true } | undefined;
 
@@ -35,8 +36,13 @@ export const providerError = (code: unknown, url: unknown): FedcmButtonError =>
   );
 
 /** Browsers pass an empty token on as they would any other. */
-export function credentialOutcome(credential: CredentialDetail, params: Params): Outcome {
+export function credentialOutcome(
+  { handsOff }: { handsOff: boolean },
+  credential: CredentialDetail,
+  params: Params,
+): Outcome {
   if ((credential.token ?? "") === "") throw new FedcmButtonError("provider_error", "The token is empty.");
+  if (handsOff) return CHOSEN;
   if (params?.nonce) spentNonces.add(params.nonce);
   return { kind: "credential", credential };
 }
@@ -81,7 +87,7 @@ export function readRequest(host: Host, handsOff: boolean): SignInRequest {
       .split(/[^\w-]+/)
       .filter(Boolean),
     params: once(async (): Promise<Params> => {
-      if (handsOff) return { ...own, hand_off: true };
+      if (!SUPPORTS_TOKENS || handsOff) return { ...own, hand_off: true };
       const nonce = host.getNonce ? await fetchNonce(host) : authNonce;
       const params = nonce ? { ...own, nonce } : own;
       if (spentNonces.has(params?.nonce)) warn("The nonce was used before. Set getNonce.");

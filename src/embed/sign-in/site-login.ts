@@ -31,7 +31,7 @@ export async function findLogin({ host, settings, handsOff }: Attempt): Promise<
 /** A script's click is not reported. The frame checks that too, where the browser lets it. */
 export async function recordClick({ tellFrame, tabClick }: Attempt): Promise<Outcome> {
   if (navigator.userActivation?.isActive === false) return RECORDED;
-  const told = tellFrame(RECORD_CLICK).catch(() => {});
+  const told = tellFrame!(RECORD_CLICK).catch(() => {});
   // A page that opens a new tab stays, and so does its frame.
   if (!tabClick) await Promise.race([told, sleep(FRAME_WAIT_MS)]);
   return RECORDED;

@@ -1,6 +1,7 @@
 import type { EmbedSettings } from "../../common/protocol/embed-settings.js";
 import { CLICK, HELLO, messageFrom, READY } from "../../common/protocol/messages.js";
 import { lookUpClient } from "../registration.js";
+import { SUPPORTS_BRIDGE } from "../variant.js";
 
 /** A frame that has loaded and then stays silent for this long was probably refused. */
 const SILENCE_MS = 500;
@@ -52,7 +53,7 @@ export function listenTo(frame: Frame, host: HTMLElement, settings: EmbedSetting
     const { type, getsCookies } = messageFrom(event, iframe.contentWindow, settings.origin);
     if (type) claimed.add(event);
     if (type === READY) {
-      if (getsCookies === false) withoutCookies.add(settings);
+      if (SUPPORTS_BRIDGE && getsCookies === false) withoutCookies.add(settings);
       frame.ready = true;
       onReadyChange();
     }

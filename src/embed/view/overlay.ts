@@ -9,6 +9,7 @@ import { listenTo, type Frame } from "./frame.js";
 import type { GenericButton } from "./generic-button.js";
 import type { Host } from "../host.js";
 import { inTaskOfItsOwn } from "../tasks.js";
+import { SUPPORTS_BRIDGE } from "../variant.js";
 
 /** What the frame must know of its element. */
 export interface FrameState {
@@ -25,8 +26,8 @@ export interface Overlay {
   /** Tells the frame how to look. Without a state, only the page's styles have changed. */
   update(state?: FrameState): void;
   send(type: string): void;
-  /** Rejects if there is no frame, or once it has turned out not to run. */
-  whenReady(): Promise<void>;
+  /** On a bridge. Rejects if there is no frame, or once it has turned out not to run. */
+  whenReady?(): Promise<void>;
 }
 
 /** A frame made here says that it is ready before it has painted, so the generic button stays under it for this long. */
@@ -50,7 +51,10 @@ export function createOverlay(host: Host, { button, drawLogo }: GenericButton, s
 
   function send(type: string, options?: object): void {
     // With this, Chromium tells the frame whether the visitor has just acted on this page.
-    const delivery = { targetOrigin: settings.origin, includeUserActivation: type === RECORD_CLICK };
+    const delivery = {
+      targetOrigin: settings.origin,
+      ...(SUPPORTS_BRIDGE && { includeUserActivation: type === RECORD_CLICK }),
+    };
     if (frame?.ready) frame.iframe.contentWindow?.postMessage({ type, options }, delivery);
   }
 
@@ -105,7 +109,7 @@ export function createOverlay(host: Host, { button, drawLogo }: GenericButton, s
   }
 
   function onReadyChange(): void {
-    setLoading(false);
+    if (SUPPORTS_BRIDGE) setLoading(false);
     update();
     if (frame!.ready) layer.hidden = layer.inert = false;
     showLater(frame!.adopted ? 0 : PAINT_MS);
@@ -142,7 +146,7 @@ export function createOverlay(host: Host, { button, drawLogo }: GenericButton, s
     frame?.controller.abort();
     if (!adoptedNow) frame?.iframe.remove();
     frame = undefined;
-    setLoading(!!clientId);
+    if (SUPPORTS_BRIDGE) setLoading(!!clientId);
     // Out of the layout until it is ready, a frame makes the page draw nothing while it loads.
     layer.hidden = slot.hidden = !rendered;
     if (!clientId) return showIfReady();
@@ -154,5 +158,5 @@ export function createOverlay(host: Host, { button, drawLogo }: GenericButton, s
   }
 
   button.onfocus = button.onblur = () => update();
-  return { layer, load, update, send, whenReady };
+  return { layer, load, update, send, ...(SUPPORTS_BRIDGE && { whenReady }) };
 }

@@ -26,11 +26,11 @@ export const asArgument = (value: unknown): string => JSON.stringify(value).repl
 const calledWith = (name: string, value: unknown, { code }: { code: string }): string =>
   `(${name}=>{${code}})(${asArgument(value)})`;
 
-export function embedScript(config: CheckedConfig): string {
+export function embedScript(config: CheckedConfig, build = embed): string {
   const { originTrialTokens: tokens, bridge } = config;
   const trials = tokens.length ? `${calledWith("TOKENS", tokens, originTrials)};` : "";
   const settings = { ...embedSettings({ ...config, handOff: !!bridge }), asksOnView: bridge && asksOnView(config) };
-  return `${COMPILE_HINT}\n${trials}${calledWith("SETTINGS", settings, embed)}`;
+  return `${COMPILE_HINT}\n${trials}${calledWith("SETTINGS", settings, build)}`;
 }
 
 /** There are none for a client without a rule. */

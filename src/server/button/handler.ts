@@ -8,7 +8,7 @@ import {
   LABELS_PATH,
   LOGIN_SCRIPT_PATH,
 } from "../../common/protocol/routes.js";
-import { checkConfig, clientFinder, type Client, type Config } from "../config/config.js";
+import { checkConfig, clientFinder, type CheckedConfig, type Client, type Config } from "../config/config.js";
 import { createAsset, type Asset } from "../http/asset.js";
 import { checksum } from "../http/digest.js";
 import { READ, textReply, type HeaderMap, type Incoming, type Reply, type Route } from "../http/exchange.js";
@@ -46,11 +46,24 @@ export function createButtonHandler<Context = unknown>(
   options: ButtonOptions<Context> = {},
 ): Handler<Context> {
   const config = checkConfig(input);
+  return buttonHandler(config, options, { script: embedScript(config) });
+}
+
+/** What a bridge's button has of its own. */
+interface ButtonParts {
+  /** The text of embed.js. */
+  script: string;
+}
+
+export function buttonHandler<Context>(
+  config: CheckedConfig,
+  options: ButtonOptions<Context>,
+  { script }: ButtonParts,
+): Handler<Context> {
   const findClient = clientFinder(config);
   const report = reporter(options);
   const labels = buttonLabels(config.labels, config.locales);
   const locales = Object.keys(labels);
-  const script = embedScript(config);
 
   const fixed = (text: string, headers: HeaderMap): Route => {
     const asset = createAsset(() => text);
