@@ -11,8 +11,9 @@ const isMain = (integration: Integration, pair: string): boolean =>
   nameOf(pair).replace(/(\.legacy)?(\.sig)?$/, "") === mainName(integration);
 const cookiePairs = (ctx: Context): string[] => ctx.get("Cookie").split(/;\s*/).filter(Boolean);
 // A __Host- cookie could have no path.
-const fedcmCookieName = (integration: Integration): string =>
-  `${mainName(integration).replace(/^__Host-/, "__Secure-")}_fedcm`;
+const ownName = (integration: Integration, suffix: string): string =>
+  `${mainName(integration).replace(/^__Host-/, "__Secure-")}_${suffix}`;
+const fedcmCookieName = (integration: Integration): string => ownName(integration, "fedcm");
 
 /** Not by `ctx.app`, which under koa-mount is the outer app. */
 const isSigned = ({ provider }: Integration): boolean => !!appOf(provider).keys;
@@ -46,6 +47,27 @@ export function setFedcmCookie(integration: Integration, ctx: Context, session: 
     expires: session && expiryOf(session),
   });
 }
+
+const CHOOSER_MS = 600_000;
+const chooserCookieName = (integration: Integration): string => ownName(integration, "chooser");
+
+/**
+ * The browser opens the same login URL for "Use another account" as for a session that it does not know of. Only the
+ * first comes after a dialog that was given an account, so a brief cookie notes that.
+ */
+export function noteChooser(integration: Integration, ctx: Context, hasAccount: boolean): void {
+  jar(integration, ctx).set(chooserCookieName(integration), hasAccount ? "1" : null, {
+    path: `${integration.config.basePath}/login`,
+    sameSite: "none",
+    secure: true,
+    httpOnly: true,
+    signed: false,
+    maxAge: hasAccount ? CHOOSER_MS : undefined,
+  });
+}
+
+export const followsChooser = (integration: Integration, ctx: Context): boolean =>
+  cookiePairs(ctx).some((pair) => nameOf(pair) === chooserCookieName(integration));
 
 /** The Cookie header that the provider's own routes would get from this session. */
 export function cookieHeaderFor(integration: Integration, ctx: Context, session: Session): string {

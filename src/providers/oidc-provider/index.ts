@@ -63,12 +63,7 @@ export async function mountFedcmButton(provider: Provider, options: FedcmButtonO
     });
   }
 
-  // A session holds one account, so another can only take its place.
-  const derived = deriveConfig(
-    { issuer: provider.issuer, useOtherAccount: false, ...settings },
-    provider.issuer,
-    "The issuer",
-  );
+  const derived = deriveConfig({ issuer: provider.issuer, ...settings }, provider.issuer, "The issuer");
   const config = { ...derived, loginUrl: loginUrlOf(derived), clients: findSite };
   const button = createButtonHandler<Context>(config, { onError });
   useOutermost(provider, noteContext);

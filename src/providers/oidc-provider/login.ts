@@ -1,4 +1,5 @@
 // FedCM's login_url. It starts an authorization request of our own client, which ends as soon as the login has.
+import { followsChooser } from "./cookies.js";
 import { loginGrant, loginQuery } from "./login-client.js";
 import {
   authorizationUrl,
@@ -19,12 +20,12 @@ function finish(integration: Integration, ctx: Context, returnTo?: unknown): voi
 }
 
 async function start(integration: Integration, ctx: Context): Promise<void> {
-  const { provider, config } = integration;
+  const { provider } = integration;
   const { return_to, login_hint, domain_hint } = Object.fromEntries(new URLSearchParams(ctx.querystring));
   const session = await provider.Session.get(ctx);
   const hasAccount = !!session.accountId;
-  // The popup, or a browser with a hint, comes here only when it cannot use the session's account.
-  const wantsAnother = return_to || login_hint || domain_hint || config.useOtherAccount;
+  // Each of these comes here only when it cannot use the session's account. A session holds one, so another takes its place.
+  const wantsAnother = return_to || login_hint || domain_hint || followsChooser(integration, ctx);
   if (!wantsAnother && isLoggedIn(session) && (await findAccountOf(integration, ctx, session)))
     return finish(integration, ctx);
 

@@ -4,7 +4,14 @@ import { carriesLaxCookies, loginStatusHeaders, type Visit } from "../../server/
 import { isPageRequest } from "../../server/internal.js";
 import { withholdLoggedIn } from "../shared/login-status.js";
 import { usesSession } from "../shared/requests.js";
-import { hasInteractionCookie, hasMainCookie, MainCookie, readFedcmCookie, setFedcmCookie } from "./cookies.js";
+import {
+  hasInteractionCookie,
+  hasMainCookie,
+  MainCookie,
+  noteChooser,
+  readFedcmCookie,
+  setFedcmCookie,
+} from "./cookies.js";
 import { isInternal } from "./internal-request.js";
 import { LOGIN_CLIENT, type Context, type Middleware, type Integration, type Session } from "./integration.js";
 import { publicPath } from "./paths.js";
@@ -56,6 +63,9 @@ export function followSession(integration: Integration): Middleware {
 
   async function follow(ctx: Context): Promise<void> {
     const visit = visitOf(ctx);
+    const { basePath, useOtherAccount } = integration.config;
+    const isDialogsList = visit.path === `${basePath}/fedcm/accounts` && ctx.get("Sec-Fetch-Site") !== "same-origin";
+    if (useOtherAccount !== false && isDialogsList) noteChooser(integration, ctx, ctx.status === 200);
     const hadMain = hasMainCookie(integration, ctx);
     const loaded = ctx.oidc?.session;
     if (loaded && (hadMain || loaded.accountId))
