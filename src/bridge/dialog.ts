@@ -3,7 +3,7 @@ import { visitOf, type Account, type Adapter } from "../server/index.js";
 import { answerInJson, HAND_OFF_TOKEN, now, requireFedcm, SIGNED_OUT } from "../server/internal.js";
 import type { Incoming, Reply, Report } from "../server/internal.js";
 import { CLOCK_SKEW_SECONDS } from "./cookies/table.js";
-import { NOT_A_PAGE, type PageResult } from "./popup.js";
+import { NOT_A_PAGE, type PageResult } from "./pages.js";
 import { isPage, receive, type Bridge, type BridgeRequest } from "./request.js";
 import { identify, noteSignIn, type Identity } from "./session/identify.js";
 import type { OwnSites } from "./session/sites.js";

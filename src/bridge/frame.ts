@@ -1,25 +1,12 @@
 // What the frame and the element ask the bridge themselves: who is there, the click, and what a client's click should do.
-import type { Client } from "../server/index.js";
-import {
-  cachingFor,
-  clientInfo,
-  DATA_HEADERS,
-  jsonReply,
-  UNKNOWN_CLIENT,
-  UNKNOWN_CLIENT_INFO,
-} from "../server/internal.js";
+import { cachingFor, clientInfo, DATA_HEADERS, jsonReply, UNKNOWN_CLIENT_INFO } from "../server/internal.js";
 import { USER_INFO_HEADERS, userInfoReply, type ClientInfo, type Incoming, type Reply } from "../server/internal.js";
 import { isSameSite } from "./domains.js";
-import { isFetch, type Bridge, type BridgeRequest } from "./request.js";
+import { isFetch, requireSite, type Bridge, type BridgeRequest } from "./request.js";
 import { asksAboutNewSessions, identify, noteSignIn } from "./session/identify.js";
+import { spend } from "./session/spent.js";
 
 const OUTAGE = "outage at a click";
-
-function requireSite({ sites }: Bridge, query: URLSearchParams): Client {
-  const site = sites.get(query.get("client_id"));
-  if (!site) throw UNKNOWN_CLIENT;
-  return site;
-}
 
 /** The frame's question where `getUserInfo` is missing or has refused. */
 export async function answerFrame(request: BridgeRequest, query: URLSearchParams): Promise<Reply> {
@@ -43,7 +30,10 @@ export async function answerClick(request: BridgeRequest, query: URLSearchParams
   const isOnOwnSite = site.origins.includes(origin) && isSameSite(new URL(origin), new URL(bridge.config.configURL));
   if ((query.has("proven") || isOnOwnSite) && isFetch(http)) {
     bridge.observer.click(site.id);
-    await noteSignIn(request, await identify(request), { clientId: site.id, by: "click" });
+    const identity = await identify(request);
+    await noteSignIn(request, identity, { clientId: site.id, by: "click" });
+    // The page reports that too, unless its policy lacks connect-src.
+    spend(request, site.id, identity, "sign-in");
   }
   return jsonReply(200, {}, USER_INFO_HEADERS);
 }
@@ -66,6 +56,7 @@ export async function answerClientInfo(bridge: Bridge, incoming: Incoming): Prom
     ...clientInfo(bridge.config, client),
     bridge: {
       isProviderDown: isLive ? await isDialogInVain(bridge, incoming) : undefined,
+      autoSignIn: client.autoSignIn || undefined,
       asksOnView: asksAboutNewSessions(bridge),
       frameLearnsOn: "any-site",
     },

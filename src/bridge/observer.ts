@@ -12,6 +12,7 @@ export const ENDPOINTS = [
   "userinfo",
   "introspection",
   "session_check",
+  "end_session",
 ] as const;
 /** "refused" is any 4xx but a 429. */
 export const REQUEST_RESULTS = ["success", "refused", "rate_limited", "timeout", "error"] as const;

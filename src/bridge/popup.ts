@@ -1,9 +1,8 @@
 // The browser's login popup, which the dialog opens when it has no account. Whatever goes wrong, the dialog leads on.
-import { createClosingPage, loginStatusHeaders, type Ending } from "../server/index.js";
-import { now, POPUP_STATE_PREFIX, PROBLEMS_HEADER, type Reply } from "../server/internal.js";
+import { now, POPUP_STATE_PREFIX } from "../server/internal.js";
 import { tagOf, type Hints } from "./cookies/table.js";
-import type { Http } from "./log.js";
 import type { LoginCount } from "./observer.js";
+import { EXPIRED, NOT_A_PAGE, PRESS_AGAIN, type PageResult } from "./pages.js";
 import { Problem } from "./problems.js";
 import { newSecrets } from "./provider/client.js";
 import { explainAuthorizationError } from "./provider/explain.js";
@@ -11,48 +10,19 @@ import { isOutage } from "./provider/http.js";
 import { isPage, type Bridge, type BridgeRequest } from "./request.js";
 import { ask, LOGIN_FAILED, redeemForPopup } from "./session/ask.js";
 import { accept, identify } from "./session/identify.js";
+import { PROBE_REUSE_MS } from "./session/memory.js";
 import { textWithin } from "./session/profile.js";
 import { digestSession, forget, isSameSession, readStored, sessionValues } from "./session/stored.js";
-import type { BridgeConfig } from "./settings.js";
 
 const HINT_BYTES = 255;
 /** A proxy refuses a request whose cookies are too large. Past this many unfinished logins, the oldest give way. */
 const MAX_LOGINS = 8;
-const PROBE_REUSE_MS = 1000;
 /** The `state` holds the site's hints, encrypted, so that they outlive the login's cookie. */
 const STATE = { kind: "state", seconds: 86_400 };
 
-/** Where a request that the visitor sees as a page ends. The doctor is told of the `problem`. */
-export type PageResult = ({ location: string } | { ending: Ending; status?: number }) & { problem?: Error | undefined };
-
-const PRESS_AGAIN = "Go back to the site and press its button again.";
-const EXPIRED = { error: "expired", reason: `This page is old or has been used. ${PRESS_AGAIN}` };
 const FAILED = { error: "server_error", reason: PRESS_AGAIN };
-
-/** Where a fetch or a frame ended would tell its maker whether the visitor is logged in. */
-export const NOT_A_PAGE: PageResult = { ending: { error: "invalid_request" }, status: 400 };
 /** Any site can open this page, and a way back would tell it that the bridge knows the visitor. */
 const DONE: PageResult = { ending: { returnTo: undefined } };
-
-export function pageReplies(config: BridgeConfig): (result: PageResult, http: Http) => Reply {
-  const closingPage = createClosingPage(config);
-  return (result, http) => {
-    const page = "ending" in result ? closingPage(result.ending, http.header("accept-language")) : undefined;
-    const goesToDialog = "ending" in result && ("returnTo" in result.ending || "closesPopup" in result.ending);
-    const headers = {
-      ...page?.headers,
-      ...("location" in result && { Location: result.location }),
-      // The page's script sets the login status and closes the window. A header would let Chrome sign a returning visitor
-      // in before that, and leave the window open. But Chrome 116 to 119 lack the call that the script makes.
-      ...(goesToDialog && config.legacyChrome && loginStatusHeaders("logged-in", config)),
-      ...(result.problem instanceof Problem && { [PROBLEMS_HEADER]: result.problem.code }),
-      "Cache-Control": "no-store",
-      // The callback's URL has a code in it, and the page before it may name the visitor.
-      "Referrer-Policy": "no-referrer",
-    };
-    return { status: "location" in result ? 303 : (result.status ?? 200), headers, body: page?.body };
-  };
-}
 
 /** The popup closes all the same, and the dialog offers a way on that names nobody. Only an ordinary tab shows the text. */
 const withoutName = (problem: Error | undefined, ending = FAILED): PageResult => ({

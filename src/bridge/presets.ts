@@ -35,6 +35,12 @@ export interface Preset {
   idlesClients?: true;
   /** Its ID token has `auth_time` only if the request has `max_age`. */
   needsMaxAgeForAuthTime?: true;
+  /** Its `end_session_endpoint` asks the visitor first, unless it gets an `id_token_hint`, and no operator's page can skip that. */
+  asksBeforeLogout?: true;
+  /** That endpoint leads back only with the hint. A request with the hint and no cookie ends no session there. */
+  needsLogoutHint?: true;
+  /** The query parameter that tells the page of `bridge.logoutUrl` where to go on. */
+  logoutReturnParam?: string;
   /** Further keys of `bridge` that `init` writes, each with its comment. */
   settings?: { [Key in keyof BridgeSettings]?: { value: BridgeSettings[Key]; why: string } };
   /** What else the operator must do at the provider. */
@@ -64,6 +70,7 @@ export const KEYCLOAK: Preset = {
   tokenCheck: "introspection",
   frameLogin: "prompt-none",
   idlesClients: true,
+  asksBeforeLogout: true,
   settings: {
     maxAge: {
       value: 36_000,
@@ -82,6 +89,7 @@ const HYDRA: Preset = {
   // Hydra refuses `prompt=none` until the visitor has a stored consent, even to a client that skips consent.
   frameLogin: "plain",
   hasLoginApp: true,
+  needsLogoutHint: true,
   steps: [
     "Give the client skip_consent and the scope openid profile email, and put name and email in the consent's id_token.",
     "Have your login app accept logins with remember. With Kratos, run init with --session-cookie ory_kratos_session.",
@@ -96,6 +104,7 @@ const KRATOS: Preset = {
   sessionCheck: { url: "/sessions/whoami", field: "identity.id" },
   frameLogin: "plain",
   hasLoginApp: true,
+  needsLogoutHint: true,
   steps: [HYDRA.steps![0]!, "Route /sessions/whoami on this origin to Kratos, or correct bridge.sessionCheck.url."],
 };
 
@@ -125,6 +134,7 @@ const PRESETS: Preset[] = [
     sessionCheck: { url: "../fedcm-button-session-check", status: 404 },
     checkKeepsSessionAlive: true,
     frameLogin: "plain",
+    needsLogoutHint: true,
     settings: {
       claims: {
         value: { username: "sub" },
@@ -148,6 +158,7 @@ const PRESETS: Preset[] = [
     // The authorization endpoint asks for a login before it finds its parameters missing.
     sessionCheck: { url: "./", status: 400 },
     frameLogin: "plain",
+    logoutReturnParam: "next",
     steps: ['Tick "Skip authorization" on the application, and return name and email from get_additional_claims.'],
   },
   {
@@ -185,6 +196,7 @@ const PRESETS: Preset[] = [
     sessionCookie: "authelia_session",
     sessionCheck: { url: "../state", field: "data.username", claim: "preferred_username" },
     frameLogin: "plain",
+    logoutReturnParam: "rd",
     steps: [
       "Give the client consent_mode: implicit.",
       "Unless every site needs two factors, give it authorization_policy: one_factor. The default is two_factor.",

@@ -31,6 +31,9 @@ export const FIXES = {
   token_inactive: `On Keycloak, use "introspection" and give the client ${KEYCLOAK_CLIENT_SETTINGS.audience}. Elsewhere, choose another check.`,
   token_short_lived: `Give the client ${KEYCLOAK_CLIENT_SETTINGS.lifespan}.`,
   token_too_large: "Take roles and scopes off the bridge's client.",
+  post_logout_uri: "Add {basePath}/callback to the post-logout redirect URIs of the bridge's client.",
+  no_session_id:
+    "Have the provider put sid or auth_time in the ID token, as max_age in bridge.authorizationParams may.",
   session_check:
     "Set bridge.sessionCheck to a URL on the provider's origin that answers a logged-in visitor differently from any other.",
 } as const;

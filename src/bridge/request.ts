@@ -1,6 +1,6 @@
 // What every route works with.
 import type { Client, Visit } from "../server/index.js";
-import { isPageRequest } from "../server/internal.js";
+import { isPageRequest, UNKNOWN_CLIENT } from "../server/internal.js";
 import { CookieJar } from "./cookies/jar.js";
 import type { CookieCipher } from "./cookies/cipher.js";
 import type { CookieRules } from "./cookies/table.js";
@@ -39,6 +39,12 @@ export const receive = (bridge: Bridge, http: Http): BridgeRequest => ({
   http,
   cookies: new CookieJar(http.header("cookie") ?? "", bridge),
 });
+
+export function requireSite({ sites }: Bridge, query: URLSearchParams): Client {
+  const site = sites.get(query.get("client_id"));
+  if (!site) throw UNKNOWN_CLIENT;
+  return site;
+}
 
 /** A service worker that passes a navigation on takes away its destination, and keeps its mode. */
 const isPassedOn = (http: Visit): boolean =>

@@ -119,7 +119,7 @@ export async function startBridge(
   const script = bridgeScript(served);
   const handler = joinHandlers(
     createRoutes(bridge, options.onError),
-    buttonHandler(served, options, { script }),
+    buttonHandler(served, options, { script, hasLogout: () => bridge.provider.logout.by !== "nothing" }),
     createFedcmHandler(served, { ...createAdapter(bridge), onError: options.onError }),
   );
   return { script, cookieKeys, handler, oidc };

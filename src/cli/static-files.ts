@@ -1,8 +1,9 @@
 import { createHash } from "node:crypto";
 import { buttonLabels } from "../common/labels/catalog.js";
-import { EMBED_PATH, LABELS_PATH, LOGIN_SCRIPT_PATH } from "../common/protocol/routes.js";
+import { ANOTHER_LABELS_PATH, EMBED_PATH, LABELS_PATH, LOGIN_SCRIPT_PATH } from "../common/protocol/routes.js";
 import { clientInfo } from "../server/button/client-info.js";
 import {
+  anotherLabelsFile,
   attachScript,
   attachSettings,
   embedScript,
@@ -39,6 +40,7 @@ export async function staticFiles(config: FileConfig): Promise<StaticFile[]> {
     file(`/${await pinnedName(script)}`, script),
     file("/embed.json", await pinInfo(config, script)),
     file(LOGIN_SCRIPT_PATH, loginScript),
+    file(ANOTHER_LABELS_PATH, config.useOtherAccount ? anotherLabelsFile(config) : "{}"),
     ...Object.keys(labels).flatMap((locale) => [
       file(frameFile(locale), framePage(config, labels, locale)),
       file(`${LABELS_PATH}/${locale}.json`, JSON.stringify(labels[locale])),

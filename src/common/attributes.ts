@@ -8,7 +8,7 @@ export const CHOICES: Record<string, readonly string[]> = {
   personalize: ["auto", "off"],
   loading: ["eager", "lazy"],
 };
-export const FLAGS = ["hand-off", "auto-select", "prompt", "disabled"];
+export const FLAGS = ["hand-off", "auto-select", "other-account", "prompt", "disabled"];
 
 const REQUEST_TEXTS = ["client-id", "login-hint", "domain-hint", "fields", "params", "auth-nonce", "login-uri"];
 

@@ -5,19 +5,22 @@ import { warn } from "../common/log.js";
 import type { ButtonState } from "../common/look/button-state.js";
 import { readLook, type Choice } from "../common/look/options.js";
 import type { EmbedSettings } from "../common/protocol/embed-settings.js";
-import { NEAR, REFRESH, RETURNED } from "../common/protocol/messages.js";
+import { AUTO_SIGN_IN, NEAR, REFRESH, RETURNED } from "../common/protocol/messages.js";
 import { upgradeProperties } from "./attributes.js";
 import { watchChildren, type Children, type Wrapped } from "./children.js";
 import { create } from "./dom.js";
 import { FedcmButtonError } from "./error.js";
 import type { Host } from "./host.js";
 import { lookUpClient } from "./registration.js";
+import type { Trigger } from "./sign-in/attempt.js";
 import type { Controller } from "./sign-in/controller.js";
 import { hasActiveMode } from "./sign-in/dialog.js";
-import { plan } from "./sign-in/plan.js";
+import { takeWayBack } from "./sign-in/logout.js";
+import { plan, type Step } from "./sign-in/plan.js";
 import { focusPopup } from "./sign-in/popup.js";
 import { opensTab } from "./sign-in/press.js";
 import { createPrompt } from "./sign-in/prompt.js";
+import { hasTypedText, isReadyToPress, spendAutoSignIn } from "./sign-in/unattended.js";
 import { findControl } from "./sign-in/wrapped-control.js";
 import { inTaskOfItsOwn } from "./tasks.js";
 import { SUPPORTS_BRIDGE, SUPPORTS_TOKENS } from "./variant.js";
@@ -30,6 +33,8 @@ const BaseElement = (globalThis.HTMLElement ?? Object) as typeof HTMLElement;
 
 const connected = new Set<FedcmButton>();
 let hasVisitorActed = false;
+/** The site has signed the visitor out on this page, which the bridge may not have heard yet. */
+let hasSignedOut = false;
 /** While a tag is being defined, how many of its elements have been found in the page. */
 let found: number | undefined;
 
@@ -71,6 +76,8 @@ export class FedcmButton extends BaseElement {
   declare autoSelect: boolean;
   /** Whether a click may sign a returning visitor in with no chooser. On a bridge, `required` asks for the dialog. By default `optional` with `hand-off` or `auto-select`, else `required`. @attr mediation */
   declare mediation: "required" | "optional";
+  /** Adds "Use another account" under the button. It opens the chooser, or on a bridge the provider's logout. @attr other-account */
+  declare otherAccount: boolean;
   /** Also shows the browser's passive prompt. @attr prompt */
   declare prompt: boolean;
   /** Also posts the token there, as the form field `token`, with any hidden inputs among the children. Same origin only. @attr login-uri */
@@ -117,12 +124,21 @@ export class FedcmButton extends BaseElement {
   static register(tag: string, element: CustomElementConstructor): void {
     const updateAll = (): void => connected.forEach((button) => button.#update());
     new MutationObserver(updateAll).observe(document, { subtree: true, attributeFilter: ["lang"] });
+    /** Whether a bridge's button may press by itself has changed, and nothing that it draws has. */
+    const reviewAll = (): void =>
+      connected.forEach((button) => {
+        button.#view.update();
+        button.#requestSoon();
+      });
     function onInput(): void {
+      const isFirst = !hasVisitorActed;
       hasVisitorActed = true;
       connected.forEach((button) => markTabStop(button, button.#state.disabled));
+      if (SUPPORTS_BRIDGE && isFirst) reviewAll();
     }
     for (const type of ["keydown", "pointerdown"]) addEventListener(type, onInput, true);
     addEventListener("focus", () => connected.forEach((button) => button.#view.send(RETURNED)));
+    if (SUPPORTS_BRIDGE) addEventListener("load", reviewAll);
     found = 0;
     customElements.define(tag, element);
     found = undefined;
@@ -176,7 +192,7 @@ export class FedcmButton extends BaseElement {
 
   /** Ends the link between this site and the account with that id or email. The button names the next connected account or turns generic. */
   async disconnect(accountHint: string): Promise<void> {
-    this.#controller.endPrompt();
+    const ending = this.#endSignIn();
     try {
       const { configURL } = this.#settings;
       await browser.IdentityCredential!.disconnect!({ configURL, clientId: this.clientId!, accountHint });
@@ -184,13 +200,21 @@ export class FedcmButton extends BaseElement {
       throw new FedcmButtonError("disconnect_failed", `${error}`);
     } finally {
       this.#refreshFrames();
+      await ending;
     }
   }
 
-  /** Call it when the visitor signs out of the site, so that the next sign-in shows the chooser. */
+  /** Call it when the visitor signs out of the site, so that the next sign-in shows the chooser, and none starts by itself. */
   async signOut(): Promise<void> {
+    await Promise.all([this.#endSignIn(), hasFedcm() && navigator.credentials.preventSilentAccess()]);
+  }
+
+  /** Stops what would sign the visitor in again with no click. */
+  async #endSignIn(): Promise<void> {
     this.#controller.endPrompt();
-    if (hasFedcm()) await navigator.credentials.preventSilentAccess();
+    if (!SUPPORTS_BRIDGE) return;
+    hasSignedOut = true;
+    await spendAutoSignIn(this.#settings, this, "sign-out");
   }
 
   get #view(): View {
@@ -198,8 +222,14 @@ export class FedcmButton extends BaseElement {
   }
 
   #build(): View {
-    const view = createView(this, this.#settings, () => this.#onSight());
-    view.layer.onslotchange = () => this.#update();
+    const view = createView(
+      this,
+      this.#settings,
+      () => this.#onSight(),
+      () => this.#update(),
+    );
+    if (SUPPORTS_BRIDGE)
+      this.addEventListener(AUTO_SIGN_IN, () => this.#mayAutoSignIn() && this.#signIn({ isUnattended: true }));
     for (const type of ["pointerenter", "focusin"]) this.addEventListener(type, () => this.#onApproach());
     return view;
   }
@@ -221,13 +251,13 @@ export class FedcmButton extends BaseElement {
     return this.hasAttribute("disabled") ? this.disabled : this.matches(":disabled");
   }
 
-  async #signIn(tabClick?: MouseEvent): Promise<void> {
+  async #signIn(trigger?: Trigger): Promise<void> {
     // The element may never have been in the page.
     this.#draw();
     // With the children on show, a login URL may still work, or else the site is told why not.
     if (this.#isOff || this.#wrapped === "disabled") return;
     const { attempt } = this.#controller;
-    if (!attempt || attempt.isPrompt) return this.#run(false, tabClick);
+    if (!attempt || attempt.isPrompt) return this.#run(false, trigger);
     if (SUPPORTS_TOKENS) focusPopup();
   }
 
@@ -237,14 +267,24 @@ export class FedcmButton extends BaseElement {
     if (event.target !== this) return;
     this.#draw();
     if (this.#wrapped === "unknown") return;
-    const tabClick = this.#controller.handsOff(this) && opensTab(event, findControl(this)) ? event : undefined;
+    const wantsAnother = event.composedPath()[0] === this.#view.another;
+    const mayOpenTab = !wantsAnother && this.#controller.handsOff(this);
+    const tabClick = mayOpenTab && opensTab(event, findControl(this)) ? event : undefined;
     if (event.button && !tabClick) return;
     this.#isClicked = true;
     setTimeout(() => {
       this.#isClicked = false;
-      if (!event.defaultPrevented) void this.#signIn(tabClick);
+      if (!event.defaultPrevented) void this.#signIn({ tabClick, wantsAnother });
       this.#update();
     });
+  }
+
+  #mayPressUnattended(): boolean {
+    return !hasVisitorActed && !this.#state.disabled && !this.#state.busy && isReadyToPress(this);
+  }
+
+  #mayAutoSignIn(): boolean {
+    return !hasSignedOut && this.#mayPressUnattended() && !hasTypedText();
   }
 
   #onSight(): void {
@@ -261,12 +301,12 @@ export class FedcmButton extends BaseElement {
     if (SUPPORTS_BRIDGE && this.#settings.handOff && this.clientId) void lookUpClient(this.#settings, this.clientId);
   }
 
-  async #run(isPrompt: boolean, tabClick?: MouseEvent): Promise<void> {
+  async #run(isPrompt: boolean, trigger?: Trigger): Promise<void> {
     const running = this.#controller.run(
       {
         host: this,
         locale: this.#state.locale,
-        tabClick,
+        ...trigger,
         ...(SUPPORTS_BRIDGE && { tellFrame: (type: string) => this.#tellAnyFrame(type) }),
       },
       isPrompt,
@@ -298,6 +338,8 @@ export class FedcmButton extends BaseElement {
     queueMicrotask(() => {
       const isShown = connected.has(this);
       if (isShown) this.#syncFrame();
+      if (SUPPORTS_BRIDGE && isShown && takeWayBack(this, () => this.#mayPressUnattended()))
+        void this.#signIn({ isUnattended: true });
       // A listener that sets a new nonce must not start a new prompt for the click to replace.
       if (this.#isClicked) return;
       this.#syncPrompt(isShown && this.prompt && !this.#state.disabled && !!this.clientId && hasFedcm());
@@ -320,11 +362,14 @@ export class FedcmButton extends BaseElement {
     if (hasVisitorActed) markTabStop(this, this.#state.disabled);
     const title = view.draw(this.#state);
     view.showOwn(this.#wrapped === "unknown");
-    const [firstStep] = plan(this.#controller.situation({ host: this }));
+    const firstStep = (wantsAnother: boolean): Step =>
+      plan(this.#controller.situation({ host: this, wantsAnother }))[0]!;
+    view.drawAnother(this.#state, this.otherAccount && !view.button.hidden && firstStep(true) !== "site-login");
     view.update({
       buttonState: this.#state,
       title,
-      skipsChooser: firstStep !== "dialog" && firstStep !== "popup",
+      skipsChooser: !["dialog", "popup"].includes(firstStep(false)),
+      ...(SUPPORTS_BRIDGE && { mayAutoSignIn: () => this.#mayAutoSignIn() }),
     });
   }
 

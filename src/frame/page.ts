@@ -2,6 +2,7 @@
 import { fetchClientInfo, type ClientInfo } from "../common/protocol/client-info.js";
 import { pickLocale } from "../common/labels/locale.js";
 import {
+  AUTO_SIGN_IN,
   CLICK,
   HELLO,
   messageFrom,
@@ -14,6 +15,7 @@ import {
 } from "../common/protocol/messages.js";
 import { choose, propertyName, readLook } from "../common/look/options.js";
 import { LABELS_PATH } from "../common/protocol/routes.js";
+import { watchForAutoSignIn } from "./auto-sign-in.js";
 import { getsCookies, recordOwnClick, recordPageClick } from "./bridge.js";
 import { keepCurrent } from "./keep-current.js";
 import { FedcmPersonalizedButton } from "./personalized-button.js";
@@ -27,7 +29,7 @@ const query = new URLSearchParams(location.search);
 const locales = document.body.dataset.locales!.split(" ");
 
 // frame-ancestors has already limited the parent to the client's origins. Where the browser hides which of them it
-// is, the frame's messages go to the parent whatever its origin: they say nothing of the visitor.
+// is, the frame's messages go to the parent whatever its origin.
 const [parentOrigin] = [...(location.ancestorOrigins ?? [])].filter((origin) => origin !== "null");
 const tellParent = (message: object): void => parent.postMessage(message, parentOrigin ?? "*");
 
@@ -83,6 +85,9 @@ button.isNameHeldBack = embedded;
 button.skipsChooser = navigates();
 
 const watcher = keepCurrent(button);
+const allowAutoSignIn = button.hasAttribute("data-auto-sign-in")
+  ? watchForAutoSignIn(button, () => tellParent({ type: AUTO_SIGN_IN }))
+  : undefined;
 
 addEventListener("message", (event) => {
   const { type, options } = messageFrom(event, parent, parentOrigin ?? event.origin);
@@ -102,6 +107,7 @@ addEventListener("message", (event) => {
     button.busy = options.busy === true;
     button.skipsChooser = options.skipsChooser === true;
     followFocus(button, options.hasFocus === true);
+    allowAutoSignIn?.(options.mayAutoSignIn === true);
   }
 });
 

@@ -8,9 +8,16 @@ const BOXES: Record<string, [width: number, height: number]> = {
 };
 
 const MIN_WIDTH = 160;
+const OTHER_ACCOUNT_HEIGHT = 28;
+
+interface Look {
+  size?: string | undefined;
+  type?: string | undefined;
+  otherAccount?: boolean | undefined;
+}
 
 /** Holds the element's place until the script has run. The size is an intrinsic one, so the site's own CSS still wins. */
-export function reservedBox(size: string | undefined, type: string | undefined): CSSProperties {
+export function reservedBox({ size, type, otherAccount }: Look): CSSProperties {
   const [width, height] = BOXES[size ?? ""] ?? BOXES.large!;
   return {
     display: "inline-grid",
@@ -19,5 +26,6 @@ export function reservedBox(size: string | undefined, type: string | undefined):
     grid: `${height}px / ${type === "icon" ? `${height}px` : `minmax(${MIN_WIDTH}px, ${width}px)`}`,
     flexShrink: 0,
     maxWidth: "100%",
+    ...(otherAccount && { boxSizing: "content-box", paddingBottom: OTHER_ACCOUNT_HEIGHT }),
   };
 }

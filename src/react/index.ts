@@ -68,7 +68,7 @@ export const FedcmButton: ForwardRefExoticComponent<FedcmButtonComponentProps & 
     void customElements.whenDefined(own).then(() => setDefinedTag(own));
   }, [src]);
 
-  const box = definedTag === tag || props.hidden ? undefined : reservedBox(props.size, props.type);
+  const box = definedTag === tag || props.hidden ? undefined : reservedBox(props);
   return createElement(tag, {
     ...asAttributes({ ...props, prompt: isMounted && props.prompt }),
     style: { ...box, ...style },

@@ -5,6 +5,7 @@ import { embedScript } from "./button/content.js";
 import type { CheckedConfig } from "./config/config.js";
 
 export { buttonHandler } from "./button/handler.js";
+export { createLogoutPage, type LogoutQuestion } from "./fedcm/logout-page.js";
 
 /** A bridge's embed.js. */
 export const bridgeScript = (config: CheckedConfig): string => embedScript(config, build);

@@ -4,7 +4,7 @@ export { clientInfo } from "./button/client-info.js";
 export { cachingFor, DATA_HEADERS } from "./button/headers.js";
 export { UNKNOWN_CLIENT_INFO } from "./button/refusals.js";
 export { now } from "./clock.js";
-export { isLoopback } from "./config/urls.js";
+export { isLoopback, urlProblem } from "./config/urls.js";
 export { providerOrigin } from "./config/config.js";
 export { domainHints, publicAccount } from "./fedcm/accounts.js";
 export { answerInJson, SIGNED_OUT } from "./fedcm/endpoints.js";

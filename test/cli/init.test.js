@@ -69,6 +69,8 @@ test("for Keycloak it puts the routes under the realm, comments each key, and pr
     /have https:\/\/example\.com\/\.well-known\/web-identity redirect/,
   ])
     assert.match(stdout, step);
+  const { attributes, redirectUris } = JSON.parse(files["keycloak-client.json"]);
+  assert.deepEqual([attributes["post.logout.redirect.uris"]], redirectUris);
 });
 
 test("it turns personalizeWithCookies on, and marks no site as first-party, even on the provider's domain", async (t) => {

@@ -77,6 +77,7 @@ test("nginx gives the same status, headers and body as the handler", NEEDS_NGINX
   for (const path of [
     "/button/embed.json",
     "/button/labels/ja.json",
+    "/button/labels/another.json",
     ...queries.map((query) => `/button/client?${query}`),
   ]) {
     assert.deepEqual(await get(port, path), await get(handler.port, path), path);

@@ -20,6 +20,13 @@ const { output } = await build({
   },
 });
 
+/** Runs in the page. The id of the innermost focused element that has one. */
+function innermostFocus() {
+  let id = "";
+  for (let each = document.activeElement; each; each = each.shadowRoot?.activeElement) id = each.id || id;
+  return id;
+}
+
 for (const library of [
   "focus-trap",
   "focus-trap in a shadow root",
@@ -58,6 +65,29 @@ for (const library of [
       { firstStop: seen.stops[0], actions: seen.actions, closed: seen.closed },
       { firstStop: "go", actions: [true, true, true], closed: true },
     );
+  });
+
+  test(`as the last control in ${library}, other-account is one more tab stop, as a second button would be`, async (t) => {
+    const { world, visitor } = await start(t);
+    const { page } = visitor;
+    await visitor.watch();
+    async function stopsWith(control) {
+      await visitor.open(`${world.script("")}<input id="before"><main></main><input id="after">`);
+      await page.addScriptTag({ content: output[0].code });
+      await page.evaluate(([name, html]) => void window.mount[name](html), [library, control]);
+      await page.locator("#another").waitFor();
+      await page.focus("#second");
+      const stops = [];
+      for (const key of ["Tab", "Tab", "Shift+Tab", "Tab", "Tab"]) {
+        await page.keyboard.press(key);
+        await visitor.idle();
+        stops.push(await page.evaluate(innermostFocus));
+      }
+      return stops;
+    }
+    const native = await stopsWith('<button id="go">Go</button><button id="another">Another</button>');
+    assert.deepEqual(native.slice(0, 4), ["go", "another", "go", "another"]);
+    assert.deepEqual(await stopsWith('<fedcm-button id="go" client-id="shop" other-account></fedcm-button>'), native);
   });
 }
 

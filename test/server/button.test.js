@@ -2,28 +2,12 @@ import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import { test } from "node:test";
 import { brotliCompressSync, gunzipSync } from "node:zlib";
-import { createBridgeHandler } from "fedcm-button/bridge";
 import { buttonLabels } from "fedcm-button/frame";
-import { createButtonHandler } from "fedcm-button/server";
-import { KEY, SECRET } from "../support/bridge.js";
-import { PROVIDER, sampleConfig, SITE } from "../support/config.js";
-import { listen } from "../support/world.js";
+import { button, buttonOrBridge } from "../support/button.js";
+import { PROVIDER, SITE } from "../support/config.js";
 
-function button(changes, options) {
-  const handler = createButtonHandler(sampleConfig(changes), options);
-  return (path, init) => handler(new Request(new URL(path, `${PROVIDER}/button/`), init));
-}
 const get = button();
 const text = async (response) => (await response).text();
-
-/** A bridge serves a build of its own. Its provider is down here. */
-async function buttonOrBridge(t, changes) {
-  if (!changes.bridge) return button(changes);
-  const { origin: internalUrl } = await listen(t, (_, response) => response.writeHead(502).end());
-  const config = sampleConfig({ ...changes, loginUrl: undefined, bridge: { ...changes.bridge, internalUrl } });
-  const handler = await createBridgeHandler(config, { clientSecret: SECRET, cookieKeys: [KEY], onError() {} });
-  return (path) => handler(new Request(`${PROVIDER}/button/${path}`));
-}
 
 for (const changes of [
   {},
@@ -51,7 +35,7 @@ test("attach.js is under 2,000 bytes of brotli, and holds only its own client's 
   const clients = ["gitea", "nextcloud", undefined].map((app) => ({
     id: `${app}`,
     origins: [SITE],
-    attach: app && { app },
+    attach: app && { app, attributes: { "other-account": true } },
   }));
   for (const ask of [button({ clients }), button({ clients: (id) => clients.find((client) => client.id === id) })]) {
     const [gitea, nextcloud] = await Promise.all(

@@ -12,6 +12,7 @@ import { PROVIDER, sampleConfig, SITE } from "../support/config.js";
 
 const withOrigin = (origin) => ({ clients: [{ id: "shop", origins: [origin] }] });
 const shop = { id: "shop", origins: [SITE] };
+const bridge = { issuer: PROVIDER, clientId: "b", sessionCookie: "sid" };
 
 for (const [changes, message] of [
   [{ configURL: undefined }, "configURL is missing"],
@@ -33,6 +34,12 @@ for (const [changes, message] of [
   [{ labels: { en: { signin: "Log in" } } }, "labels.en.signin must hold {brand}"],
   [{ labels: { en: { signinas: "{name}" } } }, 'Did you mean "signinAs"?'],
   [{ labels: { "../x": {} } }, "is not a language tag"],
+  [{ clients: [{ ...shop, autoSignIn: true }] }, 'clients[0].autoSignIn needs "bridge"'],
+  [{ bridge, personalizeWithCookies: true, clients: [{ ...shop, autoSignIn: true }] }, "so it needs firstParty"],
+  [{ bridge, clients: [{ ...shop, firstParty: true, autoSignIn: true }] }, "autoSignIn needs personalizeWithCookies"],
+  [{ bridge: { ...bridge, logoutUrl: "javascript:1" } }, "bridge.logoutUrl"],
+  [{ bridge: { ...bridge, logoutUrl: "//other.example/out" } }, "bridge.logoutUrl"],
+  [{ bridge: { ...bridge, logoutReturnParam: "next" } }, "has logoutReturnParam without logoutUrl"],
   [{ clients: {} }, "clients must be a list"],
   [{ clients: [shop, shop] }, 'clients[1].id "shop" is a duplicate of clients[0].id'],
   [{ clients: [{ id: "shop", origin: SITE }] }, 'clients[0].origin is not a known key. Did you mean "origins"?'],

@@ -64,7 +64,13 @@ export async function startBridge(
 ) {
   const world = await startWorld(t, {}, hosts);
   const origin = world.provider;
-  const client = { client_id: "fedcm-button", client_secret: SECRET, redirect_uris: [`${origin}/button/callback`] };
+  const uris = [`${origin}/button/callback`];
+  const client = {
+    client_id: "fedcm-button",
+    client_secret: SECRET,
+    redirect_uris: uris,
+    post_logout_redirect_uris: uris,
+  };
   const { provider, users } = plainProvider(t, origin, [client, ...clients], configuration);
   world.listener = provider.callback();
   const site = (id) => ({ id, origins: [world.site], initiateLoginUri: `${world.site}/start` });

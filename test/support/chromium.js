@@ -1,5 +1,7 @@
 // A visitor in real Chromium with third-party cookies blocked. FedCM's dialog is driven over the DevTools protocol.
 import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { mkdir, mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -62,6 +64,21 @@ export async function onDisk(t, { allowsThirdPartyCookies = false, flags } = {})
     newContext: async (options) =>
       (context = await chromium.launchPersistentContext(profile, { ...options, ...launch })),
   };
+}
+
+/** Chromium prerenders nothing while DevTools is attached. The test can only watch this browser's requests. */
+export async function openWithoutDevTools(t, url) {
+  const profile = await mkdtemp(join(tmpdir(), "fedcm-button-"));
+  await mkdir(join(profile, "Default"));
+  await writeFile(join(profile, "Default/Preferences"), JSON.stringify({ net: { network_prediction_options: 0 } }));
+  const { executablePath, args } = await launchOptions(["--headless", `--user-data-dir=${profile}`, url]);
+  const browser = spawn(executablePath, args, { stdio: "ignore" });
+  const exit = once(browser, "exit");
+  t.after(async () => {
+    browser.kill();
+    await exit;
+    await rm(profile, { recursive: true, force: true, maxRetries: 5 });
+  });
 }
 
 export const withThirdPartyCookies = (t) => onDisk(t, { allowsThirdPartyCookies: true });

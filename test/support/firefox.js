@@ -73,7 +73,7 @@ export async function firefox(t, launchOptions) {
     browser: "firefox",
     executablePath: findFirefox(),
     acceptInsecureCerts: true,
-    extraPrefsFirefox: PREFERENCES,
+    extraPrefsFirefox: { ...PREFERENCES, ...launchOptions?.extraPrefsFirefox },
   });
   t.after(() => browser.close());
   // In the first tab the address bar has the focus, and no key would press a button.

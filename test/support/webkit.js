@@ -79,6 +79,12 @@ export async function webkit(t) {
       const move = { type: "pointerMove", origin: await element(selector), x: 0, y: 0 };
       await act("pointer", [move, { type: "pointerDown", button: 0 }, { type: "pointerUp", button: 0 }]);
     },
+    clickAt: ({ x, y }) =>
+      act("pointer", [
+        { type: "pointerMove", x, y },
+        { type: "pointerDown", button: 0 },
+        { type: "pointerUp", button: 0 },
+      ]),
     /** Takes the pointer off the button. */
     rest: () => act("pointer", [{ type: "pointerMove", x: 600, y: 400 }]),
     press: (value) =>

@@ -30,6 +30,9 @@ export interface StoredVisitor {
   session?: SessionDigest | undefined;
   /** When the session began, in seconds since 1970: its `auth_time`, or else when the bridge first saw it. */
   since?: number | undefined;
+  /** The tag of the ID token's `sid`, and its `auth_time`. With the profile's id, either tells this session from the next. */
+  sid?: string | undefined;
+  authTime?: number | undefined;
   /** The access token, where it is the check or the one way to a changed name. */
   token?: string | undefined;
   /** When that token expires, in seconds since 1970. */
@@ -67,6 +70,13 @@ export interface Cookies {
   popup: Hints;
   /** When the provider last confirmed a visitor, and that visitor's id. It is for requests that get no Lax cookie. */
   checked: `${number}.${string}`;
+  /** The nonce in the `state` of a logout that this browser has begun. */
+  logout: string;
+  /**
+   * What has spent a site's sign-in with no click: a session's tag, a time and a claim, joined by dots. Any may be empty.
+   * session/spent.ts has their meaning. Each site has a cookie, so that tabs do not undo each other's.
+   */
+  spent: string;
 }
 
 export type Kind = keyof Cookies;
@@ -105,6 +115,9 @@ export function cookieRules({ basePath, bridge: { maxAge } }: BridgeConfig, { fr
     sites: { ...underBasePath("sites"), seconds: 400 * DAY },
     login: { ...hostOnly("login"), seconds: 30 * MINUTE, isBrief: true },
     popup: { ...underBasePath("popup"), seconds: 15, isBrief: true },
+    logout: { ...hostOnly("logout"), seconds: 30 * MINUTE, isPlain: true },
+    // It must outlive any session.
+    spent: { ...underBasePath("spent"), seconds: 400 * DAY, isPlain: true },
     // It is written at every page view, which encryption would slow down.
     checked: { ...hostOnly("checked"), seconds: 2 * MINUTE, isPlain: true },
   };

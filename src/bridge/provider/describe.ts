@@ -4,6 +4,7 @@ import type { ServerMetadata } from "openid-client";
 import { providerOrigin } from "../../server/internal.js";
 import { findPreset, type Preset } from "../presets.js";
 import type { BridgeConfig, FrameLogin, SessionCheck, TokenCheck } from "../settings.js";
+import { describeLogout, type Logout, type NoLogout } from "./logout.js";
 
 /** How the bridge confirms that a session still stands. */
 export type Check =
@@ -24,6 +25,7 @@ export interface Provider {
   frameLogin: FrameLogin;
   check: Check;
   checkKeepsSessionAlive: boolean;
+  logout: Logout | NoLogout;
 }
 
 type Setting = Pick<BridgeConfig, "configURL" | "personalizeWithCookies" | "bridge">;
@@ -95,6 +97,7 @@ export function describeProvider(config: Setting, metadata: ServerMetadata | und
     check,
     checkKeepsSessionAlive:
       settings.checkKeepsSessionAlive ?? (sendsCookies && (!isPresetsCheck || !!preset.checkKeepsSessionAlive)),
+    logout: describeLogout(settings, metadata, { preset, frameLogin, hasCheck: check.by !== "nothing" }),
   };
 }
 

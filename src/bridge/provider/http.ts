@@ -20,7 +20,7 @@ const OUTAGE_PAUSE = { initialDelay: 1000, maxDelay: 60_000, generator: cockatie
 const RETRY_AFTER_MS = { byDefault: 15_000, longest: 3_600_000 };
 const MAX_ANSWER_BYTES = 262_144;
 
-const OPEN_TO_ANYONE: Endpoint[] = ["discovery", "authorization", "session_check"];
+const OPEN_TO_ANYONE: Endpoint[] = ["end_session", "discovery", "authorization", "session_check"];
 
 const OVERLOADED = new NotAsked("overloaded", "more requests are waiting than the provider answers in time");
 const BACKING_OFF = new NotAsked("unreachable", "the last requests to the provider failed");

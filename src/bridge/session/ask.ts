@@ -4,7 +4,7 @@ import { parseSetCookie } from "cookie";
 import { now, redirectTarget } from "../../server/internal.js";
 import type { Allowance } from "../allowance.js";
 import { cookieHeader, type Cookie } from "../cookies/jar.js";
-import type { StoredVisitor } from "../cookies/table.js";
+import { tagOf, type StoredVisitor } from "../cookies/table.js";
 import { NotAsked, Problem } from "../problems.js";
 import { newSecrets, type Claims, type FlowSecrets, type Tokens } from "../provider/client.js";
 import { nameOf, type Answer, type Lane } from "../provider/http.js";
@@ -19,8 +19,9 @@ export const LOGIN_FAILED = "The bridge's login failed, so the visitor gets no n
 const MAX_REDIRECTS = 8;
 /** Ten years, in seconds. As a `max_age`, it turns no session away. */
 const ANY_AGE = String(3650 * 86_400);
-/** Encrypted, this makes a cookie of under 3,900 bytes. */
-const MAX_BYTES = 2700;
+/** Encrypted, this makes a cookie of under 4,000 bytes. */
+const MAX_BYTES = 2750;
+const SID_LENGTH = 12;
 /** How long the same cookies go by an earlier flow's result. */
 const REUSE_MS = { found: 5000, nobody: 30_000, failed: 30_000 };
 const TOO_MANY_FLOWS = new NotAsked("overloaded", "more code flows are wanted than the bridge allows");
@@ -34,29 +35,35 @@ function withCookiesOf({ headers }: Answer, cookies: Cookie[]): Cookie[] {
   }, cookies);
 }
 
-/** Resolves with the callback's query, or with nothing if the provider shows a page or leads to another origin. */
-async function authorize(
-  request: BridgeRequest,
-  secrets: FlowSecrets,
-  lane: Lane,
-): Promise<URLSearchParams | undefined> {
-  const { oidc, provider } = request.bridge;
-  let url = await oidc.authorizationUrl(secrets, {
+function authorizationUrl({ bridge }: BridgeRequest, secrets: FlowSecrets): Promise<URL> {
+  const { oidc, provider } = bridge;
+  return oidc.authorizationUrl(secrets, {
     ...(provider.frameLogin === "prompt-none" && { prompt: "none" }),
     ...(provider.preset?.needsMaxAgeForAuthTime && { max_age: oidc.settings.authorizationParams?.max_age ?? ANY_AGE }),
   });
-  let cookies = request.cookies.providerCookies();
-  for (let count = 0; count <= MAX_REDIRECTS; count++) {
+}
+
+/** The callback's `query` is missing if the provider shows a page or leads to another origin. `path` has each redirect's target. */
+async function authorize(
+  request: BridgeRequest,
+  start: URL,
+  lane: Lane,
+): Promise<{ query?: URLSearchParams; path: URL[] }> {
+  const { oidc } = request.bridge;
+  const path: URL[] = [];
+  let [url, cookies] = [start, request.cookies.providerCookies()];
+  while (path.length <= MAX_REDIRECTS) {
     const answer = await askWithCookies(request, url, cookies, { endpoint: "authorization", lane });
     const { status, headers } = answer;
     if ([400, 404].includes(status)) throw new Problem("error_page", `${nameOf(url)} answers ${status}`, status);
     const location = redirectTarget(url, status, headers.location as string | undefined);
     const next = location && new URL(oidc.transport.addresses.public(location.href));
-    if (next?.origin !== url.origin) return undefined;
-    if (next.origin + next.pathname === oidc.settings.redirectUri) return next.searchParams;
+    if (next?.origin !== url.origin) break;
+    if (next.origin + next.pathname === oidc.settings.redirectUri) return { query: next.searchParams, path };
+    path.push(next);
     [url, cookies] = [next, withCookiesOf(answer, cookies)];
   }
-  return undefined;
+  return { path };
 }
 
 /** The claims of the ID token and of userinfo. The latter is needed only where the ID token has no name. */
@@ -102,12 +109,15 @@ async function redeem(
   const at = Date.now();
   const tokens = await oidc.redeem(query, secrets, lane);
   const { claims, hasUserinfo } = await readClaims(request, tokens, lane);
+  const { sid, auth_time: authTime } = tokens.claims()!;
   const keepsToken = check.by === "token" || frameLogin === "off";
   const visitor: StoredVisitor = {
     id: randomBytes(12).toString("base64url"),
     profile: profileOf(claims, config),
     session: digestSession(sessionValues(request)),
-    since: Math.min(tokens.claims()!.auth_time || Infinity, now()),
+    since: Math.min(authTime || Infinity, now()),
+    sid: typeof sid === "string" && sid ? tagOf(sid, SID_LENGTH) : undefined,
+    authTime: authTime || undefined,
     token: keepsToken ? tokens.access_token : undefined,
     tokenExp: keepsToken && tokens.expires_in ? now() + tokens.expires_in : undefined,
     field: check.by === "url" && check.field ? (field ?? fieldText(claims[check.claim ?? "sub"])) : undefined,
@@ -151,7 +161,7 @@ async function runFlow(request: BridgeRequest, occasion: Occasion): Promise<Find
   const [{ check }, { lane }] = [request.bridge.provider, occasion];
   const before = check.by === "url" && check.isInNoClaim ? await readSession(request, check, lane) : {};
   const secrets = newSecrets();
-  const query = before && (await authorize(request, secrets, lane));
+  const query = before && (await authorize(request, await authorizationUrl(request, secrets), lane)).query;
   if (!query || query.get("error") === "login_required") return { is: "nobody" };
   return redeem(request, query, secrets, lane, before.field);
 }
@@ -192,6 +202,31 @@ export function ask(request: BridgeRequest, occasion: Occasion): Promise<Finding
   const nonce = "nonce" in occasion ? occasion.nonce : undefined;
   const key = [cookieHeader(cookies.providerCookies()), cookies.text("sites"), nonce].join("\n");
   return share(request, key, nonce ? "popup" : "frame", () => runFlow(request, occasion));
+}
+
+/** Only a sure "nobody" lets the site's login go on without a logout. */
+export type Presence = { is: "nobody" } | { is: "maybe-someone"; idToken?: string | undefined };
+
+/** Around a logout. No earlier result counts, nothing is stored, and the code is redeemed only `withIdToken`. */
+export async function askForPresence(
+  request: BridgeRequest,
+  { withIdToken }: { withIdToken?: boolean },
+): Promise<Presence> {
+  const secrets = newSecrets();
+  countFlow(request, { lane: "login", nonce: secrets.nonce });
+  const url = await authorizationUrl(request, secrets);
+  // With these, a provider asks for a login from a visitor who has a session too.
+  for (const name of ["max_age", "acr_values"]) url.searchParams.delete(name);
+  const { query, path } = await authorize(request, url, "login");
+  const passes = (name: string): boolean => path.some(({ searchParams }) => searchParams.has(name));
+  // Any other page may be one that only this client gets, such as its consent screen. Hydra names the steps of its login app.
+  const endsAtLogin = query
+    ? query.get("error") === "login_required"
+    : passes("login_challenge") && !passes("login_verifier");
+  if (endsAtLogin) return { is: "nobody" };
+  const tokens =
+    withIdToken && query?.has("code") ? await request.bridge.oidc.redeem(query, secrets, "login") : undefined;
+  return { is: "maybe-someone", idToken: tokens?.id_token };
 }
 
 /** For a bridge that cannot ask: takes the code that the popup has brought. */

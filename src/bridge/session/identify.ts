@@ -60,9 +60,11 @@ function nobody(request: BridgeRequest): Identity {
 /** Stores what a code flow has found. `known` is whom the bridge had found with the same session cookie. */
 export function accept(request: BridgeRequest, finding: Finding, sites: Sites, known?: StoredVisitor): Identity {
   if (finding.is !== "found") return nobody(request);
-  const { profile, since } = finding.visitor;
-  const knownSince = known?.profile.id === profile.id ? known.since : undefined;
-  const visitor = remember(request, { ...finding.visitor, since: Math.min(since!, knownSince ?? Infinity) }, sites);
+  const { profile, since, authTime } = finding.visitor;
+  const same = known?.profile.id === profile.id ? known : undefined;
+  // Some providers give a new `auth_time` within a session, as after a login on another device.
+  const start = { since: Math.min(since!, same?.since ?? Infinity), authTime: same?.authTime ?? authTime };
+  const visitor = remember(request, { ...finding.visitor, ...start }, sites);
   noteConfirmation(request, visitor, sites, finding.at);
   return { is: "confirmed", visitor };
 }

@@ -59,6 +59,9 @@ class Recent<Value> {
   }
 }
 
+/** Anyone can cause a probe of one of the provider's pages, so its result is shared for this long. */
+export const PROBE_REUSE_MS = 1000;
+
 export class Memory {
   /** What a request's cookies hold, by a digest of them. Decrypting them is most of a view's cost. */
   readonly stored = new LRUCache<string, Stored>({ max: 2000 });
@@ -67,7 +70,7 @@ export class Memory {
   /** By a digest of every cookie that the flow was sent with. */
   readonly flows = new Recent<Finding>(1000);
   /** What is wrong with the provider's answer to a request with no cookie, by that request. */
-  readonly probes = new Recent<Error | undefined>(2);
+  readonly probes = new Recent<Error | undefined>(3);
   readonly flowsOfSession = new Allowance(10, 60_000);
   /** In the known visitors' lane, which one account must not fill. */
   readonly flowsOfAccount = new Allowance(60, 60_000);

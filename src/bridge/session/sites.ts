@@ -7,7 +7,7 @@ import { TAG_LENGTH, tagOf, type StoredSites, type StoredVisitor } from "../cook
 const TAGS = new RegExp(`.{${TAG_LENGTH}}`, "g");
 const MAX = { sites: 300, accounts: 8, clicks: 16, disconnected: 50 };
 /** A login that begins this soon after a stranger's click is taken for that click's. */
-const LOGIN_SECONDS = 1800;
+export const LOGIN_SECONDS = 1800;
 /** In the cookie, these stand in an account's place. */
 const [UNCLAIMED, DISCONNECTED] = ["", "-"];
 

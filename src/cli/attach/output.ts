@@ -1,5 +1,6 @@
 // The files that --out gets, and the steps that are left to the operator.
 import { join } from "node:path";
+import { namesLogout } from "../../bridge/provider/logout.js";
 import type { AttachSettings } from "../../common/protocol/attach-settings.js";
 import { ATTACH_PATH, EMBED_PATH } from "../../common/protocol/routes.js";
 import { queryOf, webUrl } from "../../common/web-url.js";
@@ -68,7 +69,7 @@ function nginxParagraphs(tagging: Tagging, root: string, isAlternative: boolean)
 }
 
 export function outputFor(config: FileConfig, client: Client, { root, isStatic, ...addresses }: Delivery): Output {
-  const settings = attachSettings(config, client)!;
+  const settings = attachSettings(config, client, !!config.bridge && namesLogout(config.bridge))!;
   const scriptUrl = isStatic
     ? STATIC_PATH + ATTACH_PATH
     : settings.base + ATTACH_PATH + queryOf({ client_id: client.id });

@@ -2,7 +2,8 @@
 import { isSamePath, type AttachSettings } from "../../common/protocol/attach-settings.js";
 import { ATTACH_PATH, CLIENT_PATH, EMBED_PATH, FRAME_PATH } from "../../common/protocol/routes.js";
 import { webUrl } from "../../common/web-url.js";
-import { asArgument } from "../../server/button/content.js";
+import { asArgument, attachSettings } from "../../server/button/content.js";
+import type { CheckedConfig, Client } from "../../server/config/config.js";
 import { STATIC_PATH, UNTOUCHED_HEADER } from "../attached-app.js";
 import { FALLBACKS, type Directive } from "../directives.js";
 import { checkScriptType, checkStatus } from "./answers.js";
@@ -70,7 +71,12 @@ async function findTag(exam: Examination, page: Answer): Promise<Tag | undefined
   return undefined;
 }
 
-async function checkScripts(exam: Examination, { url, isModule }: Tag, settings: AttachSettings): Promise<void> {
+/** Resolves with which of the `expected` settings attach.js has, if it has any. */
+async function checkScripts(
+  exam: Examination,
+  { url, isModule }: Tag,
+  expected: AttachSettings[],
+): Promise<AttachSettings | undefined> {
   const isKnown = exam.deployment.knownOrigins!.has(url.origin);
   const strange = !isKnown && `The page loads attach.js from ${url.origin}, which is not in the config.`;
   const misused = isModule && "The page loads attach.js as a module, which cannot find its own tag.";
@@ -79,19 +85,30 @@ async function checkScripts(exam: Examination, { url, isModule }: Tag, settings:
   const fix = url.searchParams.has("client_id")
     ? "Check the tag's client_id, and that the server has this config."
     : "Include server.conf in the app's server block, or serve the copies there. If they are old, run attach again with --out.";
-  for (const [file, mark, what] of [
-    [url, asArgument(settings), "this site's rule"],
-    [elementScript(url), JSON.stringify(settings.base), "this provider's button"],
-  ] as const) {
+  async function findIn(
+    file: URL,
+    markOf: (settings: AttachSettings) => string,
+    what: string,
+  ): Promise<AttachSettings | undefined> {
     const script = await ask(exam, "page", file);
-    if (!script) return;
-    const fault = !script.bytes.includes(mark) && `${file} answers ${script.status}, without ${what}.`;
-    if (!exam.check("page.script", fault, fix)) return;
-    checkScriptType(exam, "page", script);
+    if (!script) return undefined;
+    const found = expected.find((settings) => script.bytes.includes(markOf(settings)));
+    if (exam.check("page.script", !found && `${file} answers ${script.status}, without ${what}.`, fix))
+      checkScriptType(exam, "page", script);
+    return found;
   }
+  const served = await findIn(url, asArgument, "this site's rule");
+  if (served) await findIn(elementScript(url), ({ base }) => JSON.stringify(base), "this provider's button");
+  return served;
 }
 
-function checkPolicy(exam: Examination, page: Answer, tag: Tag, { base }: AttachSettings, isFirstParty: boolean): void {
+function checkPolicy(
+  exam: Examination,
+  page: Answer,
+  tag: Tag,
+  { base, rule }: AttachSettings,
+  isFirstParty: boolean,
+): void {
   const isPolicy = (name = ""): boolean => name.toLowerCase() === "content-security-policy";
   const metas = elementsOf(page, "meta").filter((meta) => isPolicy(attributeOf(meta, "http-equiv")));
   const policies = [...policiesOf(page), ...metas.map((meta) => attributeOf(meta, "content") ?? "")];
@@ -119,8 +136,9 @@ function checkPolicy(exam: Examination, page: Answer, tag: Tag, { base }: Attach
   const frameFault = !shows && "The page's Content-Security-Policy blocks the frame, so no name can show.";
   exam.check("page.frame-src", frameFault, `Add ${provider} to frame-src. ${MANUAL}`);
   // A first-party site needs no dialog.
-  const connects = isFirstParty || allows(listsOf("connect-src"), base + CLIENT_PATH, self);
-  const connectFault = !connects && "The page's Content-Security-Policy blocks the browser's dialog.";
+  const needed = isFirstParty ? rule.attributes["other-account"] && '"Use another account"' : "the browser's dialog";
+  const connects = allows(listsOf("connect-src"), base + CLIENT_PATH, self);
+  const connectFault = !connects && needed && `The page's Content-Security-Policy blocks ${needed}.`;
   exam.lenient.check("page.connect-src", connectFault, `Add ${provider} to connect-src.`);
 }
 
@@ -136,17 +154,15 @@ async function checkNoPolicyIsLost(exam: Examination, page: Answer): Promise<voi
   );
 }
 
-export async function checkAttachedPage(
-  exam: Examination,
-  settings: AttachSettings,
-  isFirstParty: boolean,
-): Promise<void> {
+export async function checkAttachedPage(exam: Examination, config: CheckedConfig, client: Client): Promise<void> {
+  const settings = attachSettings(config, client)!;
   const page = await askForPage(exam, settings);
   if (!page) return;
   const tag = await findTag(exam, page);
   const fix = `Add the tag or the includes that attach prints, and restart the app or reload nginx. Check the includes' --upstream and --location.`;
   if (!exam.check("page.tag", !tag && `${page.url.origin}${page.url.pathname} does not load attach.js.`, fix)) return;
-  await checkScripts(exam, tag!, settings);
-  checkPolicy(exam, page, tag!, settings, isFirstParty);
+  // Only a running bridge knows whether its provider has a logout.
+  const served = await checkScripts(exam, tag!, [settings, attachSettings(config, client, !!config.bridge)!]);
+  checkPolicy(exam, page, tag!, served ?? settings, !!client.firstParty);
   await checkNoPolicyIsLost(exam, page);
 }

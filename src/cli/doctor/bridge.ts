@@ -8,6 +8,7 @@ import { checkClientSettings, checkCookiePath, checkSameSite } from "./bridge-cl
 import type { Examination } from "./examination.js";
 import { checkFrameLogin } from "./frame-login.js";
 import { checkOpenerPolicy } from "./login.js";
+import { checkLogout } from "./logout.js";
 
 async function checkRoutes(exam: Examination): Promise<void> {
   const { basePath } = exam.deployment;
@@ -103,4 +104,7 @@ export async function checkBridge(exam: Examination, loginUrl: URL): Promise<voi
   if (providerPage) await checkLoginStatus(exam, info, providerPage);
   if (providerPage) await checkFrameLogin(exam, info, request!);
   if (isStartable) await checkClientSettings(exam, loginUrl);
+  // A client that is refused altogether has had its line.
+  const isRefused = exam.findings.some(({ check, status }) => check === "bridge.redirect-uri" && status === "fail");
+  if (isStartable && !isRefused) await checkLogout(exam, info);
 }

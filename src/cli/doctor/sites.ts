@@ -1,7 +1,6 @@
 // doctor --config: the provider once, and then each origin of each site.
 import { FRAME_PATH } from "../../common/protocol/routes.js";
 import { webUrl } from "../../common/web-url.js";
-import { attachSettings } from "../../server/button/content.js";
 import type { Client } from "../../server/config/config.js";
 import type { FileConfig } from "../config-file.js";
 import { checkStatus } from "./answers.js";
@@ -48,9 +47,8 @@ export async function examineSite(
 ): Promise<Finding[]> {
   // The cookie is the provider's, and no site gets it.
   const exam = new Examination({ ...provider, clientId: client.id, origin, cookie: undefined });
-  const settings = attachSettings(config, client);
   await checkRegistration(exam);
-  await (settings ? checkAttachedPage(exam, settings, !!client.firstParty) : checkIsUp(exam));
+  await (client.attach ? checkAttachedPage(exam, config, client) : checkIsUp(exam));
   return tidyFindings(exam.findings, undefined).map((finding) => ({ ...finding, site: client.id }));
 }
 

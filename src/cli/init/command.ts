@@ -163,7 +163,7 @@ export const initCommand: Command = {
     const paragraphs = [
       `${whatWasFound(provider)} Wrote ${Object.keys(files).join(", ")} in ${out}.`,
       !canAsk && ONLY_IN_THE_POPUP,
-      remainingSteps(plan, provider, routes),
+      remainingSteps(plan, provider, { ...routes, hasEndSession: !!metadata.end_session_endpoint }),
     ];
     say(paragraphs.filter(Boolean).join("\n\n"));
     return EXIT.ok;

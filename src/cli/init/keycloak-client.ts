@@ -15,7 +15,11 @@ export function keycloakClient(clientId: string, redirectUri: string): string {
     defaultClientScopes: ["basic", "profile", "email"],
     optionalClientScopes: [],
     // With -1, a token lasts as long as its session may.
-    attributes: { "access.token.lifespan": "-1", "pkce.code.challenge.method": "S256" },
+    attributes: {
+      "access.token.lifespan": "-1",
+      "pkce.code.challenge.method": "S256",
+      "post.logout.redirect.uris": redirectUri,
+    },
     protocolMappers: [
       {
         name: "own audience",

@@ -12,18 +12,27 @@ import { configUrlOf, type Plan } from "./bridge-config.js";
 import { KEYCLOAK_CLIENT_FILE } from "./keycloak-client.js";
 import { NGINX_HEADER_ROOM, NGINX_STATUS_FILE, type Routes } from "./proxies.js";
 
+type Setting = Routes & { out: string; hasEndSession: boolean };
+
 export const redirectUriOf = ({ origin, basePath }: Pick<Plan, "origin" | "basePath">): string =>
   origin + basePath + CALLBACK_PATH;
 
 const inShell = (text: string): string => (/^[\w:/.@=-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`);
 
-function clientStep(plan: Plan, provider: Preset | undefined, out: string): string[] {
+function logoutLine(plan: Plan, hasEndSession: boolean): string {
+  return hasEndSession
+    ? `For "Use another account", give it the post-logout redirect URI ${redirectUriOf(plan)} too.`
+    : 'Discovery has no end_session_endpoint. For "Use another account", set bridge.logoutUrl to the logout page.';
+}
+
+function clientStep(plan: Plan, provider: Preset | undefined, { out, hasEndSession }: Setting): string[] {
   const client = `a confidential client ${JSON.stringify(plan.clientId)} with the code flow and the redirect URI ${redirectUriOf(plan)}`;
   if (provider !== KEYCLOAK) {
     return [
       `At the provider, register ${client}.`,
       "Exempt it from consent, and let every user use it.",
       ...(provider?.steps ?? []),
+      logoutLine(plan, hasEndSession),
     ];
   }
   return [
@@ -31,6 +40,7 @@ function clientStep(plan: Plan, provider: Preset | undefined, out: string): stri
     `That makes ${client}, and with:`,
     `- ${KEYCLOAK_CLIENT_SETTINGS.audience}, without which introspection refuses the token`,
     `- ${KEYCLOAK_CLIENT_SETTINGS.lifespan}, without which the name goes after five minutes`,
+    '- the same URI as its post-logout redirect URI, for "Use another account"',
     "The secret is on the client's Credentials tab.",
   ];
 }
@@ -57,15 +67,12 @@ function listenFlags(upstream: string): string {
   return changed.map((name) => ` --${name} ${flags[name]}`).join("");
 }
 
-export function remainingSteps(
-  plan: Plan,
-  provider: Preset | undefined,
-  { out, hasWellKnown, hasHeaderRoom, upstream, loginPath }: Routes & { out: string },
-): string {
+export function remainingSteps(plan: Plan, provider: Preset | undefined, setting: Setting): string {
+  const { out, hasWellKnown, hasHeaderRoom, upstream, loginPath } = setting;
   const { id, origins } = plan.sites[0]!;
   const inHtml = id.replace(/[&"<]/g, (character) => `&#${character.charCodeAt(0)};`);
   const steps = [
-    clientStep(plan, provider, out),
+    clientStep(plan, provider, setting),
     [
       "Start the bridge. Make the key once, because every restart and replica needs the same one.",
       `  test -s cookie-keys.txt || ${MAKE_KEY} > cookie-keys.txt`,

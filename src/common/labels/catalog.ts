@@ -46,6 +46,12 @@ export function buttonLabels(overrides?: LabelOverrides, locales?: string[]): Ca
 export const popupLabels = (overrides?: LabelOverrides, locales?: string[]): Catalog =>
   only(applyOverrides(POPUP, POPUP_KEYS, overrides), locales);
 
+/** "Use another account", by locale. */
+export const anotherLabels = (overrides?: LabelOverrides, locales?: string[]): Record<string, string> =>
+  Object.fromEntries(
+    Object.entries(popupLabels(overrides, locales)).map(([tag, row]) => [tag, row[POPUP_KEYS.indexOf("another")]!]),
+  );
+
 /** Each label's English text, which shows the placeholders that it takes. */
 export function englishLabels(): Record<LabelKey, string> {
   const texts = [...GENERIC.en, ...PERSONAL.en, ...POPUP.en];

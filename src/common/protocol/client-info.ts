@@ -10,6 +10,7 @@ export interface ClientInfo {
   bridge?: {
     /** The bridge asks its provider for a new session's name inside a page view. */
     asksOnView: boolean;
+    autoSignIn?: boolean | undefined;
     /** Only in a live answer: the provider is down, or nothing can confirm a session there. */
     isProviderDown?: boolean | undefined;
     /** With any other value, a pinned script of 0.5 would send clicks to a redirect that is gone. */

@@ -3,6 +3,8 @@
 /** Frame to site. Neither depends on who is looking. A bridge's READY has `getsCookies`, with `personalizeWithCookies`. */
 export const READY = "fedcm-button:ready";
 export const CLICK = "fedcm-button:click";
+/** Frame to site, only with `autoSignIn`, and only after an UPDATE with `mayAutoSignIn`. It shows that someone is logged in. */
+export const AUTO_SIGN_IN = "fedcm-button:auto-sign-in";
 
 /** Site to frame. HELLO asks a frame that the site rendered itself for READY. UPDATE holds `options`. */
 export const HELLO = "fedcm-button:hello";

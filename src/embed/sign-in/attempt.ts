@@ -2,12 +2,20 @@ import type { EmbedSettings } from "../../common/protocol/embed-settings.js";
 import type { Host } from "../host.js";
 import type { SignInRequest } from "./request.js";
 
-/** What an attempt needs of the button that it began at. */
-export interface Source {
-  host: Host;
-  locale: string;
+/** How a sign-in was asked for, where that was not by a plain click on the button. */
+export interface Trigger {
   /** The visitor's click, if it asked for the site's login in a new tab. */
   tabClick?: MouseEvent | undefined;
+  /** The visitor has pressed "Use another account", and has chosen none yet. */
+  wantsAnother?: boolean | undefined;
+  /** Nobody has clicked, so no dialog can open. */
+  isUnattended?: boolean | undefined;
+}
+
+/** What an attempt needs of the button that it began at. */
+export interface Source extends Trigger {
+  host: Host;
+  locale: string;
   /** On a bridge: posts a message to the first of this client's frames to be ready. Rejects if none will be. */
   tellFrame?(type: string): Promise<void>;
 }

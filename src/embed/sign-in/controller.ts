@@ -8,6 +8,7 @@ import { SUPPORTS_BRIDGE, SUPPORTS_TOKENS } from "../variant.js";
 import { frameGetsCookies } from "../view/frame.js";
 import type { Attempt, Source } from "./attempt.js";
 import { hasActiveMode, viaDialog } from "./dialog.js";
+import { viaLogout } from "./logout.js";
 import { failure, type Outcome } from "./outcome.js";
 import {
   checksBeforeClick,
@@ -29,7 +30,7 @@ const STEPS: Partial<Record<Step, (attempt: Attempt) => Promise<Outcome>>> = {
   dialog: viaDialog,
   "site-login": viaSiteLogin,
   ...(SUPPORTS_TOKENS && { popup: viaPopup }),
-  ...(SUPPORTS_BRIDGE && { "record-click": recordClick }),
+  ...(SUPPORTS_BRIDGE && { "record-click": recordClick, logout: viaLogout }),
 };
 
 /** Fired on the window, so that another provider's script withdraws its prompt and does not take its end for a dismissal. */
@@ -68,17 +69,20 @@ export class Controller {
   situation({
     host,
     isPrompt = false,
+    wantsAnother,
     skipsDialog,
   }: {
     host: Host;
     isPrompt?: boolean;
-    skipsDialog?: boolean;
+    wantsAnother?: boolean | undefined;
+    skipsDialog?: boolean | undefined;
   }): Situation {
     const settings = this.#settings;
     const { login, bridge } = knownClient(settings, host.clientId!) ?? {};
     const onBridge = isBridge(settings, host.clientId!);
     return {
       isPrompt,
+      wantsAnother,
       handsOff: this.handsOff(host),
       uxMode: skipsDialog ? "redirect" : host.uxMode,
       hasFedcm: hasFedcm(),
@@ -118,7 +122,7 @@ export class Controller {
       handsOff,
       followsDismissal: this.#history.dismissals > 0,
       signal,
-      request: once(() => readRequest(host, handsOff)),
+      request: once(() => readRequest(attempt)),
     });
     // A page that comes back from the back-forward cache must not still be busy.
     addEventListener("pagehide", this.#end, { signal });
@@ -162,7 +166,8 @@ export class Controller {
     }
     const login = await findLogin(attempt);
     // By the end of a dialog the browser would allow no new tab. And it should ask for a missing field before an account.
-    const situation = this.situation({ ...attempt, skipsDialog: !!attempt.tabClick || isFormIncomplete(login) });
+    const goesStraightOn = !!attempt.tabClick || (SUPPORTS_BRIDGE && attempt.isUnattended) || isFormIncomplete(login);
+    const situation = this.situation({ ...attempt, skipsDialog: goesStraightOn && !attempt.wantsAnother });
     if (!SUPPORTS_BRIDGE || !checksBeforeClick(situation)) return { situation };
     const info = await askAboutClient(settings, host.clientId!, "live");
     const isUp = info && !info.bridge?.isProviderDown;
@@ -173,7 +178,11 @@ export class Controller {
     const outcome = await STEPS[step]!(attempt).catch(failure);
     const next = stepAfter(situation, step, outcome.kind);
     if (next)
-      return this.#runSteps(outcome.kind === "chosen" ? { ...attempt, handsOff: true } : attempt, situation, next);
+      return this.#runSteps(
+        outcome.kind === "chosen" ? { ...attempt, handsOff: true, wantsAnother: false } : attempt,
+        situation,
+        next,
+      );
     this.#history = historyAfter(this.#history, situation, step, outcome.kind);
     return outcome;
   }

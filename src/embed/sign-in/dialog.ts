@@ -74,7 +74,8 @@ async function afterClick(attempt: Attempt): Promise<Outcome> {
   const started = performance.now();
   const withdrawal = new AbortController();
   signal.addEventListener("abort", () => withdrawal.abort());
-  const dialog = getCredential({ ...attempt, signal: withdrawal.signal }, host.mediation, "active");
+  const mediation = attempt.wantsAnother ? "required" : host.mediation;
+  const dialog = getCredential({ ...attempt, signal: withdrawal.signal }, mediation, "active");
   // Neither a hand-off nor an offline browser waits for a dialog that may never come. A bridge has just been asked.
   const isInDoubt = SUPPORTS_TOKENS && (handsOff || !navigator.onLine) && !isBridge(settings, request.clientId);
   const earlyCheck = isInDoubt ? isProviderUp() : undefined;

@@ -11,10 +11,14 @@ export type Step =
   | "popup"
   /** A message to a bridge's frame, so that it looks for the name at its next view, and may show it on this site. */
   | "record-click"
+  /** A bridge's way to another account: the provider's logout, and back to the page. */
+  | "logout"
   | "site-login";
 
 export interface Situation {
   isPrompt: boolean;
+  /** The visitor has pressed "Use another account". */
+  wantsAnother?: boolean | undefined;
   handsOff: boolean;
   uxMode: UxMode;
   hasFedcm: boolean;
@@ -42,14 +46,16 @@ const handOffSteps = (situation: Situation): Step[] =>
   wantsDialog(situation) && isDialogReliable(situation) ? ["dialog"] : [];
 
 function bridgeSteps(situation: Situation): Step[] {
+  if (situation.wantsAnother) return ["logout"];
   const isDialogNeedless = situation.getsNameWithoutDialog && !situation.wantsChooser;
   return [...(isDialogNeedless ? [] : handOffSteps(situation)), "record-click"];
 }
 
+/** The steps that can give a token, and so have a chooser. */
 function tokenSteps(situation: Situation): Step[] {
-  const { hasPopup, uxMode } = situation;
+  const { hasPopup, uxMode, wantsAnother } = situation;
   const steps: Step[] = [];
-  const isLastResort = !hasPopup && !situation.hasLoginUrl;
+  const isLastResort = !hasPopup && (wantsAnother || !situation.hasLoginUrl);
   if (wantsDialog(situation) && (isDialogReliable(situation) || isLastResort)) steps.push("dialog");
   if (hasPopup && uxMode !== "redirect") steps.push("popup");
   return steps;
@@ -58,7 +64,7 @@ function tokenSteps(situation: Situation): Step[] {
 function stepsBeforeLogin(situation: Situation): Step[] {
   if (!situation.mayUseProvider) return [];
   if (!SUPPORTS_TOKENS || (SUPPORTS_BRIDGE && situation.isBridge)) return bridgeSteps(situation);
-  return situation.handsOff ? handOffSteps(situation) : tokenSteps(situation);
+  return situation.handsOff && !situation.wantsAnother ? handOffSteps(situation) : tokenSteps(situation);
 }
 
 /** The steps, if each turns out to be unavailable. */
@@ -67,13 +73,13 @@ export function plan(situation: Situation): Step[] {
   return [...stepsBeforeLogin(situation), "site-login"];
 }
 
-/** A bridge's dialog may open a popup on the bridge and the provider, so it first asks whether they work. No other click waits. */
+/** A bridge's dialog may open a popup on the bridge and the provider, and its logout leads there. So both first ask whether they work. No other click waits. */
 export const checksBeforeClick = (situation: Situation): boolean =>
-  !!situation.isBridge && !situation.isPrompt && plan(situation)[0] === "dialog";
+  !!situation.isBridge && !situation.isPrompt && ["dialog", "logout"].includes(plan(situation)[0]!);
 
 /** The step that follows one that has ended so. With none, the attempt is over. */
 export function stepAfter(situation: Situation, step: Step, ending: Outcome["kind"]): Step | undefined {
-  if (ending === "chosen" || ending === "recorded") return "site-login";
+  if (ending === "chosen" || (SUPPORTS_BRIDGE && ending === "recorded")) return "site-login";
   // Nobody has clicked for a prompt, so one that fails leads nowhere.
   if (situation.isPrompt) return undefined;
   if (ending === "provider-down") return "site-login";
@@ -91,10 +97,11 @@ export interface DialogHistory {
 export const NO_HISTORY: DialogHistory = { dismissals: 0, wasAccountGone: false };
 
 /** A bridge's login can fail on a page of the provider's, which the visitor can only close. So it gets fewer tries. */
-const DIALOG_TRIES = { bridge: 2, other: 3 };
+const BRIDGE_DIALOG_TRIES = 2;
+const DIALOG_TRIES = 3;
 
 export const dialogKeepsFailing = ({ dismissals, wasAccountGone }: DialogHistory, isBridge: boolean): boolean =>
-  wasAccountGone || dismissals >= DIALOG_TRIES[isBridge ? "bridge" : "other"];
+  wasAccountGone || dismissals >= (SUPPORTS_BRIDGE && isBridge ? BRIDGE_DIALOG_TRIES : DIALOG_TRIES);
 
 /** `step` was an attempt's last. */
 export function historyAfter(

@@ -17,6 +17,13 @@ export interface SignInRequest {
   params(): Promise<Params>;
 }
 
+/** What of an attempt decides its request. */
+interface Purpose {
+  host: Host;
+  handsOff: boolean;
+  wantsAnother?: boolean | undefined;
+}
+
 const spentNonces = new Set<unknown>();
 
 /** Calls `make` the first time, and returns that result from then on. */
@@ -36,11 +43,7 @@ export const providerError = (code: unknown, url: unknown): FedcmButtonError =>
   );
 
 /** Browsers pass an empty token on as they would any other. */
-export function credentialOutcome(
-  { handsOff }: { handsOff: boolean },
-  credential: CredentialDetail,
-  params: Params,
-): Outcome {
+export function credentialOutcome({ handsOff }: Purpose, credential: CredentialDetail, params: Params): Outcome {
   if ((credential.token ?? "") === "") throw new FedcmButtonError("provider_error", "The token is empty.");
   if (handsOff) return CHOSEN;
   if (params?.nonce) spentNonces.add(params.nonce);
@@ -73,13 +76,14 @@ async function fetchNonce(host: Host): Promise<string> {
   }
 }
 
-export function readRequest(host: Host, handsOff: boolean): SignInRequest {
+export function readRequest({ host, handsOff, wantsAnother }: Purpose): SignInRequest {
   const { clientId, authNonce, loginHint, domainHint, fields } = host;
   const own = readParams(host.getAttribute("params"));
   if (!clientId) throw invalidAttribute("client-id", "set");
   return {
     clientId,
-    loginHint: loginHint || undefined,
+    // A hint would leave the chooser with the one account that the visitor does not want.
+    loginHint: (!wantsAnother && loginHint) || undefined,
     domainHint: domainHint || undefined,
     // With no attribute the browser asks for its default fields, and with an empty one for none.
     fields: fields

@@ -5,14 +5,16 @@ import { create } from "../dom.js";
 import { FedcmButtonError } from "../error.js";
 import { lookUpClient, refusal } from "../registration.js";
 import { sleep } from "../tasks.js";
+import { SUPPORTS_BRIDGE } from "../variant.js";
 import type { Attempt } from "./attempt.js";
 import { DISMISSED, HANDED_OFF, RECORDED, type Outcome } from "./outcome.js";
 import { isAskingForField, press } from "./press.js";
 import { invalidAttribute } from "./request.js";
+import { spendAutoSignIn } from "./unattended.js";
 import { findControl, isDisabled } from "./wrapped-control.js";
 
 /** The button stays busy while the page leaves, so that a double click starts one login. */
-const LEAVING_MS = 1000;
+export const LEAVING_MS = 1000;
 /** The frame goes with the page, so a click waits this long for one that is still loading. */
 const FRAME_WAIT_MS = 2000;
 
@@ -38,9 +40,12 @@ export async function recordClick({ tellFrame, tabClick }: Attempt): Promise<Out
 }
 
 export async function viaSiteLogin(attempt: Attempt): Promise<Outcome> {
+  // It would sign in the account that the visitor has just turned down.
+  if (attempt.wantsAnother) throw new FedcmButtonError("unavailable", "No way to another account.");
   const login = await findLogin(attempt);
   // The page may have disabled it while the dialog was open.
   if (isDisabled(login) || attempt.signal.aborted) return DISMISSED;
+  if (SUPPORTS_BRIDGE) void spendAutoSignIn(attempt.settings, attempt.host, "sign-in");
   press(login, attempt.tabClick);
   if (!isAskingForField(login)) await sleep(LEAVING_MS);
   return HANDED_OFF;

@@ -18,11 +18,13 @@ export function markTabStop(host: Host, isDisabled: boolean): void {
 
 /**
  * focus-trap wraps around only if the innermost target of a Tab is its first or last control, and it does not look into
- * shadow roots. So it is shown the key once more, on the element itself.
+ * shadow roots. So it is shown the key once more, on the element itself. Other traps take the element for one tab stop,
+ * and must not hear a Tab that `staysInside` it.
  */
-export function repeatTabOnHost(host: HTMLElement, event: KeyboardEvent): void {
+export function passTabToTraps(host: HTMLElement, event: KeyboardEvent, staysInside: boolean): void {
   const { type, key, shiftKey } = event;
   if (key !== "Tab" || event.defaultPrevented) return;
+  if (staysInside) return event.stopPropagation();
   const repeated = new KeyboardEvent(type, { key, shiftKey, cancelable: true, composed: true });
   host.dispatchEvent(repeated);
   if (repeated.defaultPrevented) event.preventDefault();

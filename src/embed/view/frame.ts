@@ -1,5 +1,5 @@
 import type { EmbedSettings } from "../../common/protocol/embed-settings.js";
-import { CLICK, HELLO, messageFrom, READY } from "../../common/protocol/messages.js";
+import { AUTO_SIGN_IN, CLICK, HELLO, messageFrom, READY } from "../../common/protocol/messages.js";
 import { lookUpClient } from "../registration.js";
 import { SUPPORTS_BRIDGE } from "../variant.js";
 
@@ -59,6 +59,7 @@ export function listenTo(frame: Frame, host: HTMLElement, settings: EmbedSetting
     }
     // Only assistive technology reaches the frame's own button.
     if (type === CLICK) host.click();
+    if (SUPPORTS_BRIDGE && type === AUTO_SIGN_IN) host.dispatchEvent(new Event(AUTO_SIGN_IN));
   }
 
   iframe.addEventListener("load", onLoad, { signal });

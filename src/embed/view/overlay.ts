@@ -17,6 +17,8 @@ export interface FrameState {
   title: string;
   /** A click will lead to the site's login with no choice of account. */
   skipsChooser: boolean;
+  /** On a bridge: whether the element would press the site's control now, if the frame told it to. */
+  mayAutoSignIn?(): boolean;
 }
 
 export interface Overlay {
@@ -58,15 +60,15 @@ export function createOverlay(host: Host, { button, drawLogo }: GenericButton, s
     if (frame?.ready) frame.iframe.contentWindow?.postMessage({ type, options }, delivery);
   }
 
-  function update(newState = state): void {
-    state = newState;
+  function update(newState?: FrameState): void {
+    state = newState ?? state;
     if (!frame) return;
     const { buttonState, title, skipsChooser } = state;
     const { disabled, busy } = buttonState;
     // The site's own iframe is not ours to write on.
     const holder = frame.adopted ? slot : frame.iframe;
     // Past a disabled button, the element would delegate its focus to the iframe.
-    Object.assign(holder, { title, inert: disabled, tabIndex: -1 });
+    if (newState) Object.assign(holder, { title, inert: disabled, tabIndex: -1 });
     if (!frame.ready) return;
     const { loginHint, domainHint } = host;
     const { borderRadius } = getComputedStyle(button);
@@ -78,6 +80,7 @@ export function createOverlay(host: Host, { button, drawLogo }: GenericButton, s
       loginHint,
       domainHint,
       skipsChooser,
+      ...(SUPPORTS_BRIDGE && { mayAutoSignIn: state.mayAutoSignIn!() }),
       hasFocus: button.matches(":focus"),
     });
   }
@@ -125,7 +128,7 @@ export function createOverlay(host: Host, { button, drawLogo }: GenericButton, s
 
   function attach(iframe: HTMLIFrameElement, clientId: string, adopted: boolean): void {
     frame = { iframe, clientId, adopted, ready: false, controller: new AbortController() };
-    update();
+    update(state);
     listenTo(frame, host, settings, onReadyChange);
   }
 

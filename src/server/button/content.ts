@@ -1,7 +1,7 @@
 // What the button's routes answer with. The handler and the static build both take it from here.
 import type { AttachSettings } from "../../common/protocol/attach-settings.js";
 import { embedSettings } from "../../common/protocol/embed-settings.js";
-import type { Catalog } from "../../common/labels/catalog.js";
+import { anotherLabels, type Catalog } from "../../common/labels/catalog.js";
 import { USER_INFO_PATH } from "../../common/protocol/routes.js";
 import { webUrl } from "../../common/web-url.js";
 import attach from "../../attach/script.ts?bundle";
@@ -33,9 +33,21 @@ export function embedScript(config: CheckedConfig, build = embed): string {
   return `${COMPILE_HINT}\n${trials}${calledWith("SETTINGS", settings, build)}`;
 }
 
-/** There are none for a client without a rule. */
-export const attachSettings = (config: CheckedConfig, { id, attach }: Client): AttachSettings | undefined =>
-  attach && { base: providerOrigin(config) + config.basePath, clientId: id, rule: attachRule(attach) };
+/** There are none for a client without a rule. `hasLogout` says that a bridge can send a visitor to its provider's logout. */
+export const attachSettings = (
+  config: CheckedConfig,
+  { id, attach }: Client,
+  hasLogout = false,
+): AttachSettings | undefined =>
+  attach && {
+    base: providerOrigin(config) + config.basePath,
+    clientId: id,
+    rule: attachRule(attach, { "other-account": hasLogout }),
+  };
+
+/** The body of labels/another.json, if the provider has a way to another account. */
+export const anotherLabelsFile = ({ labels, locales }: CheckedConfig): string =>
+  JSON.stringify(anotherLabels(labels, locales));
 
 export const attachScript = (settings: AttachSettings): string => calledWith("SETTINGS", settings, attach);
 
@@ -70,8 +82,8 @@ export async function pinInfo(config: CheckedConfig, script: string): Promise<st
   });
 }
 
-/** The frame in one language. It is the same for all clients, so it is compressed once however many there are. */
-export function framePage(config: CheckedConfig, labels: Catalog, locale: string): string {
+/** The frame in one language. Clients differ only by `autoSignIn`, so it is compressed at most twice however many there are. */
+export function framePage(config: CheckedConfig, labels: Catalog, locale: string, autoSignIn = false): string {
   const { name, logo, color } = config.brand;
   const attributes = Object.entries({
     "config-url": config.configURL,
@@ -81,6 +93,7 @@ export function framePage(config: CheckedConfig, labels: Catalog, locale: string
     "picture-origins": config.pictureOrigins.join(" "),
     "user-info-url": config.personalizeWithCookies ? `.${USER_INFO_PATH}` : undefined,
     "data-bridge": config.bridge && (config.bridge.checkKeepsSessionAlive ? "keeps-alive" : "on"),
+    "data-auto-sign-in": autoSignIn ? "on" : undefined,
     locale,
     labels: JSON.stringify({ [locale]: labels[locale] }),
   }).map(([attribute, value]) => value && markup` ${attribute}="${value}"`);

@@ -1,6 +1,7 @@
 import { buttonLabels } from "../../common/labels/catalog.js";
 import { matchLocale } from "../../common/labels/locale.js";
 import {
+  ANOTHER_LABELS_PATH,
   ATTACH_PATH,
   CLIENT_PATH,
   EMBED_PATH,
@@ -15,6 +16,7 @@ import { READ, textReply, type HeaderMap, type Incoming, type Reply, type Route 
 import { createHandler, reporter, type ErrorHook, type Handler } from "../http/handler.js";
 import { clientInfo } from "./client-info.js";
 import {
+  anotherLabelsFile,
   attachScript,
   attachSettings,
   embedScript,
@@ -26,7 +28,7 @@ import {
   pinnedName,
 } from "./content.js";
 import { ATTACH_HEADERS, cachingFor, DATA_HEADERS, frameHeaders, PINNED_HEADERS, SCRIPT_HEADERS } from "./headers.js";
-import { NO_ATTACH_RULE, UNKNOWN_CLIENT_FRAME, UNKNOWN_CLIENT_INFO } from "./refusals.js";
+import { NO_ATTACH_RULE, NO_OTHER_ACCOUNT, UNKNOWN_CLIENT_FRAME, UNKNOWN_CLIENT_INFO } from "./refusals.js";
 
 export interface ButtonOptions<Context = unknown> {
   /** Called when the `clients` function throws or returns a wrong client. By default it logs. */
@@ -53,12 +55,14 @@ export function createButtonHandler<Context = unknown>(
 interface ButtonParts {
   /** The text of embed.js. */
   script: string;
+  /** Whether the provider has a logout to send a visitor to. That may be known only after the start. */
+  hasLogout?(): boolean;
 }
 
 export function buttonHandler<Context>(
   config: CheckedConfig,
   options: ButtonOptions<Context>,
-  { script }: ButtonParts,
+  { script, hasLogout }: ButtonParts,
 ): Handler<Context> {
   const findClient = clientFinder(config);
   const report = reporter(options);
@@ -85,7 +89,9 @@ export function buttonHandler<Context>(
     },
   });
 
-  const frames = new Map(locales.map((tag) => [tag, createAsset(() => framePage(config, labels, tag))]));
+  const framesWith = (autoSignIn: boolean): Map<string, Asset> =>
+    new Map(locales.map((tag) => [tag, createAsset(() => framePage(config, labels, tag, autoSignIn))]));
+  const frames = { plain: framesWith(false), auto: framesWith(true) };
   const sharedHeaders = frameHeaders(config);
   const policyStart = framePolicyStart(config);
   const frame = perClient(async (incoming, client, query) => {
@@ -96,7 +102,9 @@ export function buttonHandler<Context>(
       sharedHeaders,
       cachingFor(client, incoming, "Referer"),
     );
-    const page = frames.get(matchLocale(query.get("locale"), locales) ?? locales[0]!)!;
+    const page = frames[config.bridge && client.autoSignIn ? "auto" : "plain"].get(
+      matchLocale(query.get("locale"), locales) ?? locales[0]!,
+    )!;
     // With the ancestors in the ETag, a cache that revalidates learns of a change to them.
     return { ...(await page(incoming, headers, `-${checksum(ancestors)}`)), without: ["X-Frame-Options"] };
   });
@@ -113,7 +121,7 @@ export function buttonHandler<Context>(
 
   const attachScripts = new Map<string, Asset>();
   const attach = perClient((incoming, client) => {
-    const settings = client && attachSettings(config, client);
+    const settings = client && attachSettings(config, client, hasLogout?.());
     if (!settings) return NO_ATTACH_RULE;
     const key = JSON.stringify(settings);
     const asset = attachScripts.get(key) ?? createAsset(() => attachScript(settings));
@@ -121,6 +129,12 @@ export function buttonHandler<Context>(
     attachScripts.set(key, asset);
     return asset(incoming, ATTACH_HEADERS);
   });
+
+  const anotherLabels = fixed(anotherLabelsFile(config), DATA_HEADERS);
+  const another: Route = {
+    methods: READ,
+    reply: (incoming) => ((hasLogout?.() ?? config.useOtherAccount) ? anotherLabels.reply(incoming) : NO_OTHER_ACCOUNT),
+  };
 
   // Hashing is asynchronous, so the pinned routes are set up by their first request.
   let pinned: Promise<Map<string, Route>> | undefined;
@@ -147,6 +161,7 @@ export function buttonHandler<Context>(
     [LOGIN_SCRIPT_PATH, fixed(loginScript, SCRIPT_HEADERS)],
     [FRAME_PATH, frame],
     [CLIENT_PATH, info],
+    [ANOTHER_LABELS_PATH, another],
     ...locales.map((tag): [string, Route] => [
       `${LABELS_PATH}/${tag}.json`,
       fixed(JSON.stringify(labels[tag]), DATA_HEADERS),

@@ -59,10 +59,16 @@ export const attachSchema = z
     ),
   );
 
-export function attachRule({ app, ...own }: z.output<typeof attachSchema>): AttachRule {
+/** The rule's own attributes go over `defaults`. A flag that is off is left out. */
+export function attachRule(
+  { app, ...own }: z.output<typeof attachSchema>,
+  defaults: Record<string, boolean>,
+): AttachRule {
   const preset: Partial<AttachRule> = app ? APPS[app] : {};
   const text = own.text ?? preset.text;
-  const values = Object.entries({ ...preset.attributes, ...own.attributes }).filter(([, value]) => value !== undefined);
+  const values = Object.entries({ ...defaults, ...preset.attributes, ...own.attributes }).filter(
+    ([, value]) => value !== undefined && value !== false,
+  );
   return {
     path: (own.path ?? preset.path)!,
     selector: (own.selector ?? preset.selector)!,

@@ -35,6 +35,21 @@ function warnOfOrigins(origins: string[], effect: string): void {
 
 const warnOfClient = ({ origins }: Client): void => warnOfOrigins(origins, "gets no frame, and so no name,");
 
+function autoSignInProblem(
+  config: ConfigOutput,
+  { autoSignIn, firstParty }: Client,
+  index: number,
+): string | undefined {
+  if (!autoSignIn) return undefined;
+  const key = `clients[${index}].autoSignIn`;
+  if (!config.bridge) return `${key} needs "bridge". Remove it.`;
+  if (!firstParty)
+    return `${key} tells the site who is there with no click, so it needs firstParty. Set that if you run the site, or remove it.`;
+  return config.personalizeWithCookies
+    ? undefined
+    : `${key} needs personalizeWithCookies. Set that to true, or remove it.`;
+}
+
 export function checkConfig<Context>(config: Config<Context>): CheckedConfig {
   const lookup = typeof config?.clients === "function" ? (config.clients as ClientLookup) : undefined;
   const checked = parseOrExplain(configSchema, lookup ? { ...config, clients: [] } : config, "config");
@@ -49,6 +64,8 @@ export function checkConfig<Context>(config: Config<Context>): CheckedConfig {
   }
   const firstParty = checked.bridge ? -1 : checked.clients.findIndex((client) => client.firstParty);
   if (firstParty >= 0) throw configError("config", [`clients[${firstParty}].firstParty needs "bridge". Remove it.`]);
+  const autoProblems = checked.clients.flatMap((client, index) => autoSignInProblem(checked, client, index) ?? []);
+  if (autoProblems.length) throw configError("config", autoProblems);
   const missing = checked.locales?.filter((tag) => !matchLocale(tag, Object.keys(genericLabels(checked.labels))));
   if (missing?.length) {
     throw configError("config", [`locales has ${missing.join(" and ")}, with no labels. Add some under labels.`]);

@@ -43,13 +43,17 @@ export const clientSchema = z.strictObject({
     z.boolean(),
     "On a bridge: the operator's own site, on any domain. It may show whoever is logged in at the provider, even if they have never used it. By default `false`.",
   ),
+  autoSignIn: optional(
+    z.boolean(),
+    "With `firstParty`: the button signs a logged-in visitor in with no click, once for each session at the provider. The site so learns who is there. By default `false`.",
+  ),
   attach: optional(attachSchema, "Where `attach.js` puts the button in an app whose markup nobody edits."),
   privacyPolicyUrl: optional(secureUrl, "Linked in the dialog and the popup."),
   termsOfServiceUrl: optional(secureUrl, "Linked in the dialog and the popup."),
 });
 
 /** A client from the provider's own records keeps its other fields. */
-export const lookedUpClient = z.looseObject(z.omit(clientSchema, { firstParty: true }).shape);
+export const lookedUpClient = z.looseObject(z.omit(clientSchema, { firstParty: true, autoSignIn: true }).shape);
 
 const clientList = z.array(clientSchema).check(
   z.superRefine((clients, context) => {
@@ -82,6 +86,10 @@ const OWN_PARAMS =
 
 const claim = (holds: string, standard: string): z.ZodMiniOptional<z.ZodMiniString<string>> =>
   optional(line(256), `The claim that holds ${holds}.`).check(z.meta({ default: standard }));
+
+const PATH_OR_URL = /^\s*(\/|[Hh][Tt][Tt][Pp][Ss]?:)/;
+const pathOrUrlProblem = (text: string): string | undefined =>
+  /^\/(?![/\\])/.test(text) ? undefined : urlProblem(text);
 
 const bridgeSchema = z
   .strictObject({
@@ -140,9 +148,7 @@ const bridgeSchema = z
     sessionCheck: z.optional(
       z.strictObject({
         url: described(
-          checkedText(/^\s*(\/|[Hh][Tt][Tt][Pp][Ss]?:)/, (text) =>
-            /^\/(?![/\\])/.test(text) ? undefined : urlProblem(text),
-          ),
+          checkedText(PATH_OR_URL, pathOrUrlProblem),
           "Confirms a session by a `GET` with the visitor's cookies, in place of any other check. A path or a URL on the provider's origin.",
         ),
         status: optional(
@@ -167,6 +173,14 @@ const bridgeSchema = z
       z.boolean(),
       "Whether the check resets the provider's idle timer. An open page then does not ask by itself. By default the known provider's, else true of any check that sends cookies.",
     ),
+    logoutUrl: optional(
+      checkedText(PATH_OR_URL, pathOrUrlProblem),
+      "The provider's logout page for `other-account`, as a path or a URL. By default discovery's `end_session_endpoint`.",
+    ),
+    logoutReturnParam: optional(
+      z.string().check(z.regex(/^[\w.-]+$/, 'is not a parameter\'s name. Write one such as "next".')),
+      "The query parameter that tells `logoutUrl` where to go on. By default the known provider's. Without one, the logout opens in a second tab.",
+    ),
     addressHeader: optional(
       z.string().check(z.regex(/^[\w-]+$/, 'is not a header\'s name. Write one such as "X-Real-IP".')),
       "The header in which your proxy gives the bridge the visitor's address. The provider then gets it as `X-Forwarded-For`, with the visitor's cookies.",
@@ -187,6 +201,10 @@ const bridgeSchema = z
     z.refine(
       ({ sessionCookie, sessionCheck }) => !!sessionCookie || !sessionCheck,
       "has sessionCheck without sessionCookie. Name that cookie, or remove the key.",
+    ),
+    z.refine(
+      ({ logoutUrl, logoutReturnParam }) => !!logoutUrl || !logoutReturnParam,
+      "has logoutReturnParam without logoutUrl. Name that page, or remove the key.",
     ),
     z.refine(
       ({ sessionCookie, sessionCookieSameSite }) => !!sessionCookie || !sessionCookieSameSite,
@@ -231,7 +249,10 @@ export const configSchema = z.strictObject({
   ),
   loginUrl: optional(secureUrl, "The provider's login page. Required by `createFedcmHandler`."),
   popup: flag(false, "Offer the popup of `createFedcmHandler` to browsers without FedCM."),
-  useOtherAccount: flag(true, 'Offer "use another account" in the dialog and the popup.'),
+  useOtherAccount: flag(
+    true,
+    'Offer "use another account" in the dialog and the popup. Without it, `other-account` shows nothing. A bridge ignores it.',
+  ),
   legacyChrome: flag(false, "Also emit the names that Chrome 116 to 119 used."),
   topLevelNonce: flag(
     false,

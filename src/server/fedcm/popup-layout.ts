@@ -9,9 +9,9 @@ import { CONTENT_TYPE, PRIVATE, type HeaderMap } from "../http/exchange.js";
 import { Html, markup } from "../http/html.js";
 import { originTrialHeaders, pagePolicy } from "../page-headers.js";
 
-export const layoutHeaders = (config: CheckedConfig, scriptSources: string): HeaderMap => ({
+export const layoutHeaders = (config: CheckedConfig, scriptSources: string, formTargets = "'self'"): HeaderMap => ({
   "Content-Type": CONTENT_TYPE.html,
-  "Content-Security-Policy": `${pagePolicy(config, scriptSources, style)}; connect-src 'self'; form-action 'self'; frame-ancestors 'none'`,
+  "Content-Security-Policy": `${pagePolicy(config, scriptSources, style)}; connect-src 'self'; form-action ${formTargets}; frame-ancestors 'none'`,
   "X-Frame-Options": "DENY",
   // Set, so that they replace stricter ones from middleware, which would cut the popup off and block its pictures.
   "Cross-Origin-Opener-Policy": "unsafe-none",
