@@ -8,8 +8,8 @@ export interface Site {
 /** What the provider and the sites have agreed on. */
 export interface Registration {
   provider: string;
-  /** The playground uses the provider's own FedCM endpoints, and the other two use the bridge. */
-  sites: Record<"playground" | "firstView" | "otherDomain", Site>;
+  /** The playground uses the provider's own FedCM endpoints, and the others use the bridge. */
+  sites: Record<"playground" | "firstView" | "otherDomain" | "noClick", Site>;
   clientSecret: string;
 }
 
@@ -20,6 +20,7 @@ export const sitesAt = (origin: string): Registration["sites"] => ({
   playground: { clientId: "shop", origin, path: "" },
   firstView: { clientId: "news", origin: origin.replace("127.0.0.1", "localhost"), path: "/first-view" },
   otherDomain: { clientId: "blog", origin, path: "/other-domain" },
+  noClick: { clientId: "wiki", origin: origin.replace("127.0.0.1", "localhost"), path: "/no-click" },
 });
 
 /** The way back to a site's page. The playground's puts the tab's settings into the URL. */

@@ -1,4 +1,4 @@
-// A bridge beside the same provider, which it knows only through OpenID Connect. It serves two of the sites.
+// A bridge beside the same provider, which it knows only through OpenID Connect. It serves every site but the playground.
 import { randomBytes } from "node:crypto";
 import { createBridgeHandler } from "fedcm-button/bridge";
 import { toNodeHandler, type NodeHandler } from "fedcm-button/server";
@@ -7,7 +7,7 @@ import { BRIDGE, type Registration } from "../registration.js";
 import { SESSION_COOKIE } from "./users.js";
 
 export async function startBridge({ provider, sites, clientSecret }: Registration): Promise<NodeHandler> {
-  const { firstView, otherDomain } = sites;
+  const { firstView, otherDomain, noClick } = sites;
   const config = {
     basePath: BRIDGE.basePath,
     configURL: `${provider}${BRIDGE.basePath}/fedcm.json`,
@@ -18,10 +18,13 @@ export async function startBridge({ provider, sites, clientSecret }: Registratio
       clientId: BRIDGE.clientId,
       sessionCookie: SESSION_COOKIE,
       sessionCookieSameSite: "None" as const,
+      logoutUrl: "/logout",
+      logoutReturnParam: "next",
     },
     clients: [
       { id: firstView.clientId, origins: [firstView.origin], firstParty: true },
       { id: otherDomain.clientId, origins: [otherDomain.origin] },
+      { id: noClick.clientId, origins: [noClick.origin], firstParty: true, autoSignIn: true },
     ],
   };
   return toNodeHandler(

@@ -43,6 +43,8 @@ export async function createOidc(registration: Registration, users: Users): Prom
         client_id: BRIDGE.clientId,
         client_secret: registration.clientSecret,
         redirect_uris: [`${registration.provider}${BRIDGE.basePath}/callback`],
+        // By this, the bridge tells one session from the next.
+        require_auth_time: true,
       },
     ],
     jwks: { keys: [await exportJWK(privateKey)] },

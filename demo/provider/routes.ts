@@ -47,6 +47,16 @@ export function addRoutes(app: App, state: State, applySwitches: (switches: Swit
     return c.redirect("/status", 303);
   });
 
+  // The bridge's `logoutUrl`. It asks nothing, so only a page of this origin may lead here.
+  app.get("/logout", (c) => {
+    const next = c.req.query("next");
+    if (c.req.header("Sec-Fetch-Site") !== "same-origin" || !next?.startsWith(`${registration.provider}/`))
+      throw OLD_PAGE;
+    setCookies(c, users.endSession(c.req.raw));
+    setStatus(c, "logged-out");
+    return c.redirect(next, 303);
+  });
+
   // This page follows a login or a logout, and tells the browser of it.
   app.get("/status", (c) => {
     const [user] = users.signedIn(c.req.raw);
@@ -110,7 +120,10 @@ export function addRoutes(app: App, state: State, applySwitches: (switches: Swit
     const grant = new oidc.Grant({ accountId: user.id, clientId });
     grant.addOIDCScope(String(details.params.scope));
     approve(user, clientId);
-    const result = { login: { accountId: user.id }, consent: { grantId: await grant.save() } };
+    const result = {
+      login: { accountId: user.id, ts: users.loginTime(c.req.raw) },
+      consent: { grantId: await grant.save() },
+    };
     return c.redirect(await oidc.interactionResult(incoming, outgoing, result), 303);
   });
 }

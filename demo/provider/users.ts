@@ -27,6 +27,8 @@ const COOKIES = [
 export class Users {
   readonly all: User[];
   #sessions = new Map<string | undefined, User[]>();
+  /** By session, the time of its latest login, in seconds since 1970. */
+  #loginTimes = new Map<string | undefined, number>();
   /** By session, the account that was last chosen in the dialog for a hand-off. */
   #choices = new Map<string | undefined, User>();
 
@@ -51,6 +53,10 @@ export class Users {
     return this.#sessions.get(sessionId(request)) ?? [];
   }
 
+  loginTime(request: Request): number | undefined {
+    return this.#loginTimes.get(sessionId(request));
+  }
+
   noteChoice(request: Request, user: User): void {
     this.#choices.set(sessionId(request), user);
   }
@@ -67,6 +73,7 @@ export class Users {
   logIn(request: Request, user: User): string[] {
     const id = randomUUID();
     this.#sessions.set(id, [user, ...this.signedIn(request).filter((other) => other !== user)]);
+    this.#loginTimes.set(id, Math.floor(Date.now() / 1000));
     this.#sessions.delete(sessionId(request));
     return sessionCookies(id);
   }

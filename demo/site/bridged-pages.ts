@@ -1,4 +1,4 @@
-// The two sites whose button comes from the bridge.
+// The sites whose button comes from the bridge.
 import { html } from "hono/html";
 import { BRAND } from "../brand.js";
 import { TITLES } from "../navigation.js";
@@ -11,7 +11,7 @@ function signInArea(provider: string, { clientId, path }: Site, visitor: Visitor
   if (visitor)
     return html`<p id="status">Signed in to this site as ${visitor.name}.</p>
       <form method="post" action="${path}/sign-out"><button autofocus>Sign out of the site</button></form>`;
-  return html`<fedcm-button client-id="${clientId}" ux-mode="${uxMode}">
+  return html`<fedcm-button client-id="${clientId}" ux-mode="${uxMode}" other-account>
       <a href="${path}/login">Sign in with ${BRAND.name}</a>
     </fedcm-button>
     <script async src="${provider}${BRIDGE.basePath}/embed.js"></script>`;
@@ -27,6 +27,7 @@ export function firstViewPage(registration: Registration, visitor: Visitor | und
       <li><a href="${provider}/login">Log in at ${BRAND.name}</a>, and come back here.</li>
       <li>The button has your name, though you have never pressed it.</li>
       <li>One click signs you in, with no dialog.</li>
+      <li>"Use another account" logs you out of ${BRAND.name} first.</li>
     </ol>
     <p class="muted">${SEVERAL} WebKit shows no name, as it drops the bridge's cookies over plain HTTP.</p>`;
   return card(registration, TITLES.firstView, content, wayBack(sites.firstView));
@@ -49,4 +50,19 @@ export function otherDomainPage(registration: Registration, visitor: Visitor | u
     </p>
     <p class="muted">${SEVERAL}</p>`;
   return card(registration, TITLES.otherDomain, content, wayBack(sites.otherDomain));
+}
+
+export function noClickPage(registration: Registration, visitor: Visitor | undefined): Markup {
+  const { provider, sites } = registration;
+  const content = html`<p>This first-party site has <code>autoSignIn</code>.</p>
+    ${signInArea(provider, sites.noClick, visitor)}
+    <ol>
+      <li>
+        <a href="${provider}/login">Log in at ${BRAND.name}</a>, and come back here. You are signed in with no click.
+      </li>
+      <li>Sign out of the site. The button has your name, and waits for you.</li>
+      <li>After your next login at ${BRAND.name}, it signs you in by itself again.</li>
+    </ol>
+    <p class="muted">${SEVERAL} WebKit needs the click, as it drops the bridge's cookies over plain HTTP.</p>`;
+  return card(registration, TITLES.noClick, content, wayBack(sites.noClick));
 }

@@ -4,7 +4,7 @@ import type { Context } from "hono";
 import { html } from "hono/html";
 import type { Registration, Site } from "../registration.js";
 import { createApp, type Markup } from "../web.js";
-import { firstViewPage, otherDomainPage } from "./bridged-pages.js";
+import { firstViewPage, noClickPage, otherDomainPage } from "./bridged-pages.js";
 import { SETTINGS_KEY } from "./browser/settings-key.js";
 import { card } from "./card.js";
 import { addCodeFlow } from "./code-flow.js";
@@ -34,6 +34,7 @@ export async function createSite(registration: Registration, scriptUrl: () => st
 
   addSite(sites.firstView, (visitor) => firstViewPage(registration, visitor));
   addSite(sites.otherDomain, (visitor) => otherDomainPage(registration, visitor));
+  addSite(sites.noClick, (visitor) => noClickPage(registration, visitor));
   const sessions = addSite(sites.playground, (visitor, c) => {
     if ("coop" in c.req.query()) c.header("Cross-Origin-Opener-Policy", "same-origin");
     return playgroundPage(registration, scriptUrl(), c.req.query(), visitor);

@@ -10,7 +10,7 @@ import type { Visitor } from "./sessions.js";
 type Query = Record<string, string | undefined>;
 
 /** What most people want to try. */
-const MAIN = ["hand-off", "mediation", "context", "theme", "size", "shape"];
+const MAIN = ["hand-off", "other-account", "mediation", "context", "theme", "size", "shape"];
 
 function settingsForm(query: Query): Markup {
   const controls = (names: string[]): Markup[] =>

@@ -289,7 +289,9 @@ test("Tab passes over the previews", async (t) => {
 test("on a phone, every page fits the screen, and its controls are 44 px high", async (t) => {
   const phone = { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true };
   const { demo, page, unfold } = await arrive(t, "", phone);
-  const sitePages = ["", "privacy", "terms", "first-view", "other-domain"].map((path) => `${demo.site}/${path}`);
+  const sitePages = ["", "privacy", "terms", "first-view", "other-domain", "no-click"].map(
+    (path) => `${demo.site}/${path}`,
+  );
   for (const url of [...sitePages, demo.provider, `${demo.provider}/login`]) {
     await page.goto(url);
     await unfold();
