@@ -1,8 +1,16 @@
 // What visitors get: real journeys in three browsers, by the button and by the site's own link.
 import { createSite } from "../examples/site.js";
-import { BROWSERS, chromium, finishSignIn, logInByLink, signInByButton } from "../test/interop/browsers.js";
+import {
+  BROWSERS,
+  chromium,
+  EXAMPLE_SITE,
+  finishSignIn,
+  logInByLink,
+  signInByButton,
+} from "../test/interop/browsers.js";
 import { deploy, HOSTS } from "../test/interop/deployment.js";
 import { NEEDS_KEYCLOAK, useKeycloak } from "../test/interop/keycloak.js";
+import { pressAnother } from "../test/interop/login-pages.js";
 import { PROVIDERS } from "../test/support/providers.js";
 import { sleep } from "../test/support/wait.js";
 import { listen, startWorld } from "../test/support/world.js";
@@ -23,10 +31,15 @@ const SETTINGS = {
 };
 
 /** Each resolves with the provider's origin, the site that is measured, and another that the visitor logs in through. */
-const onKeycloak = (newRealm, siteName) => async (t) => {
-  const deployment = await deploy(t, await newRealm(), { hosts: HOSTS });
-  return { issuerOrigin: deployment.issuerOrigin, site: deployment[siteName], other: deployment.blog };
-};
+const onKeycloak =
+  (newRealm, siteName) =>
+  async (t, { autoSignIn = false } = {}) => {
+    const site = `clients.${siteName === "app" ? 2 : 0}`;
+    const edit = autoSignIn ? { [`${site}.firstParty`]: true, [`${site}.autoSignIn`]: true } : {};
+    const deployment = await deploy(t, await newRealm(), { hosts: HOSTS, edit });
+    if (autoSignIn) deployment.attributes = "other-account";
+    return { issuerOrigin: deployment.issuerOrigin, site: deployment[siteName], other: deployment.blog };
+  };
 
 const onIntegration = (name) => async (t) => {
   const world = await startWorld(t);
@@ -67,6 +80,34 @@ async function play(start, launch, signIn) {
   return [loggedOut, ...others];
 }
 
+/** On a bridge: Ada, who is logged in, opens a site with autoSignIn. After her sign-out, Bob takes over. */
+const playAccounts = (start, launch) =>
+  withCleanUp(async (t) => {
+    const [deployment, browser] = [await start(t, { autoSignIn: true }), await launch(t)];
+    await logInByLink(browser, deployment, deployment.other, "ada");
+    async function costOf(work) {
+      await browser.goto(deployment.site);
+      const before = await browser.windows();
+      await sleep(NAME_MS);
+      return { clicks: await work(), windows: (await browser.windows()) - before };
+    }
+    const auto = await costOf(async () => {
+      const needsClick = !(await browser.run(EXAMPLE_SITE.userIn));
+      if (needsClick) await browser.click("fedcm-button");
+      return needsClick + (await finishSignIn(browser, deployment, "ada"));
+    });
+    const kind = { buttons: { login: ["#kc-login", "#kc-logout", "button"] } };
+    const another = await costOf(async () => {
+      await pressAnother(browser);
+      return 1 + (await finishSignIn(browser, { ...deployment, kind }, "bob"));
+    });
+    return { auto, another };
+  });
+
+function printTable(head, lines) {
+  for (const line of [head, head.map(() => "---"), ...lines]) console.log(`| ${line.join(" | ")} |`);
+}
+
 export async function journeys(t) {
   const newRealm = useKeycloak(t);
   const deployments = {
@@ -77,7 +118,7 @@ export async function journeys(t) {
     "oidc-provider": onIntegration("oidc-provider 9"),
     "better-auth": onIntegration("better-auth"),
   };
-  const rows = [];
+  const [rows, accountRows] = [[], []];
   for (const [deployment, start] of Object.entries(deployments)) {
     for (const [browser, { launch, needs }] of Object.entries(SETTINGS)) {
       if (needs.skip) continue;
@@ -85,6 +126,8 @@ export async function journeys(t) {
       rows.push(
         ...VISITORS.map((visitor, index) => ({ deployment, browser, visitor, ...buttons[index], link: links[index] })),
       );
+      if (deployment.startsWith("Bridge"))
+        accountRows.push({ deployment, browser, ...(await playAccounts(start, launch)) });
     }
   }
 
@@ -97,7 +140,22 @@ export async function journeys(t) {
     `${windows} (${link.windows})`,
   ];
   const head = ["Deployment", "Browser", "Visitor", "Name on first view", "Clicks (link)", "Windows (link)"];
-  for (const line of [head, head.map(() => "---"), ...rows.map(cells)]) console.log(`| ${line.join(" | ")} |`);
+  printTable(head, rows.map(cells));
+  const costs = ({ deployment, browser, auto, another }) => [
+    deployment,
+    browser,
+    ...[auto, another].flatMap(Object.values),
+  ];
+  printTable(
+    ["Deployment", "Browser", "autoSignIn: clicks", "windows", "Another account: clicks", "windows"],
+    accountRows.map(costs),
+  );
+  budget(
+    "on the provider's domain, autoSignIn takes no click, and neither it nor another account opens a window",
+    accountRows
+      .filter(({ deployment }) => deployment === "Bridge, one site")
+      .every(({ auto, another }) => !auto.clicks && !auto.windows && !another.windows),
+  );
   const returning = rows.filter(({ visitor }) => visitor === "Returning");
   budget(
     "a returning visitor pays one click and sees no window",

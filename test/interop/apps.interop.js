@@ -4,6 +4,7 @@ import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import * as hooks from "node:test";
 import { ROOT } from "../support/cli.js";
+import { anotherMiddle } from "../support/other-account.js";
 import { becomes, eventually, present } from "../support/wait.js";
 import { APPS } from "./apps.js";
 import { attachApp } from "./attached-app.js";
@@ -58,9 +59,10 @@ function visit(browser, deployment, app) {
   };
 }
 
-/** Runs in the login page. */
+/** Runs in the login page. Of the element, this is the button without "Use another account". */
 function boxOf(selector) {
-  const { x, y, width, height } = document.querySelector(selector).getBoundingClientRect();
+  const element = document.querySelector(selector);
+  const { x, y, width, height } = (element.shadowRoot?.firstChild ?? element).getBoundingClientRect();
   const overflows = document.documentElement.scrollWidth > innerWidth;
   return { middle: x + width / 2, y, width, height, overflows };
 }
@@ -83,6 +85,7 @@ async function testLooks(t, browser, deployment, app, name) {
     await page.unrouteAll();
 
     await ada.sees(ADA);
+    await present(() => browser.run(anotherMiddle));
     const ours = await browser.run(boxOf, "fedcm-button");
     if (process.env.SCREENSHOTS) await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}-${look}.png`) });
     const said = `${look}: ${JSON.stringify({ own, ours })}`;
@@ -90,7 +93,13 @@ async function testLooks(t, browser, deployment, app, name) {
     assert.equal(ours.overflows, own.overflows, said);
     assert.ok(Math.abs(ours.middle - own.middle) <= 1, said);
     assert.ok(ours.width >= own.width - 1 && ours.width <= Math.max(own.width + 1, 240), said);
-    if (own.height >= 32) assert.ok(Math.abs(ours.height - own.height) <= 1 && Math.abs(ours.y - own.y) <= 1, said);
+    if (own.height < 32) continue;
+    assert.ok(Math.abs(ours.height - own.height) <= 1, said);
+    // The 28 px of "Use another account" go below, above, or half to each side, as the app anchors its box.
+    assert.ok(
+      [0, 14, 28].some((rise) => Math.abs(own.y - ours.y - rise) <= 1),
+      said,
+    );
   }
   await page.setViewportSize({ width: 800, height: 600 });
 }

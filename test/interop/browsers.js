@@ -34,6 +34,7 @@ export async function chromium(t, { allowsThirdPartyCookies = true } = {}) {
     visitor,
     ...(await chromiumTab(visitor)),
     click: (selector) => page.click(selector, { force: true }),
+    clickAt: ({ x, y }) => page.mouse.click(x, y),
     windows: () => windows,
     async inPopups(code, argument) {
       const open = visitor.popups.filter((popup) => !popup.isClosed());
@@ -70,12 +71,16 @@ async function firefoxTab(tab) {
 }
 
 async function realFirefox(t) {
-  const { page, click } = await firefox(t);
+  // Puppeteer loses the frames of a page that comes from the back-forward cache.
+  const { page, click } = await firefox(t, { extraPrefsFirefox: { "browser.sessionhistory.max_total_viewers": 0 } });
   let windows = 0;
-  page.browser().on("targetcreated", (target) => (windows += target.type() === "page"));
+  // Puppeteer gives an iframe's target the type "page" too.
+  const isWindow = (target) => target.type() === "page" && !/Frame/.test(target.constructor.name);
+  page.browser().on("targetcreated", (target) => (windows += isWindow(target)));
   return {
     ...(await firefoxTab(page)),
     click,
+    clickAt: ({ x, y }) => page.mouse.click(x, y),
     windows: () => windows,
     async inOtherTab(work) {
       const tab = await page.browser().newPage();
@@ -93,7 +98,7 @@ async function realWebKit(t) {
     ...browser,
     label: browser.face,
     async inOtherTab(work) {
-      await browser.inOtherTab(() => work(browser));
+      await browser.inOtherTab(() => work({ ...browser, label: browser.face }));
       // Under WebDriver, MiniBrowser keeps every tab visible.
       await browser.inFrame(() => document.dispatchEvent(new Event("visibilitychange")));
     },
@@ -133,7 +138,7 @@ function answerPage({ origin, buttons, login, password }) {
 }
 
 /** Both run in the site's pages. */
-const EXAMPLE_SITE = {
+export const EXAMPLE_SITE = {
   userIn: () => /Signed in as (\w+)/.exec(document.body.innerText)?.[1],
   signOut: () => fetch("/logout", { method: "POST", redirect: "manual" }).then(() => true),
 };

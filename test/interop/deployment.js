@@ -31,6 +31,7 @@ const SITES = ["shop", "blog", "app", "wiki"];
  * `kind` describes the provider, as PLAIN_PROVIDERS do. Its `start` may resolve with `proxyLines` for the proxy, and with the
  * `loginOrigin` of its login page and a way to `rename` Ada. `moreLines` go in the proxy too. Without `hosts` everything is plain HTTP on loopback.
  * `edit` has changes to bridge.json, by dotted path. `beside` is a deployment whose host this one shares. nginx strips `prefix`.
+ * With `lacksPostLogoutUri`, the bridge's client is as version 0.5 asked for it.
  */
 export async function deploy(t, kind, options = {}) {
   const { hosts, proxy = "nginx", initArgs = [], edit = {}, hasOwnHost, beside, prefix = "", moreLines = "" } = options;
@@ -43,8 +44,12 @@ export async function deploy(t, kind, options = {}) {
   for (const id of [...SITES, "stranger"]) sites[id] = await listen(t, undefined, hosts?.[id]);
 
   const client = (client_id, uri) => ({ client_id, client_secret: SECRET, redirect_uris: [uri] });
+  const callback = `${origin}${kind.basePath ?? "/button"}/callback`;
   const clients = [
-    client("fedcm-button", `${origin}${kind.basePath ?? "/button"}/callback`),
+    {
+      ...client("fedcm-button", callback),
+      ...(!options.lacksPostLogoutUri && { post_logout_redirect_uris: [callback] }),
+    },
     ...SITES.map((id) => client(id, `${sites[id].origin}/callback`)),
   ];
   const { proxyLines = "", loginOrigin, rename } = (await kind.start(t, back, issuerOrigin, clients)) ?? {};

@@ -97,17 +97,19 @@ for (const [version, suffix] of [
     });
   }
 
-  test(`React ${version}: the place that is held is the element's own, at each size`, async (t) => {
+  test(`React ${version}: the place that is held is the element's own, at each size and with otherAccount`, async (t) => {
     const { world, page, open, react } = await arrive(t, code);
     const all = [];
     for (const size of ["large", "medium", "small"])
-      for (const type of ["standard", "icon"]) all.push(await react("html", "component", { size, type }));
+      for (const more of [{}, { type: "icon" }, { otherAccount: true }])
+        all.push(await react("html", "component", { size, ...more }));
     const boxes = () =>
       page.$$eval("fedcm-button", (buttons) => buttons.map((button) => JSON.stringify(button.getBoundingClientRect())));
     await open(all.join(""));
     const held = await boxes();
     await open(all.join("").replace(/ style="[^"]+"/g, "") + world.script(""));
     assert.deepEqual(held, await boxes());
+    await becomes(() => page.getByRole("button", { name: "Use another account" }).count(), 3);
   });
 
   test(`React ${version}: buttons with different scripts each sign in with their own provider`, async (t) => {

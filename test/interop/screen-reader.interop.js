@@ -5,6 +5,7 @@ import { chromium } from "playwright-core";
 import { findChrome } from "../../scripts/programs.js";
 import { FEDCM_FLAGS, Visitor } from "../support/chromium.js";
 import { firefox, NEEDS_FIREFOX } from "../support/firefox.js";
+import { anotherMiddle } from "../support/other-account.js";
 import { becomes, eventually, present } from "../support/wait.js";
 import { ONE_SITE, startWorld } from "../support/world.js";
 import { NEEDS_ORCA, startOrca } from "./orca.js";
@@ -81,6 +82,17 @@ for (const [name, startBrowser] of Object.entries(BROWSERS)) {
       });
       await heardAfter(() => {});
     }
+
+    await t.test('"Use another account" is the next stop, and is said without the name', async () => {
+      await open("other-account");
+      await sees(NAMED);
+      await present(() => page.evaluate(anotherMiddle));
+      await heardAfter(() => tabTo("ours"));
+      const lines = await heardAfter(() => tabTo("ours"));
+      assert.match(lines.join(" "), /Use another account.*button/);
+      assert.deepEqual(names(lines), []);
+      await tabTo("last");
+    });
 
     for (const [way, attributes, children] of [
       ["with hand-off", "hand-off", '<a href="/login">Log in</a>'],

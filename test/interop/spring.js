@@ -39,13 +39,14 @@ export function startSpringApp(t, jar, port, properties) {
 /** Spring refuses to start if two clients have one secret. */
 const secretOf = (id) => (id === "fedcm-button" ? SECRET : `${SECRET}${id}`);
 
-function clientProperties({ client_id, redirect_uris }) {
+function clientProperties({ client_id, redirect_uris, post_logout_redirect_uris }) {
   const registration = {
     "client-id": client_id,
     "client-secret": `{noop}${secretOf(client_id)}`,
     "client-authentication-methods": "client_secret_basic",
     "authorization-grant-types": "authorization_code",
     "redirect-uris": redirect_uris,
+    ...(post_logout_redirect_uris && { "post-logout-redirect-uris": post_logout_redirect_uris }),
     scopes: "openid,profile,email",
   };
   const prefix = `spring.security.oauth2.authorizationserver.client.${client_id}.registration`;
