@@ -4,7 +4,7 @@ import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import * as hooks from "node:test";
 import { ROOT } from "../support/cli.js";
-import { anotherMiddle } from "../support/other-account.js";
+import { ANOTHER } from "../support/other-account.js";
 import { becomes, eventually, present } from "../support/wait.js";
 import { APPS } from "./apps.js";
 import { attachApp } from "./attached-app.js";
@@ -85,7 +85,7 @@ async function testLooks(t, browser, deployment, app, name) {
     await page.unrouteAll();
 
     await ada.sees(ADA);
-    await present(() => browser.run(anotherMiddle));
+    await page.getByRole("button", ANOTHER).waitFor();
     const ours = await browser.run(boxOf, "fedcm-button");
     if (process.env.SCREENSHOTS) await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}-${look}.png`) });
     const said = `${look}: ${JSON.stringify({ own, ours })}`;
