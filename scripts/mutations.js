@@ -206,7 +206,7 @@ export const MUTATIONS = [
     ["bridge/session/memory.ts", "Allowance(10, ", "Allowance(1e6, "],
     ["bridge/session/memory.ts", "Allowance(500, ", "Allowance(1e6, "],
     ["bridge/session/memory.ts", "Allowance(60, ", "Allowance(1e6, "],
-    ["bridge/popup.ts", "Date.now() + PROBE_REUSE_MS", "0"],
+    ["bridge/session/memory.ts", "Date.now() + PROBE_REUSE_MS", "0"],
     ["bridge/provider/http.ts", '.split(";")[0]', ""],
     ["bridge/session/identify.ts", '"newSession"', '"confirmation", sub: ""'],
     ["bridge/provider/http.ts", 'lane !== "confirmation" && OPEN_TO_ANYONE.includes(endpoint) ? lane : "all"', '"all"'],

@@ -7,7 +7,7 @@
 //    element starts the site's login.
 import { randomBytes } from "node:crypto";
 import { LOGGED_OUT, now, OTHER_ACCOUNT_PATH, webUrl } from "../server/internal.js";
-import { EXPIRED, NOT_A_PAGE, type PageResult } from "./pages.js";
+import { EXPIRED_PAGE, NOT_A_PAGE, type PageResult } from "./pages.js";
 import {
   callbackWith,
   logoutUrlOf,
@@ -18,7 +18,7 @@ import {
 } from "./provider/logout.js";
 import { isPage, type Bridge, type BridgeRequest } from "./request.js";
 import { noteSignIn } from "./session/identify.js";
-import { PROBE_REUSE_MS } from "./session/memory.js";
+import { problemOf } from "./session/memory.js";
 import { findPresence } from "./session/presence.js";
 import { spend } from "./session/spent.js";
 import { forget, sessionValues } from "./session/stored.js";
@@ -80,14 +80,9 @@ function findWayBackProblem(
   logout: EndSession,
   idToken: string | undefined,
 ): Promise<Error | undefined> {
-  const findProblem = (hint?: string): Promise<Error | undefined> =>
-    tryWayBack(oidc, logout, hint).then(
-      () => undefined,
-      (problem: Error) => problem,
-    );
   // Other providers may end the session for a hint alone.
-  if (logout.needsHint) return findProblem(idToken);
-  return memory.probes.get("logout", findProblem, () => Date.now() + PROBE_REUSE_MS);
+  if (logout.needsHint) return problemOf(tryWayBack(oidc, logout, idToken));
+  return memory.probePage("logout", () => tryWayBack(oidc, logout));
 }
 
 const leadsBack = (logout: Logout): boolean => logout.by === "end-session" || !!logout.returnParam;
@@ -123,7 +118,7 @@ export async function openLogout(request: BridgeRequest, query: URLSearchParams)
   // After Back or a cancel, the account that was just turned down must not sign in by itself.
   spend(request, trip.clientId, { is: "nobody" }, "sign-out");
 
-  if (!bridge.oidc.metadata) await bridge.oidc.findOutage();
+  await bridge.oidc.discoverIfMissing();
   const { logout } = bridge.provider;
   if (logout.by === "nothing") return { location: trip.returnTo };
   if (trip.isFromSite && http.header("sec-fetch-user") === "?1") {
@@ -146,8 +141,8 @@ export async function confirmLogout(request: BridgeRequest, query: URLSearchPara
   const { bridge, http } = request;
   if (!isPage(http) || http.header("sec-fetch-site") !== "same-origin") return NOT_A_PAGE;
   const trip = await openTrip(bridge, query.get("state"));
-  if (!trip) return { ending: EXPIRED, status: 400 };
-  if (!bridge.oidc.metadata) await bridge.oidc.findOutage();
+  if (!trip) return EXPIRED_PAGE;
+  await bridge.oidc.discoverIfMissing();
   const { logout } = bridge.provider;
   if (logout.by === "nothing") return { location: trip.returnTo };
   // With the hint, a provider need not ask a second time.
@@ -160,9 +155,9 @@ export async function finishLogout(request: BridgeRequest, query: URLSearchParam
   const { bridge, cookies, http } = request;
   if (!isPage(http)) return NOT_A_PAGE;
   const trip = await openTrip(bridge, query.get("state"));
-  if (!trip) return { ending: EXPIRED, status: 400 };
+  if (!trip) return EXPIRED_PAGE;
   if (cookies.text("logout") !== trip.nonce) return { location: trip.returnTo };
   cookies.remove("logout");
-  if (!bridge.oidc.metadata) await bridge.oidc.findOutage();
+  await bridge.oidc.discoverIfMissing();
   return (await findPresence(request)).is === "nobody" ? goOnToLogin(request, trip) : { location: trip.returnTo };
 }

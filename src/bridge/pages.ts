@@ -13,6 +13,7 @@ export type PageResult = ({ location: string } | { ending: Ending; status?: numb
 
 export const PRESS_AGAIN = "Go back to the site and press its button again.";
 export const EXPIRED = { error: "expired", reason: `This page is old or has been used. ${PRESS_AGAIN}` };
+export const EXPIRED_PAGE: PageResult = { ending: EXPIRED, status: 400 };
 
 /** Where a fetch or a frame ended would tell its maker whether the visitor is logged in. */
 export const NOT_A_PAGE: PageResult = { ending: { error: "invalid_request" }, status: 400 };

@@ -2,7 +2,7 @@
 import { now, POPUP_STATE_PREFIX } from "../server/internal.js";
 import { tagOf, type Hints } from "./cookies/table.js";
 import type { LoginCount } from "./observer.js";
-import { EXPIRED, NOT_A_PAGE, PRESS_AGAIN, type PageResult } from "./pages.js";
+import { EXPIRED, EXPIRED_PAGE, NOT_A_PAGE, PRESS_AGAIN, type PageResult } from "./pages.js";
 import { Problem } from "./problems.js";
 import { newSecrets } from "./provider/client.js";
 import { explainAuthorizationError } from "./provider/explain.js";
@@ -10,7 +10,6 @@ import { isOutage } from "./provider/http.js";
 import { isPage, type Bridge, type BridgeRequest } from "./request.js";
 import { ask, LOGIN_FAILED, redeemForPopup } from "./session/ask.js";
 import { accept, identify } from "./session/identify.js";
-import { PROBE_REUSE_MS } from "./session/memory.js";
 import { textWithin } from "./session/profile.js";
 import { digestSession, forget, isSameSession, readStored, sessionValues } from "./session/stored.js";
 
@@ -45,14 +44,8 @@ const loginIdOf = (state: string): string => tagOf(state, 22);
 const trustsPopupsCode = ({ provider }: Bridge): boolean =>
   provider.frameLogin === "off" && provider.check.by === "token" && !!provider.sessionCookie;
 
-/** Anyone can cause this request, so its result is shared. */
 async function requireAuthorizationPage({ oidc, memory }: Bridge): Promise<void> {
-  const findProblem = (): Promise<Error | undefined> =>
-    oidc.tryAuthorization().then(
-      () => undefined,
-      (problem: Error) => problem,
-    );
-  const problem = await memory.probes.get("authorization", findProblem, () => Date.now() + PROBE_REUSE_MS);
+  const problem = await memory.probePage("authorization", () => oidc.tryAuthorization());
   if (problem) throw problem;
 }
 
@@ -143,11 +136,11 @@ async function finishLogin(
 export async function answerCallback(request: BridgeRequest, query: URLSearchParams): Promise<PageResult> {
   const { bridge, cookies, http } = request;
   const state = query.get("state") ?? "";
-  if (!bridge.oidc.metadata && state) await bridge.oidc.findOutage();
+  if (state) await bridge.oidc.discoverIfMissing();
   // A login that began as a page goes on, whatever a service worker has made of its headers since.
   if (!isPage(http) && !cookies.text("login", loginIdOf(state))) return NOT_A_PAGE;
   const hints = (await bridge.cipher.decrypt<Hints>(STATE.kind, state.slice(POPUP_STATE_PREFIX.length)))?.value;
-  if (!hints) return { ending: EXPIRED, status: 400 };
+  if (!hints) return EXPIRED_PAGE;
   const result = bridge.oidc.metadata ? await finishLogin(request, query, state, hints) : withoutName(undefined);
   if ("ending" in result && !("isCancelled" in result.ending)) cookies.write("popup", hints);
   return result;

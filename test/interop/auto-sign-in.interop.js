@@ -10,7 +10,7 @@ import { BROWSERS, chromium, logInByLink, logOutAtProvider } from "./browsers.js
 import { hydra, NEEDS_HYDRA } from "./hydra.js";
 import { NEEDS_KEYCLOAK, useKeycloak } from "./keycloak.js";
 import { attached, BRIDGE_LOGOUT, goBack, pressAnother, pressOnPage, reaches } from "./login-pages.js";
-import { restsAt, signsIn, staysOn, wrappedLink } from "./login-pages.js";
+import { restsAt, signsIn, SPRING_LABELS, staysOn, wrappedLink } from "./login-pages.js";
 import { PLAIN_PROVIDERS } from "./plain-providers.js";
 import { deployOverHttps } from "./provider-journey.js";
 import { signInBy } from "./sessions.js";
@@ -130,8 +130,6 @@ test("Keycloak", NEEDS_KEYCLOAK, async (t) => {
     assert.equal((await deployment.takeRequests()).filter((line) => line.includes(`client_id=${site.id}`)).length, 1);
   });
 });
-
-const SPRING_LABELS = ["Sign in with Example", "Sign in as ada", "Sign in as bob"];
 
 for (const [name, kind, needs, labels] of [
   ["Hydra", hydra(), NEEDS_HYDRA],

@@ -3,12 +3,15 @@ import assert from "node:assert/strict";
 import { anotherMiddle } from "../support/other-account.js";
 import { becomes, eventually, present } from "../support/wait.js";
 import { EXAMPLE_SITE, finishSignIn, openButton } from "./browsers.js";
+import { ADA, BOB, GENERIC } from "./journey.js";
+
+export const SPRING_LABELS = [GENERIC, "Sign in as ada", "Sign in as bob"];
 
 /** An example site, whose button wraps its link. `labels` are those of nobody, Ada and Bob. */
-export const wrappedLink = (origin, labels) => ({
+export const wrappedLink = (origin, labels = [GENERIC, ADA, BOB]) => ({
   ...EXAMPLE_SITE,
   url: `${origin}/?from=mail`,
-  labels: labels ?? ["Sign in with Example", "Sign in as Ada ada@example.com", "Sign in as Bob bob@example.com"],
+  labels,
 });
 
 export const attached = (app) => ({

@@ -10,7 +10,7 @@ import { BROWSERS, chromium, logOutAtProvider } from "./browsers.js";
 import { hydra, NEEDS_HYDRA } from "./hydra.js";
 import { NEEDS_KEYCLOAK, useKeycloak } from "./keycloak.js";
 import { attached, BRIDGE_LOGOUT, goBack, pressAnother, pressOnPage, reaches } from "./login-pages.js";
-import { restsAt, signsIn, staysOn, wrappedLink } from "./login-pages.js";
+import { restsAt, signsIn, SPRING_LABELS, staysOn, wrappedLink } from "./login-pages.js";
 import { PLAIN_PROVIDERS } from "./plain-providers.js";
 import { deployOverHttps } from "./provider-journey.js";
 import { cookieHeader, endOnServer, signInBy } from "./sessions.js";
@@ -183,8 +183,6 @@ test(
     assert.match(deployment.output(), /needs a second tab.*post-logout redirect URIs/);
   },
 );
-
-const SPRING_LABELS = ["Sign in with Example", "Sign in as ada", "Sign in as bob"];
 
 for (const [name, kind, needs, { labels, consents, questions = [BRIDGE_LOGOUT], finish }] of [
   ["Hydra", hydra(), NEEDS_HYDRA, { finish: (tab) => says(tab, /logged out/) }],

@@ -45,7 +45,7 @@ function claimsIn({ headers, body }: Answer): Claims | undefined {
 export class OidcClient {
   readonly settings: ClientSettings;
   readonly transport: Transport;
-  /** The last discovery document that was read. Every method but `discover` and `findOutage` needs one. */
+  /** The last discovery document that was read. Every method but those that read it needs one. */
   metadata: openid.ServerMetadata | undefined;
   #keys: ReturnType<typeof createRemoteJWKSet> | undefined;
   #pending: Promise<void> | undefined;
@@ -76,6 +76,11 @@ export class OidcClient {
       ),
       slow.then(() => new Problem("timeout", "discovery is slow")),
     ]);
+  }
+
+  /** For a bridge that started while the provider was down. `metadata` stays unset if it still is. */
+  async discoverIfMissing(): Promise<void> {
+    if (!this.metadata) await this.findOutage();
   }
 
   /** Has the next visitor go by a new discovery document: if this one is old, or if `problem` suggests that an endpoint has moved. */

@@ -65,16 +65,17 @@ export function logoutUrlOf(
   { wayBack, idToken }: { wayBack?: WayBack; idToken?: string | undefined },
 ): URL {
   const url = new URL(logout.url);
-  const params =
-    logout.by === "page"
-      ? { [logout.returnParam ?? ""]: logout.returnParam && wayBack && callbackWith(wayBack) }
-      : {
-          client_id: logout.clientId,
-          id_token_hint: idToken,
-          post_logout_redirect_uri: wayBack?.redirectUri,
-          state: wayBack?.state,
-        };
-  for (const [name, value] of Object.entries(params)) if (value) url.searchParams.set(name, value);
+  const add = (name: string | undefined, value: string | undefined): void => {
+    if (name && value) url.searchParams.set(name, value);
+  };
+  if (logout.by === "page") {
+    add(logout.returnParam, wayBack && callbackWith(wayBack));
+  } else {
+    add("client_id", logout.clientId);
+    add("id_token_hint", idToken);
+    add("post_logout_redirect_uri", wayBack?.redirectUri);
+    add("state", wayBack?.state);
+  }
   return url;
 }
 

@@ -59,8 +59,14 @@ class Recent<Value> {
   }
 }
 
-/** Anyone can cause a probe of one of the provider's pages, so its result is shared for this long. */
-export const PROBE_REUSE_MS = 1000;
+const PROBE_REUSE_MS = 1000;
+
+/** Resolves with why a probe has failed, or with nothing. */
+export const problemOf = (probe: Promise<void>): Promise<Error | undefined> =>
+  probe.then(
+    () => undefined,
+    (problem: Error) => problem,
+  );
 
 export class Memory {
   /** What a request's cookies hold, by a digest of them. Decrypting them is most of a view's cost. */
@@ -75,4 +81,13 @@ export class Memory {
   /** In the known visitors' lane, which one account must not fill. */
   readonly flowsOfAccount = new Allowance(60, 60_000);
   readonly flowsInLane = new Allowance(500, 10_000);
+
+  /** Anyone can cause a probe of one of the provider's pages, so its result is shared for a moment. */
+  probePage(name: string, probe: () => Promise<void>): Promise<Error | undefined> {
+    return this.probes.get(
+      name,
+      () => problemOf(probe()),
+      () => Date.now() + PROBE_REUSE_MS,
+    );
+  }
 }

@@ -130,10 +130,11 @@ export function buttonHandler<Context>(
     return asset(incoming, ATTACH_HEADERS);
   });
 
-  const anotherLabels = fixed(anotherLabelsFile(config), DATA_HEADERS);
+  const anotherLabels = createAsset(() => anotherLabelsFile(config));
   const another: Route = {
     methods: READ,
-    reply: (incoming) => ((hasLogout?.() ?? config.useOtherAccount) ? anotherLabels.reply(incoming) : NO_OTHER_ACCOUNT),
+    reply: (incoming) =>
+      (hasLogout?.() ?? config.useOtherAccount) ? anotherLabels(incoming, DATA_HEADERS) : NO_OTHER_ACCOUNT,
   };
 
   // Hashing is asynchronous, so the pinned routes are set up by their first request.
