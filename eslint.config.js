@@ -59,6 +59,15 @@ export default defineConfig(
   { files: ["**/*.{js,jsx}"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   { files: ["**/*.jsx"], languageOptions: { parserOptions: { ecmaFeatures: { jsx: true } } } },
   { files: ["test/**/*.component.js"], languageOptions: { globals: globals.mocha } },
+  {
+    files: ["test/**"],
+    rules: {
+      "no-restricted-properties": [
+        "error",
+        ...["goBack", "goForward", "reload"].map((property) => ({ property, message: "Use support/history.js." })),
+      ],
+    },
+  },
   ...["common", "embed", "attach", "frame", "login", "server"].map((folder) => layer(folder)),
   layer("react"),
   layer("cli", "server", "bridge"),

@@ -7,6 +7,7 @@ import { answerAt, approved, shown } from "../support/bridge.js";
 import { useChromium } from "../support/chromium.js";
 import { cli, scratch, writeConfig } from "../support/cli.js";
 import { stopClock } from "../support/clock.js";
+import { goBack, reload } from "../support/history.js";
 import { startLearning } from "../support/learning.js";
 import { ANOTHER } from "../support/other-account.js";
 import { becomes } from "../support/wait.js";
@@ -240,10 +241,10 @@ test("the element presses once, and neither Back, a reload nor a link with the s
   await visitor.reaches(`${world.site}/login`);
   const marked = world.siteRequests.find((request) => request.url.includes("logged-out")).url;
 
-  await page.goBack();
+  await goBack(page);
   await rests();
   assert.equal(page.url(), `${url}?a=1#/route`);
-  await page.reload();
+  await reload(page);
   await rests();
   await page.goto(world.site + marked);
   await rests();

@@ -5,6 +5,7 @@ import { decodeJwt, generateKeyPair, SignJWT } from "jose";
 import Provider from "oidc-provider";
 import { clickToClose, faceText, useChromium } from "../support/chromium.js";
 import { firefox, NEEDS_FIREFOX } from "../support/firefox.js";
+import { reload } from "../support/history.js";
 import { CLAIMS, quietly } from "../support/oidc-provider.js";
 import { becomes, present } from "../support/wait.js";
 import { source } from "../support/source.js";
@@ -172,8 +173,8 @@ test("the playground's controls drive the button, the previews, the URL and the 
   await page.selectOption("[name=locale]", "de");
   await page.fill("[name=params]", '{"a":"<b>"}');
   await page.check("[name=dark]");
-  for (const reload of [false, true]) {
-    if (reload) await page.reload();
+  for (const isReloaded of [false, true]) {
+    if (isReloaded) await reload(page);
     await visitor.sees("Weiter mit Orbit");
     assert.equal(
       await page.locator("#previews fedcm-personalized-button").nth(1).evaluate(faceText),

@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import * as hooks from "node:test";
 import { clickToClose, isChooser, onDisk, useChromium, withThirdPartyCookies } from "../support/chromium.js";
+import { goBack, reload } from "../support/history.js";
 import { becomes, present, sleep } from "../support/wait.js";
 import { arrivingBy, demoFor, SIGNED_IN, SIGNED_OUT } from "./arrive.js";
 
@@ -100,7 +101,7 @@ test("Disconnect works for an account that did not come through the dialog", asy
   await page.click("#disconnect");
   await status(SIGNED_OUT);
   assert.deepEqual([await approvedSites(), await page.textContent("#problem")], [[], ""]);
-  await page.reload();
+  await reload(page);
   await status(SIGNED_OUT);
 });
 
@@ -240,7 +241,7 @@ test("Back after a login, and any address that leads nowhere, give a page with a
   await click();
   await page.click("[value=ada]");
   await status(SIGNED_IN);
-  await page.goBack();
+  await goBack(page);
   await says(/This page is old/);
   await page.click("text=Back to the playground");
   await status(SIGNED_IN);
@@ -249,7 +250,7 @@ test("Back after a login, and any address that leads nowhere, give a page with a
   await page.click("[value=grace]");
   await page.click("text=The name on the first view");
   await page.waitForURL(/first-view/);
-  await page.goBack();
+  await goBack(page);
   await says(/Signed in as Grace Hopper/);
 
   for (const [url, text] of [

@@ -5,6 +5,7 @@ import * as hooks from "node:test";
 import puppeteer from "puppeteer-core";
 import { findChrome } from "../../scripts/programs.js";
 import { clickToClose, FEDCM_FLAGS, useChromium } from "../support/chromium.js";
+import { goBack, goForward } from "../support/history.js";
 import { becomes, eventually, present, sleep } from "../support/wait.js";
 import { startWorld } from "../support/world.js";
 
@@ -164,14 +165,14 @@ test("back and forward, through the cache, from a redirect and from an open dial
   await page.goto(url);
   await click();
   await present(() => page.url().includes("/start"));
-  await page.goBack();
+  await goBack(page);
   await becomes(() => page.evaluate(() => window.restored), true);
 
   await page.evaluate(() => (document.querySelector("fedcm-button").uxMode = "auto"));
   await click();
   await present(() => dialogs.shift());
-  await page.goForward();
-  await page.goBack();
+  await goForward(page);
+  await goBack(page);
   await page.evaluate(() => (document.querySelector("fedcm-button").uxMode = "auto"));
   await click();
   await present(() => dialogs.length);

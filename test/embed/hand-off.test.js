@@ -4,6 +4,7 @@ import * as hooks from "node:test";
 import { clickToClose, useChromium, WITHOUT_FEDCM } from "../support/chromium.js";
 import { wrap } from "../support/controls.js";
 import { firefox, NEEDS_FIREFOX } from "../support/firefox.js";
+import { goBack } from "../support/history.js";
 import { becomes, present } from "../support/wait.js";
 import { NEEDS_WEBKIT, webkit } from "../support/webkit.js";
 import { startWorld } from "../support/world.js";
@@ -72,7 +73,7 @@ test("a dismissed dialog leaves the page, and the way back finds a working butto
     await visitor.choose();
     await visitor.reaches(`${world.site}/login`);
     assert.equal(logins(world).length, count);
-    await visitor.page.goBack();
+    await goBack(visitor.page);
   }
 });
 

@@ -6,6 +6,7 @@ import { createSite } from "../../examples/site.js";
 import { clickToClose } from "../support/chromium.js";
 import { ROOT } from "../support/cli.js";
 import { goBackAfterLogin, logInInTwoTabs, logOutAtProvider } from "../support/example-detours.js";
+import { reload } from "../support/history.js";
 import { freePort } from "../support/ports.js";
 import { env } from "../support/package.js";
 import { serve } from "../support/serve.js";
@@ -29,7 +30,7 @@ const ON_OIDC_PROVIDER = {
     page
       .context()
       .clearCookies()
-      .then(() => page.reload()),
+      .then(() => reload(page)),
 };
 
 const EXAMPLES = {
@@ -95,7 +96,7 @@ export async function testExamples(t, app, start) {
       for (const [user, label] of Object.entries({ ada: "Ada ada", bob: "Bob bob" })) {
         await open();
         await signInByButton(visitor, user);
-        await page.reload();
+        await reload(page);
         await page.getByRole("button", { name: "Sign out" }).click();
         await visitor.sees(`Sign in as ${label}@example.com`);
         await logOutAtProvider(visitor, site, confirmLogout ?? "form button");

@@ -1,5 +1,6 @@
 // What a visitor of any example meets off its main path. `logIn` fills in the provider's page.
 import assert from "node:assert/strict";
+import { goBack } from "./history.js";
 import { says } from "./wait.js";
 
 /** Starts at the shop, and ends there signed out. `confirm` is the button of the provider's logout page, if it shows one. */
@@ -22,7 +23,7 @@ export async function logInInTwoTabs({ page, context }, site, logIn) {
 
 /** The visitor has just signed in as Ada, on the provider's page. */
 export async function goBackAfterLogin({ page }, site) {
-  await page.goBack();
+  await goBack(page);
   await says(page, /Signed in as ada@|Its login has already ended\.\s+Back to the shop/);
   await page.goto(`${site}callback?state=used&code=used`);
   await says(page, /Signed in as ada@example.com/);
