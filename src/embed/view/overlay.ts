@@ -1,6 +1,6 @@
 import type { ButtonState } from "../../common/look/button-state.js";
 import type { EmbedSettings } from "../../common/protocol/embed-settings.js";
-import { RECORD_CLICK, UPDATE } from "../../common/protocol/messages.js";
+import { RECORD_CLICK, REFRESH, UPDATE } from "../../common/protocol/messages.js";
 import { FRAME_PATH } from "../../common/protocol/routes.js";
 import { queryOf } from "../../common/web-url.js";
 import { appearanceOf } from "./appearance.js";
@@ -47,11 +47,14 @@ export function createOverlay(host: Host, { button, drawLogo }: GenericButton, s
   let wantedClient: string | null = null;
   let frame: Frame | undefined;
   let state: FrameState;
+  /** A frame asks who is there before it is ready, so it must still hear of a change that comes in between. */
+  let isRefreshOwed: boolean | undefined;
   let isLoading = false;
   const waiting: (() => void)[] = [];
   let timer: ReturnType<typeof setTimeout> | undefined;
 
   function send(type: string, options?: object): void {
+    if (type === REFRESH) isRefreshOwed = !frame?.ready;
     // With this, Chromium tells the frame whether the visitor has just acted on this page.
     const delivery = {
       targetOrigin: settings.origin,
@@ -114,6 +117,7 @@ export function createOverlay(host: Host, { button, drawLogo }: GenericButton, s
   function onReadyChange(): void {
     if (SUPPORTS_BRIDGE) setLoading(false);
     update();
+    if (isRefreshOwed) send(REFRESH);
     if (frame!.ready) layer.hidden = layer.inert = false;
     showLater(frame!.adopted ? 0 : PAINT_MS);
   }
