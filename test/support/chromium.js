@@ -89,6 +89,17 @@ export const isChooser = ({ dialogType }) => dialogType === "AccountChooser";
 
 const CONTEXT_OPTIONS = { viewport: { width: 800, height: 600 }, locale: "en-US" };
 
+/**
+ * If a page adds an iframe while its tab is on the way to that iframe's site, Chromium can give the next page an
+ * emulated viewport of 0 by 0, where nothing can be clicked. It stays so until the size changes.
+ */
+async function restoreViewport({ page, cdp }) {
+  const { cssVisualViewport } = await cdp.send("Page.getLayoutMetrics");
+  const size = page.viewportSize();
+  if (cssVisualViewport.clientWidth || !size) return;
+  for (const width of [size.width + 1, size.width]) await page.setViewportSize({ ...size, width });
+}
+
 export class Visitor {
   dialogs = [];
   popups = [];
@@ -116,6 +127,8 @@ export class Visitor {
     visitor.cdp = await context.newCDPSession(visitor.page);
     await visitor.cdp.send("FedCm.enable", { disableRejectionDelay: true });
     visitor.cdp.on("FedCm.dialogShown", (dialog) => visitor.dialogs.push(dialog));
+    // The page may be gone again by then.
+    visitor.page.on("load", () => restoreViewport(visitor).catch(() => {}));
     return visitor;
   }
 
