@@ -16,9 +16,10 @@ export async function logInInTwoTabs({ page, context }, site, logIn) {
   await page.goto(`${site}login`);
   const other = await context.newPage();
   await other.goto(`${site}login`);
+  // Left open, Keycloak's page would finish its own login too, and replace the shop's session at a moment of its choosing.
+  await other.close();
   await logIn(page, "ada");
   await says(page, /Signed in as ada@example.com/);
-  await other.close();
 }
 
 /** The visitor has just signed in as Ada, on the provider's page. */
