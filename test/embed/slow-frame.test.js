@@ -1,4 +1,5 @@
-// The frame asks who is there as its first act, and says that it is ready later. The answer can change in between.
+// What happens while the frame loads. It asks who is there as its first act, and says that it is ready later.
+import assert from "node:assert/strict";
 import * as hooks from "node:test";
 import { useChromium } from "../support/chromium.js";
 import { present } from "../support/wait.js";
@@ -43,4 +44,23 @@ test("a disconnect() that ends before the frame is ready takes the name away", a
   await visitor.page.mouse.move(700, 500);
   await changeBeforeReady(visitor, () => visitor.page.$eval("fedcm-button", (button) => button.disconnect("ada")));
   await visitor.seesInTheEnd("Sign in with Example");
+});
+
+test("a change that comes before the frame is inserted does not start its loading over", async (t) => {
+  const { visitor } = await start(t);
+  await visitor.openButton();
+  const states = await visitor.page.evaluate(async () => {
+    const button = document.body.appendChild(document.querySelector("fedcm-button").cloneNode());
+    const states = [];
+    new MutationObserver((records) => states.push(...records.map(({ target }) => target.dataset.frame))).observe(
+      button.shadowRoot,
+      { subtree: true, attributeFilter: ["data-frame"] },
+    );
+    // The element asks for its frame in a microtask, and inserts it in a task.
+    await Promise.resolve();
+    button.setAttribute("theme", "dark");
+    await new Promise((resolve) => setTimeout(resolve));
+    return states;
+  });
+  assert.deepEqual(states, ["loading"]);
 });

@@ -146,10 +146,11 @@ export function createOverlay(host: Host, { button, drawLogo }: GenericButton, s
   }
 
   function load(clientId: string | null): void {
-    wantedClient = clientId;
     const rendered = renderedBySite(clientId);
     const adoptedNow = frame?.adopted ? frame.iframe : undefined;
-    if (frame?.clientId === clientId && adoptedNow === rendered) return;
+    // The frame is there, or about to be inserted.
+    if (clientId && wantedClient === clientId && adoptedNow === rendered) return;
+    wantedClient = clientId;
     frame?.controller.abort();
     if (!adoptedNow) frame?.iframe.remove();
     frame = undefined;
