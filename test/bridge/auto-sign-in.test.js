@@ -307,7 +307,9 @@ for (const [what, markup, act] of [
 }
 
 test("so does a click under a policy without connect-src", async (t) => {
-  const { visitor, page, open, signsIn, stays, hold } = await arrive(t);
+  const { world, visitor, page, open, signsIn, stays, hold } = await arrive(t);
+  // Only the frame can report this click. A login that answered at once could remove it before its turn came.
+  world.pages.set("/login", () => present(() => world.asked("/click").length).then(() => new Response("In")));
   const release = hold(/embed\.js/);
   await open(FIELD + button(), { "Content-Security-Policy": "connect-src 'none'" });
   await page.type("#user", "a");
