@@ -132,7 +132,7 @@ export async function noteSignIn(request: BridgeRequest, identity: Identity, app
 export async function identify(request: BridgeRequest, { isView = false } = {}): Promise<Identity> {
   const { bridge, http } = request;
   // Only the discovery document says for certain which provider this is, and so which cookies count.
-  if (!bridge.oidc.metadata && http.header("cookie")) await bridge.oidc.findOutage();
+  if (http.header("cookie")) await bridge.oidc.discoverIfMissing();
   if (!bridge.oidc.metadata || bridge.provider.check.by === "nothing") return NOBODY;
 
   const stored = await readStored(request);
